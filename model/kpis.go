@@ -1,0 +1,34 @@
+package model
+
+// KPIs are the steady-state measures of a queue.
+type KPIs struct {
+	// Shares of all attempts. PWait counts those who joined the queue.
+	PBlock   float64 `json:"p_block"`
+	PBalk    float64 `json:"p_balk"`
+	PWait    float64 `json:"p_wait"`
+	PAbandon float64 `json:"p_abandon"`
+	PTimeout float64 `json:"p_timeout"`
+
+	// Over the attempts admitted, those who gave up included.
+	MeanWait float64 `json:"mean_wait"`
+	// ServiceLevel is the share whose service began within the threshold. It is
+	// nil, like the quantiles, when the method gives no wait distribution.
+	ServiceLevel *float64 `json:"service_level,omitempty"`
+	WaitP50      *float64 `json:"wait_p50,omitempty"`
+	WaitP90      *float64 `json:"wait_p90,omitempty"`
+	WaitP95      *float64 `json:"wait_p95,omitempty"`
+	WaitP99      *float64 `json:"wait_p99,omitempty"`
+	// MeanResponse is the mean time from arrival to leaving.
+	MeanResponse float64 `json:"mean_response"`
+	// MeanSpeedOfAnswer is the mean wait of those served.
+	MeanSpeedOfAnswer float64 `json:"mean_speed_of_answer"`
+
+	// Time averages. MeanInSystem leaves out the orbit of those about to retry.
+	MeanQueue    float64 `json:"mean_queue"`
+	MeanInSystem float64 `json:"mean_in_system"`
+	MeanOrbit    float64 `json:"mean_orbit"`
+	// Occupancy is the share of available server time spent serving.
+	Occupancy   float64 `json:"occupancy"`
+	Throughput  float64 `json:"throughput"`
+	AttemptRate float64 `json:"attempt_rate"`
+}

@@ -1,0 +1,162 @@
+// Package model describes a queueing system: its parts, its file, its Kendall
+// name and its KPIs. Durations are in seconds and rates are per second.
+package model
+
+import "github.com/queuefit/queuefit/dist"
+
+// Format is the version of the model file that this package writes.
+const Format = 1
+
+// Model is a queueing system. A part at its zero value is absent.
+type Model struct {
+	Format int    `json:"format"`
+	Name   string `json:"name,omitempty"`
+
+	// Arrivals are first attempts.
+	Arrivals Arrivals  `json:"arrivals,omitzero"`
+	Service  dist.Spec `json:"service,omitzero"`
+	Patience dist.Spec `json:"patience,omitzero"`
+
+	// Servers is the number rostered, and may be fractional. With Staffing it
+	// is the typical number, which steady-state questions use.
+	Servers float64 `json:"servers,omitempty"`
+	// Staffing is the number rostered as it varies in time.
+	Staffing *Profile `json:"staffing,omitempty"`
+	// Capacity is the most customers present, those in service included.
+	Capacity int `json:"capacity,omitempty"`
+	// Availability is the share of rostered servers who really take work; 1 if absent.
+	Availability float64 `json:"availability,omitempty"`
+	// Handover is the time between a server turning to a waiting customer and
+	// the start of service. It holds the server and counts as waiting.
+	Handover float64 `json:"handover,omitempty"`
+
+	// Population makes the source finite; Arrivals.Rate is then per idle source.
+	Population int `json:"population,omitempty"`
+	// Sources is a finite source whose members differ.
+	Sources []Source `json:"sources,omitempty"`
+	// Balking is the probability of leaving at once on finding all servers busy.
+	Balking float64 `json:"balking,omitempty"`
+	// BalkingByQueue gives that probability with 0, 1, 2, ... already waiting.
+	// The last entry holds for longer queues.
+	BalkingByQueue []float64 `json:"balking_by_queue,omitempty"`
+	// Timeout is the longest wait that the system allows.
+	Timeout float64  `json:"timeout,omitempty"`
+	Retrial *Retrial `json:"retrial,omitempty"`
+	// BirthDeath replaces arrivals and service with rates that depend on the number present.
+	BirthDeath *BirthDeath `json:"birth_death,omitempty"`
+
+	// Classes are listed highest priority first.
+	Classes    []Class    `json:"classes,omitempty"`
+	Discipline Discipline `json:"discipline,omitempty"`
+	Bulk       *Bulk      `json:"bulk,omitempty"`
+	// Frame makes time discrete: a rate times Frame is the probability per frame.
+	Frame       float64      `json:"frame,omitempty"`
+	Environment *Environment `json:"environment,omitempty"`
+
+	// Stations make the model a network, closed when it has a Population.
+	Stations []Station `json:"stations,omitempty"`
+	// Routing[i][j] is the probability of going to station j after station i.
+	// What a row lacks of 1 leaves the network.
+	Routing [][]float64 `json:"routing,omitempty"`
+
+	// AnswerWithin is the default threshold of the service level.
+	AnswerWithin float64 `json:"answer_within,omitempty"`
+}
+
+// Arrivals is a stream of first attempts: one of Rate, Interarrival, D0 with
+// D1, or Profile. With BatchSizes, each of these times the batches.
+type Arrivals struct {
+	// Rate is that of a Poisson process.
+	Rate float64 `json:"rate,omitempty"`
+	// Interarrival is the gap of a renewal process.
+	Interarrival dist.Spec `json:"interarrival,omitzero"`
+	// D0 and D1 are the rates of a Markovian arrival process without and with an arrival.
+	D0 [][]float64 `json:"d0,omitempty"`
+	D1 [][]float64 `json:"d1,omitempty"`
+	// Profile is a Poisson rate that varies in time.
+	Profile *Profile `json:"profile,omitempty"`
+	// BatchSizes are the probabilities of 1, 2, 3, ... arriving together.
+	BatchSizes []float64 `json:"batch_sizes,omitempty"`
+}
+
+// Profile is a step function that repeats: Values[k] holds from k·Step to
+// (k+1)·Step. A daily profile starts at midnight, a weekly one on Monday at
+// 00:00, both by the wall clock.
+type Profile struct {
+	Step   float64   `json:"step"`
+	Values []float64 `json:"values"`
+}
+
+// Retrial is what follows a failed attempt of any kind.
+type Retrial struct {
+	Probability float64   `json:"probability"`
+	Delay       dist.Spec `json:"delay"`
+}
+
+// BirthDeath gives the rates with 0, 1, 2, ... present. The last entry of each
+// list holds for larger numbers, and Deaths[0] is zero.
+type BirthDeath struct {
+	Births []float64 `json:"births"`
+	Deaths []float64 `json:"deaths"`
+}
+
+// Class is a kind of customer. Its Service and Patience default to the model's.
+type Class struct {
+	Name     string    `json:"name"`
+	Share    float64   `json:"share"`
+	Service  dist.Spec `json:"service,omitzero"`
+	Patience dist.Spec `json:"patience,omitzero"`
+	// HeadStart is added to the time waited when first come, first served picks
+	// the next customer.
+	HeadStart float64 `json:"head_start,omitempty"`
+}
+
+// Discipline is the order of service. The zero value is FCFS.
+type Discipline string
+
+// The orders of service.
+const (
+	FCFS             Discipline = "fcfs"
+	Priority         Discipline = "priority"   // by class, without interruption
+	Preemptive       Discipline = "preemptive" // by class; interrupted service resumes
+	LCFS             Discipline = "lcfs"       // without interruption
+	Random           Discipline = "random"
+	ProcessorSharing Discipline = "ps"
+)
+
+// Bulk is service of several customers at once.
+type Bulk struct {
+	// Size is the most served together.
+	Size int `json:"size"`
+	// Minimum is the fewest for whom a server starts; 1 if absent.
+	Minimum int `json:"minimum,omitempty"`
+}
+
+// Source is one member of a finite source. Its Service defaults to the model's.
+type Source struct {
+	Name string `json:"name,omitempty"`
+	// Rate is that of its requests while it has none in the system.
+	Rate    float64   `json:"rate"`
+	Service dist.Spec `json:"service,omitzero"`
+}
+
+// Environment is a Markov chain whose state multiplies the arrival rate and the
+// speed of service.
+type Environment struct {
+	Generator      [][]float64 `json:"generator"`
+	ArrivalFactors []float64   `json:"arrival_factors,omitempty"`
+	ServiceFactors []float64   `json:"service_factors,omitempty"`
+}
+
+// Station is one queue of a network.
+type Station struct {
+	Name    string    `json:"name"`
+	Service dist.Spec `json:"service"`
+	Servers float64   `json:"servers"`
+	// Arrivals come from outside the network.
+	Arrivals Arrivals `json:"arrivals,omitzero"`
+	// Capacity is the most present. One who comes from outside to a full station
+	// is lost; one who comes from another station keeps holding its server.
+	Capacity int       `json:"capacity,omitempty"`
+	Patience dist.Spec `json:"patience,omitzero"`
+}
