@@ -1,0 +1,61 @@
+// Package selector finds the parts of the system behind a log, builds candidate
+// models from them, scores each on data that it has not seen, and picks one.
+package selector
+
+import (
+	"github.com/queuefit/queuefit/model"
+	"github.com/queuefit/queuefit/trace"
+)
+
+// Structure is what a log shows of the system behind it.
+type Structure struct {
+	// Model has every part for which there is evidence. It lacks Service and
+	// Servers when Missing says so.
+	Model model.Model `json:"model"`
+	// Findings has one entry for each part that was looked for.
+	Findings []Finding `json:"findings"`
+	// Missing says why the log supports no queueing model, and how to supply
+	// what it lacks. It is empty when there is one.
+	Missing string `json:"missing,omitempty"`
+	// Redials is nil when the log does not identify customers.
+	Redials *RedialCurves `json:"redials,omitempty"`
+	// SetAside counts, by reason, the visits that some estimate left out.
+	SetAside map[string]int `json:"set_aside,omitempty"`
+	Warnings []string       `json:"warnings,omitempty"`
+
+	// Roster is the servers on duty, given or inferred, over all the open time of the log.
+	Roster trace.Roster `json:"-"`
+	// Trace is the log as the estimates saw it: with the same rows, lines left
+	// open cut short, and waits and services inferred where it has only responses.
+	Trace *trace.Trace `json:"-"`
+}
+
+// Finding is the evidence on one part of a model.
+type Finding struct {
+	// Part is the part's key in the model file, such as "patience".
+	Part string `json:"part"`
+	// Status is "found", "absent", "pinned" or, when the log cannot tell, "unknown".
+	Status string `json:"status"`
+	// Evidence is one or two plain sentences.
+	Evidence  string     `json:"evidence"`
+	Estimates []Estimate `json:"estimates,omitempty"`
+}
+
+// Estimate is a parameter with its 95% confidence interval, where it has one.
+type Estimate struct {
+	// Name is in plain words, such as "mean patience".
+	Name  string   `json:"name"`
+	Value float64  `json:"value"`
+	Low   *float64 `json:"low,omitempty"`
+	High  *float64 `json:"high,omitempty"`
+	// Unit is "seconds", "per_second", "share" or "number".
+	Unit string `json:"unit"`
+}
+
+// RedialCurves give the share of identified customers who came back within each
+// delay. The excess after a failed attempt is the redials.
+type RedialCurves struct {
+	Delays       []float64 `json:"delays"`
+	AfterFailure []float64 `json:"after_failure"`
+	AfterService []float64 `json:"after_service"`
+}
