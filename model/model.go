@@ -20,6 +20,8 @@ type Model struct {
 	// Servers is the number rostered, and may be fractional. With Staffing it
 	// is the typical number, which steady-state questions use.
 	Servers float64 `json:"servers,omitempty"`
+	// UnlimitedServers takes the place of Servers: nobody ever waits.
+	UnlimitedServers bool `json:"unlimited_servers,omitempty"`
 	// Staffing is the number rostered as it varies in time.
 	Staffing *Profile `json:"staffing,omitempty"`
 	// Capacity is the most customers present, those in service included.
@@ -152,7 +154,9 @@ type Environment struct {
 type Station struct {
 	Name    string    `json:"name"`
 	Service dist.Spec `json:"service"`
-	Servers float64   `json:"servers"`
+	Servers float64   `json:"servers,omitempty"`
+	// UnlimitedServers makes the station a pure delay, such as think time.
+	UnlimitedServers bool `json:"unlimited_servers,omitempty"`
 	// Arrivals come from outside the network.
 	Arrivals Arrivals `json:"arrivals,omitzero"`
 	// Capacity is the most present. One who comes from outside to a full station
