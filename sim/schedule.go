@@ -1,0 +1,50 @@
+package sim
+
+import (
+	"math"
+
+	"github.com/queuefit/queuefit/model"
+)
+
+// profiles are the model's rates and staffing that vary in time.
+func (s *Simulator) profiles() (profiles []*model.Profile) {
+	for _, l := range s.layouts {
+		if l.inflow != nil && l.inflow.profile != nil {
+			profiles = append(profiles, l.inflow.profile)
+		}
+	}
+	if s.model.Staffing != nil && !s.network {
+		profiles = append(profiles, s.model.Staffing)
+	}
+	return profiles
+}
+
+// newOwnEngine runs the model at its own rates and staffing from one time
+// until another. wallClock maps the run's time to that of the profiles.
+func (s *Simulator) newOwnEngine(seed uint64, from, until float64, wallClock func(float64) float64) *engine {
+	profiles, finest := s.profiles(), never
+	for _, p := range profiles {
+		finest = min(finest, p.Step)
+	}
+	// Profiles are read just after a step begins, where rounding cannot give the step before.
+	profileTime := func(now float64) float64 { return wallClock(now) + 1e-6*finest }
+	e := s.newEngine(seed, func() (Interval, bool) {
+		for from < until {
+			in, at := Interval{Start: from, End: until, Servers: s.layouts[0].rostered}, profileTime(from)
+			idle := s.model.Staffing != nil && len(profiles) == 2 && !s.network
+			for _, p := range profiles {
+				in.End = min(in.End, from+(math.Floor(at/p.Step)+1)*p.Step-wallClock(from))
+				idle = idle && p.At(at) == 0
+			}
+			if s.model.Staffing != nil {
+				in.Servers = s.model.Staffing.At(at)
+			}
+			if from = in.End; !idle {
+				return in, true
+			}
+		}
+		return Interval{}, false
+	})
+	e.profileTime = profileTime
+	return e
+}

@@ -1,0 +1,148 @@
+package sim
+
+import (
+	"math"
+
+	"github.com/queuefit/queuefit/internal/timers"
+)
+
+// crew is a station's servers. Servers 0 to whole-1 are on duty throughout the
+// interval; server whole is on duty for the fraction that is left; the rest are
+// off duty, but finish the customers they have.
+//
+// A server on duty is either in the list of the free, longest idle first, or
+// taken. take ends the first state and release the second.
+type crew struct {
+	servers []server
+	level   float64
+	whole   int32
+	// head and tail are the ends of the list of the free.
+	head, tail int32
+	busy       int
+	// due holds when each taken server is next due, on the station's work clock.
+	due  timers.Set
+	part partTimer
+	// wake is when the part-timer returns, if somebody has asked for it.
+	wake float64
+}
+
+type server struct {
+	taken bool
+	// customer is the first of those it serves, and holds how many have yet to leave.
+	customer, holds int32
+	nextFree        int32
+	// due is the work clock's reading when the service ends.
+	due float64
+}
+
+// madeAtOnce is the most servers made before they are needed.
+const madeAtOnce = 1024
+
+func newCrew(meanService, phase float64) crew {
+	return crew{head: none, tail: none, wake: never, part: newPartTimer(meanService, phase)}
+}
+
+// staff changes the number of servers on duty.
+func (e *engine) staff(st *station, level float64) {
+	if rounded := math.Round(level); math.Abs(level-rounded) < 1e-9 {
+		level = rounded
+	}
+	whole, fraction := math.Modf(min(level, math.MaxInt32))
+	if e.sharing {
+		whole, fraction = math.MaxInt32, 0 // everyone has a server, and level sets their speed
+	}
+	st.part.setShare(e.now, fraction, st.partTimerTaken())
+	st.level, st.wake = level, never
+	st.setWhole(int32(whole))
+	if st.partTimerTaken() {
+		st.part.keepOn(e.now)
+	}
+	e.dispatch(st)
+}
+
+func (c *crew) setWhole(whole int32) {
+	before := c.whole
+	if c.whole = whole; whole < before {
+		id := c.head
+		for c.head, c.tail = none, none; id != none; {
+			next := c.servers[id].nextFree
+			if id < whole {
+				c.addFree(id)
+			}
+			id = next
+		}
+	}
+	for whole < math.MaxInt32 && len(c.servers) < min(int(whole), madeAtOnce) {
+		c.servers = append(c.servers, server{})
+	}
+	for id := before; id < min(whole, int32(len(c.servers))); id++ {
+		if !c.servers[id].taken {
+			c.addFree(id)
+		}
+	}
+}
+
+func (c *crew) addFree(id int32) {
+	if c.servers[id].nextFree = none; c.head == none {
+		c.head = id
+	} else {
+		c.servers[c.tail].nextFree = id
+	}
+	c.tail = id
+}
+
+func (c *crew) partTimerTaken() bool {
+	return int(c.whole) < len(c.servers) && c.servers[c.whole].taken
+}
+
+// serverReady reports whether take would succeed. If not, the part-timer will
+// look at the queue when it returns.
+func (e *engine) serverReady(st *station) bool {
+	if st.head != none || len(st.servers) < int(st.whole) {
+		return true
+	}
+	if st.part.share == 0 || st.partTimerTaken() {
+		return false
+	}
+	if st.part.onDuty(e.now) {
+		return true
+	}
+	st.wake = st.part.start
+	return false
+}
+
+// take is the server who has been free the longest, else a new one or the part-timer.
+func (c *crew) take() int32 {
+	id := c.head
+	if id != none {
+		c.head = c.servers[id].nextFree
+	} else if id = min(c.whole, int32(len(c.servers))); int(id) == len(c.servers) {
+		c.servers = append(c.servers, server{})
+	}
+	c.servers[id].taken = true
+	c.busy++
+	return id
+}
+
+// release frees a server whose customers have left. It turns to the queue, or
+// goes off duty.
+func (e *engine) release(st *station, id int32) {
+	st.servers[id].taken = false
+	st.busy--
+	if id < st.whole {
+		st.addFree(id)
+	} else if id == st.whole {
+		st.part.finish(e.now)
+	}
+	if st.queue.length > 0 {
+		e.dispatch(st)
+	}
+	if !st.servers[id].taken {
+		st.due.Stop(id)
+	}
+}
+
+// serverDue is the ringing of a taken server's timer.
+func (e *engine) serverDue(st *station, id int32) {
+	e.finish(st, id)
+}

@@ -1,0 +1,257 @@
+package sim
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/model"
+)
+
+// SteadyOptions say how closely to estimate.
+type SteadyOptions struct {
+	Seed uint64
+	// Precision is the margin wanted, as a share of the figure, for the mean
+	// wait, the mean response and the shares; 0.01 if zero. A share under 20%,
+	// or a wait under a tenth of the mean service, counts as that large.
+	Precision float64
+	// MaxVisits is the budget; 10,000,000 if zero.
+	MaxVisits int
+	// AnswerWithin is the threshold of the service level; the model's if zero.
+	AnswerWithin float64
+}
+
+// Measured is KPIs with the half-widths of their 95% confidence intervals.
+type Measured struct {
+	KPIs    model.KPIs `json:"kpis"`
+	Margins model.KPIs `json:"margins"`
+}
+
+// Estimate is a model's long-run behaviour. Waits include a Visit's Delay. In
+// a network the overall figures are end to end, and in a closed one they are
+// for a round from the first station.
+type Estimate struct {
+	Measured
+	Classes  map[string]Measured `json:"classes,omitempty"`
+	Stations map[string]Measured `json:"stations,omitempty"`
+	// Present[n] is the share of time with n in the system.
+	Present []float64 `json:"present"`
+	// Visits is the number simulated, warm-up included.
+	Visits int `json:"visits"`
+	// Precision is the one reached, and Converged whether that is the one wanted.
+	Precision float64  `json:"precision"`
+	Converged bool     `json:"converged"`
+	Warnings  []string `json:"warnings,omitempty"`
+
+	total *tally
+}
+
+// WaitBeyond is the share of those admitted who wait longer than t seconds.
+func (e Estimate) WaitBeyond(t float64) float64 {
+	if e.total == nil || t >= e.total.longest {
+		return 0
+	}
+	beyond, waits := 0.0, &e.total.waits
+	for i, w := range waits.weights {
+		low, high := binStart(waits.first+i), binStart(waits.first+i+1)
+		beyond += w * min(1, max(0, (high-t)/(high-low)))
+	}
+	return beyond / e.total.admitted()
+}
+
+// ErrUnstable is the error of Steady when the number waiting or about to
+// redial grows throughout the run.
+var ErrUnstable = errors.New("the queue grows without end, so there is no steady state; add servers, or give the model patience, a timeout or a capacity")
+
+// Steady estimates long-run KPIs from one long run, by the method of batch
+// means. Rates and staffing that vary in time are averaged over whole periods.
+func Steady(m model.Model, o SteadyOptions) (Estimate, error) {
+	if !(o.Precision >= 0) || o.MaxVisits < 0 || !(o.AnswerWithin >= 0) {
+		return Estimate{}, errors.New("the precision, the budget and the threshold cannot be negative")
+	}
+	s, err := New(m)
+	if err != nil {
+		return Estimate{}, err
+	}
+	w, err := s.newWatch(o)
+	if err != nil {
+		return Estimate{}, err
+	}
+	wanted, fewest := cmp.Or(o.Precision, 0.01), maxBatches/2
+	if w.period > 0 {
+		fewest = 12
+	}
+	w.enough = func() bool {
+		n := len(w.batches)
+		return n >= fewestBatches && w.effort() >= w.budget || n >= fewest && n%4 == 0 && w.precision() <= wanted
+	}
+	e := s.newOwnEngine(o.Seed, 0, never, func(now float64) float64 { return now })
+	e.watch, e.record = w, w.record
+	switch err := e.run(); {
+	case err != nil || e.withheld > 0 && w.growing(1.2) || len(w.batches) >= fewestBatches && w.growing(1.6):
+		return Estimate{}, ErrUnstable
+	case len(w.batches) < fewestBatches || w.pooled(0).admitted() == 0:
+		return Estimate{}, errors.New("too few customers got through to estimate anything; raise the budget, or check that service can start")
+	}
+	estimate := w.estimate()
+	if estimate.Converged = estimate.Precision <= wanted; !estimate.Converged {
+		estimate.Warnings = append(estimate.Warnings, fmt.Sprintf("the simulation stopped after %s visits with a precision of %s, short of the %s wanted",
+			units.Count(w.visits), units.Percent(estimate.Precision), units.Percent(wanted)))
+	}
+	if w.length < w.shortest {
+		estimate.Warnings = append(estimate.Warnings, "the run was short beside the model's slowest changes, so the margins may be too narrow")
+	}
+	if e.withheld > 0 {
+		estimate.Warnings = append(estimate.Warnings, fmt.Sprintf("redials were cut off at %d for each customer, so the figures understate them", redialsEach))
+	}
+	return estimate, nil
+}
+
+// fewestBatches gives a warm-up and two degrees of freedom.
+const fewestBatches = 4
+
+// maxPeriodVisits bounds how far a long profile may stretch the budget.
+const maxPeriodVisits = 100_000_000
+
+func (s *Simulator) newWatch(o SteadyOptions) (*watch, error) {
+	w := &watch{
+		Simulator: s, threshold: cmp.Or(o.AnswerWithin, s.model.Threshold()) * (1 + 1e-9), classCount: len(s.classNames()),
+		budget: max(1000, cmp.Or(o.MaxVisits, 10_000_000)), shortest: 2 * s.slowest(),
+	}
+	w.tallies = 1 + w.classCount + len(s.model.Stations)
+	w.current.tallies = make([]tally, w.tallies)
+	for _, p := range s.profiles() {
+		w.period = commonPeriod(w.period, p.Period())
+	}
+	needed := fewestBatches * w.period * s.rate
+	if needed > maxPeriodVisits {
+		return nil, fmt.Errorf("one period of the profile has %.3g arrivals, too many to repeat; give a steady arrival rate and number of servers", w.period*s.rate)
+	}
+	w.budget = max(w.budget, int(needed))
+	return w, nil
+}
+
+// commonPeriod is the least multiple of both, or the longer when none is near.
+func commonPeriod(a, b float64) float64 {
+	short, long := min(a, b), max(a, b)
+	for k := 1.0; k <= 24 && short > 0; k++ {
+		if n := k * long / short; math.Abs(n-math.Round(n)) < 1e-6 {
+			return k * long
+		}
+	}
+	return long
+}
+
+// slowest is the longest of the times over which the model remembers its past.
+func (s *Simulator) slowest() float64 {
+	slowest := s.meanService
+	if r := s.model.Retrial; r != nil {
+		slowest = max(slowest, r.Delay.Mean())
+	}
+	if s.environment != nil && slices.Min(s.environment.rates) > 0 {
+		slowest = max(slowest, 1/slices.Min(s.environment.rates))
+	}
+	for _, l := range s.layouts {
+		slowest = max(slowest, l.meanService)
+		if l.inflow == nil || l.inflow.markovian == nil {
+			continue
+		}
+		c := l.inflow.markovian
+		for i, moves := range c.moves {
+			if leaving := c.rates[i] * (1 - moves.share(len(c.rates)+i)); leaving > 1e-12*c.rates[i] {
+				slowest = max(slowest, 1/leaving)
+			}
+		}
+	}
+	return slowest
+}
+
+func (w *watch) pooled(group int) *tally {
+	total := &tally{}
+	for _, b := range w.settled() {
+		total.merge(&b.tallies[group])
+	}
+	return total
+}
+
+// measure pools the batches for the figures, and takes the margins from their spread.
+func (w *watch) measure(group int) Measured {
+	total, batches := w.pooled(group), w.settled()
+	m := Measured{total.kpis(w.model.Frame), total.kpis(0)}
+	m.KPIs.Occupancy = min(1, m.KPIs.Occupancy)
+	margins := figures(&m.Margins)
+	series := make([][]float64, len(margins))
+	for _, b := range batches {
+		k := b.tallies[group].kpis(w.model.Frame)
+		for i, x := range figures(&k) {
+			series[i] = append(series[i], *x)
+		}
+	}
+	n := float64(len(batches))
+	student := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975)
+	for i, x := range series {
+		*margins[i] = student * stat.StdDev(x, nil) / math.Sqrt(n)
+		// Batches that are too short are correlated; widen as for an autoregression.
+		if r := min(0.9, stat.Correlation(x[1:], x[:len(x)-1], nil)); r > 0 {
+			*margins[i] *= math.Sqrt((1 + r) / (1 - r))
+		}
+	}
+	return m
+}
+
+// precision is the worst relative margin among the overall figures that matter most.
+func (w *watch) precision() float64 {
+	m := w.measure(0)
+	k, d := m.KPIs, m.Margins
+	if k.AttemptRate == 0 {
+		return 1
+	}
+	share := func(x, margin float64) float64 { return margin / max(x, 0.2) }
+	return max(d.MeanWait/max(k.MeanWait, 0.1*w.meanService), ratio(d.MeanResponse, k.MeanResponse), d.AttemptRate/k.AttemptRate,
+		share(k.PWait, d.PWait), share(k.PBlock, d.PBlock), share(k.PBalk, d.PBalk), share(k.PAbandon, d.PAbandon),
+		share(k.PTimeout, d.PTimeout), share(*k.ServiceLevel, *d.ServiceLevel))
+}
+
+// growing reports whether the number present or about to redial is higher
+// throughout the last quarter of the run than ever in the second, and on
+// average by the factor. Growth at a steady rate gives a factor of 2.3.
+func (w *watch) growing(factor float64) bool {
+	n := len(w.batches)
+	if n < fewestBatches {
+		return true
+	}
+	crowd := make([]float64, n)
+	for i, b := range w.batches {
+		crowd[i] = b.present.mean() + b.tallies[0].sum[sumOrbit]/w.length
+	}
+	second, last := crowd[n/4:n/2], crowd[n-n/4:]
+	return slices.Min(last) > slices.Max(second) && stat.Mean(last, nil) > factor*stat.Mean(second, nil)
+}
+
+func (w *watch) estimate() Estimate {
+	e := Estimate{Measured: w.measure(0), Visits: w.visits, Precision: w.precision(), total: w.pooled(0)}
+	var present histogram
+	for _, b := range w.settled() {
+		present.merge(&b.present)
+	}
+	e.Present = present.shares()
+	if w.classCount > 0 {
+		e.Classes = map[string]Measured{}
+	}
+	for i, name := range w.classNames() {
+		e.Classes[name] = w.measure(1 + i)
+	}
+	if w.network {
+		e.Stations = map[string]Measured{}
+	}
+	for i, station := range w.model.Stations {
+		e.Stations[station.Name] = w.measure(1 + w.classCount + i)
+	}
+	return e
+}

@@ -1,0 +1,152 @@
+package sim
+
+import (
+	"math"
+
+	"github.com/queuefit/queuefit/trace"
+)
+
+// batch is what happened in one of the equal stretches of a long run.
+type batch struct {
+	// tallies are of the whole system, then each class, then each station of a network.
+	tallies []tally
+	// present is the time spent with each number present.
+	present histogram
+}
+
+func (b *batch) merge(other *batch) {
+	for i := range b.tallies {
+		b.tallies[i].merge(&other.tallies[i])
+	}
+	b.present.merge(&other.present)
+}
+
+// maxBatches is the number at which neighbours are merged.
+const maxBatches = 64
+
+// watch follows a long run, in batches whose length doubles as it goes on.
+type watch struct {
+	*Simulator
+	threshold           float64
+	classCount, tallies int
+
+	batches []batch
+	current batch
+	// The current batch runs from start for length, which is 0 until the first
+	// batch has shown what it should be.
+	start, length, accounted float64
+	// shortest is the least length worth having, and a length is a multiple of period.
+	shortest, period float64
+
+	visits, events, budget int
+	// enough is asked after each batch whether to stop.
+	enough func() bool
+}
+
+// effort is the visits so far, unless other events cost more.
+func (w *watch) effort() int { return max(w.visits, w.events/4) }
+
+// advance accounts for the time up to the next event, and reports whether to stop.
+func (w *watch) advance(e *engine, to float64) (stop bool) {
+	w.events++
+	if w.length == 0 && e.now > 0 && (w.visits >= 500 && e.now >= w.shortest || w.effort() >= w.budget/40) {
+		if w.length = e.now; w.period > 0 {
+			w.length = math.Ceil(e.now/w.period) * w.period
+		}
+	}
+	for w.length > 0 && to > w.start+w.length {
+		w.account(e, w.start+w.length)
+		if w.endBatch(); w.enough() {
+			return true
+		}
+	}
+	w.account(e, to)
+	return w.effort() > 2*w.budget
+}
+
+func (w *watch) account(e *engine, to float64) {
+	elapsed, present := to-w.accounted, 0
+	w.accounted = to
+	for i := range e.stations {
+		st := &e.stations[i]
+		present += st.present
+		if st.level == never {
+			continue
+		}
+		// Those who finish a customer after their shift are available while they do.
+		available := 0.0
+		if e.open {
+			available = st.level
+		}
+		if busy := float64(st.busy); busy > available && !e.sharing {
+			available += max(0, busy-math.Ceil(available))
+		}
+		w.current.tallies[0].sum[sumAvailable] += available * elapsed
+		if w.network {
+			w.current.tallies[1+w.classCount+i].sum[sumAvailable] += available * elapsed
+		}
+	}
+	w.current.present.add(present, elapsed)
+}
+
+func (w *watch) endBatch() {
+	for i := range w.current.tallies {
+		t := &w.current.tallies[i]
+		if t.sum[sumElapsed] = w.length; i <= w.classCount {
+			t.sum[sumAvailable] = w.current.tallies[0].sum[sumAvailable]
+		}
+	}
+	w.batches, w.current = append(w.batches, w.current), batch{tallies: make([]tally, w.tallies)}
+	if w.start += w.length; len(w.batches) < maxBatches {
+		return
+	}
+	for i := range maxBatches / 2 {
+		w.batches[i] = w.batches[2*i]
+		w.batches[i].merge(&w.batches[2*i+1])
+	}
+	w.batches, w.length = w.batches[:maxBatches/2], 2*w.length
+}
+
+// record counts a visit at its station, and a whole way through the system
+// for its class and for all.
+func (w *watch) record(c *customer) {
+	w.visits++
+	tallies, shortest := w.current.tallies, 1e-6*w.meanService
+	wait, busy := c.Wait+c.Delay, 0.0
+	if wait < 1e-3*shortest {
+		wait = 0 // rounding, where two events fall at one instant
+	}
+	if c.Outcome == trace.Served && w.layouts[c.Station].rostered < never {
+		busy = c.Service / float64(c.company)
+	}
+	outcome, response, inTime := c.Outcome, wait+c.Service, c.Wait <= w.threshold
+	if w.network {
+		station := &tallies[1+w.classCount+c.Station]
+		station.add(outcome, wait, response, inTime, shortest)
+		station.sum[sumBusy] += busy
+		wait, response = wait+c.lost, response+c.Arrival-c.entered
+		inTime = c.Wait+c.lost <= w.threshold
+	}
+	for _, i := range [2]int{0, 1 + c.Class} {
+		if i > w.classCount {
+			break
+		}
+		if tallies[i].sum[sumBusy] += busy; c.leaves || !w.network {
+			tallies[i].add(outcome, wait, response, inTime, shortest)
+		}
+	}
+}
+
+// orbits counts the time until a redial.
+func (w *watch) orbits(c *customer, delay float64) {
+	tallies := w.current.tallies
+	if tallies[0].sum[sumOrbit] += delay; w.classCount > 0 {
+		tallies[1+c.Class].sum[sumOrbit] += delay
+	}
+	if w.network {
+		tallies[1+w.classCount+c.Station].sum[sumOrbit] += delay
+	}
+}
+
+// settled is the batches that follow the warm-up, the first eighth of the run.
+func (w *watch) settled() []batch { return w.batches[(len(w.batches)+7)/8:] }
