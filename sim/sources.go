@@ -51,8 +51,10 @@ func (e *engine) steerSources(st *station) {
 	s, in := st.feed.sources, &e.interval
 	rate, idleRate := in.Rate, s.idleRate
 	if in.Count > 0 {
-		meanGap := (in.End - in.Start) / float64(in.Count)
-		rate = float64(s.owed) / max(in.End-e.now, meanGap)
+		// A shortfall is made up over a few intervals: a rush at the end of this one would lengthen the waits.
+		length, count := in.End-in.Start, float64(in.Count)
+		behind := float64(s.owed) - count*(in.End-e.now)/length
+		rate = max(0.1*count, count+behind/3) / length
 	}
 	if s.elapsed > 0 {
 		idleRate = s.exposure / s.elapsed
