@@ -31,6 +31,9 @@ type Model struct {
 	// Handover is the time between a server turning to a waiting customer and
 	// the start of service. It holds the server and counts as waiting.
 	Handover float64 `json:"handover,omitempty"`
+	// Pauses is the rest that a server takes on finishing a customer when nobody
+	// is waiting. It takes no work until the rest is over.
+	Pauses dist.Spec `json:"pauses,omitzero"`
 
 	// Population makes the source finite; Arrivals.Rate is then per idle source.
 	Population int `json:"population,omitempty"`
@@ -63,6 +66,7 @@ type Model struct {
 
 	// AnswerWithin is the default threshold of the service level.
 	AnswerWithin float64 `json:"answer_within,omitempty"`
+	Fitted       *Fitted `json:"fitted,omitempty"`
 }
 
 // Arrivals is a stream of first attempts: one of Rate, Interarrival, D0 with

@@ -143,6 +143,7 @@ func (c *checker) servers(m Model) {
 	c.amount("availability", m.Availability)
 	c.require(m.Availability <= maxAvailability, "availability", "is a share of the servers, such as 0.85, but is %v", m.Availability)
 	c.amount("handover", m.Handover)
+	c.duration("pauses", m.Pauses)
 	c.count("capacity", float64(m.Capacity))
 	if m.Capacity > 0 && !m.UnlimitedServers && m.Bulk == nil {
 		c.require(float64(m.Capacity) >= m.EffectiveServers(), "capacity",

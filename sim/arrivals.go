@@ -132,6 +132,24 @@ func (e *engine) openFeed(st *station, count int) {
 	if e.interval.Count > 0 {
 		e.spread(st, count)
 	}
+	if e.interval.Measured && e.interval.MeanService > 0 && count > 0 && !e.network {
+		e.meetMeanService(st, count)
+	}
+}
+
+// meetMeanService scales the services of the next count customers to the interval's mean.
+func (e *engine) meetMeanService(st *station, count int) {
+	keys, sum := st.feed.keys, 0.0
+	for range count {
+		key, class := stream(keys.Uint64()), 0
+		if len(e.classes) > 1 {
+			class = e.classes.pick(key.chance(forClass))
+		}
+		sum += e.dice.drawOnce(st.service[class], key.fork(forService))
+	}
+	if sum > 0 {
+		e.serviceScale = e.interval.MeanService * float64(count) / sum
+	}
 }
 
 // spread places count attempts in the interval. It draws a gap for each batch,

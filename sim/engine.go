@@ -25,6 +25,7 @@ type engine struct {
 	schedule func() (Interval, bool)
 	// profileTime is set when rates follow the model's own profiles.
 	profileTime        func(now float64) float64
+	ownPace            bool
 	interval, upcoming Interval
 	intervals          int
 	// open is set within an interval, and ended after the last one.
@@ -61,7 +62,9 @@ type station struct {
 	*layout
 	index   int
 	present int
-	queue   queue
+	// capacity is the layout's, unless it follows the servers.
+	capacity int
+	queue    queue
 	crew
 	// work measures the service given to each customer being served.
 	work clock
@@ -80,7 +83,7 @@ func (s *Simulator) newEngine(seed uint64, schedule func() (Interval, bool)) *en
 	e.stations = make([]station, len(s.layouts))
 	for i := range e.stations {
 		st := &e.stations[i]
-		st.layout, st.index, st.work.speed = &s.layouts[i], i, 1
+		st.layout, st.capacity, st.index, st.work.speed = &s.layouts[i], s.layouts[i].capacity, i, 1
 		key := e.seed.fork(forStations + uint64(i))
 		st.queue = newQueue(&s.model, len(st.service))
 		st.crew = newCrew(st.meanService, key.chance(forDuty))
@@ -192,6 +195,9 @@ func (e *engine) begin(in Interval) {
 			rostered = st.rostered
 		}
 		e.staff(st, rostered*cmp.Or(e.model.Availability, 1))
+		if e.noRoom {
+			st.capacity = int(math.Ceil(min(st.level, math.MaxInt32)))
+		}
 		if st.inflow != nil {
 			share += st.inflow.rate / e.rate
 			count := int(math.Round(share*float64(in.Count))) - counted

@@ -52,6 +52,7 @@ const (
 	forOrder
 	forEnvironment
 	forDuty
+	forPause
 	forStations
 )
 

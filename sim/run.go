@@ -24,6 +24,9 @@ type Interval struct {
 	Servers float64
 	// MeanService, when positive, rescales the service of those who arrive.
 	MeanService float64
+	// Measured says that MeanService is what the Count attempts really averaged,
+	// so that chance does not move it.
+	Measured bool
 }
 
 // Run is one replication. The system starts empty, and the queue carries over
@@ -35,6 +38,9 @@ type Run struct {
 	// Schedule is in order of time, without overlap. An interval's customers
 	// depend on Seed and its Start, not on its place in the schedule.
 	Schedule []Interval
+	// OwnPace makes an interval's Rate, for a finite source, the rate with every
+	// member idle, so that fewer call while many are present.
+	OwnPace bool
 }
 
 // Visit is one attempt at one station.
@@ -83,7 +89,7 @@ func (s *Simulator) Run(r Run, visit func(*Visit)) error {
 		next++
 		return r.Schedule[next-1], true
 	})
-	e.report = visit
+	e.report, e.ownPace = visit, r.OwnPace
 	return e.run()
 }
 

@@ -28,6 +28,9 @@ type crew struct {
 
 type server struct {
 	taken bool
+	// resting is set while a taken server pauses; key is the stream that draws the pause.
+	resting bool
+	key     stream
 	// customer is the first of those it serves, and holds how many have yet to leave.
 	customer, holds int32
 	nextFree        int32
@@ -124,11 +127,22 @@ func (c *crew) take() int32 {
 	return id
 }
 
-// release frees a server whose customers have left. It turns to the queue, or
-// goes off duty.
+// release ends the work of a server whose customers have left. It pauses if the
+// model has pauses and nobody is waiting.
 func (e *engine) release(st *station, id int32) {
-	st.servers[id].taken = false
 	st.busy--
+	if pauses := e.model.Pauses; !pauses.IsZero() && st.queue.length == 0 && id <= st.whole {
+		s := &st.servers[id]
+		s.resting, s.holds = true, 0
+		st.due.Start(id, st.work.read(e.now)+e.duration(pauses.Distribution, s.key.fork(forPause), 1))
+		return
+	}
+	e.free(st, id)
+}
+
+// free turns a server to the queue, or takes it off duty.
+func (e *engine) free(st *station, id int32) {
+	st.servers[id].taken, st.servers[id].resting = false, false
 	if id < st.whole {
 		st.addFree(id)
 	} else if id == st.whole {
@@ -144,5 +158,9 @@ func (e *engine) release(st *station, id int32) {
 
 // serverDue is the ringing of a taken server's timer.
 func (e *engine) serverDue(st *station, id int32) {
-	e.finish(st, id)
+	if st.servers[id].resting {
+		e.free(st, id)
+	} else {
+		e.finish(st, id)
+	}
 }

@@ -35,7 +35,7 @@ func (e *engine) callNext(st *station) int32 {
 // serve gives a server a customer, or a group linked from first.
 func (e *engine) serve(st *station, serverID, first, size int32) {
 	c, s := &e.customers[first], &st.servers[serverID]
-	s.customer, s.holds = first, size
+	s.customer, s.holds, s.key = first, size, c.key
 	handover, work := 0.0, c.work
 	switch {
 	case c.state == interrupted:

@@ -35,6 +35,8 @@ type Simulator struct {
 	sharing bool
 	// elastic is set when speeds depend on the number present.
 	elastic bool
+	// noRoom is set for a station without a waiting room, whose capacity follows its servers.
+	noRoom bool
 }
 
 // layout is what never changes about a station.
@@ -66,6 +68,7 @@ func New(m model.Model) (*Simulator, error) {
 		sharing: m.Discipline == model.ProcessorSharing,
 		elastic: m.Discipline == model.ProcessorSharing || m.BirthDeath != nil,
 	}
+	s.noRoom = m.Capacity > 0 && float64(m.Capacity) == math.Ceil(m.EffectiveServers())
 	if m.Balking > 0 {
 		s.balking = []float64{m.Balking}
 	}

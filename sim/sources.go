@@ -45,7 +45,7 @@ func (e *engine) openSources(st *station, count int) {
 
 // steerSources sets the pace at which the interval's rate or count is met.
 func (e *engine) steerSources(st *station) {
-	if e.profileTime != nil {
+	if e.profileTime != nil || e.ownPace {
 		return
 	}
 	s, in := st.feed.sources, &e.interval
