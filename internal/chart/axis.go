@@ -3,6 +3,7 @@ package chart
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -152,14 +153,11 @@ func (a Axis) logarithmic(round bool, count int) Axis {
 	if a.Unit == Seconds && a.Max > 600 && a.Max >= 50*a.Min {
 		marks = []float64{1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1, 10, 60, 600, 3600, 6 * 3600, 86400, 7 * 86400}
 	}
-	var ticks []Tick
-	for _, v := range marks {
-		if v >= a.Min*(1-1e-9) && v <= a.Max*(1+1e-9) {
-			ticks = append(ticks, Tick{min(max(v, a.Min), a.Max), a.logLabel(v)})
+	leastRatio, ceiling := math.Pow(a.Max/a.Min, 0.6/float64(count)), a.Max
+	for _, v := range slices.Backward(marks) {
+		if v >= a.Min*(1-1e-9) && v <= ceiling*(1+1e-9) {
+			a.Ticks, ceiling = slices.Insert(a.Ticks, 0, Tick{min(max(v, a.Min), a.Max), a.logLabel(v)}), v/leastRatio
 		}
-	}
-	for i := len(ticks) - 1; i >= 0; i -= 1 + len(ticks)/(2*count) {
-		a.Ticks = append([]Tick{ticks[i]}, a.Ticks...)
 	}
 	return a
 }

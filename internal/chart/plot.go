@@ -28,7 +28,7 @@ func (p Plot) Empty() bool {
 
 // Draw implements Chart.
 func (p Plot) Draw(width float64) Drawing {
-	const margin, labelRoom = 2, 70
+	const margin = 2
 	height := p.Height
 	if height == 0 {
 		height = 210
@@ -42,13 +42,13 @@ func (p Plot) Draw(width float64) Drawing {
 	d.Height += height
 
 	xs, ys := p.extent()
-	x := p.X.spanning(xs.low, xs.high, int(width/55), false).thinned(width - labelRoom)
+	x := p.X.spanning(xs.low, xs.high, int(width/55), false)
 	y := p.Y.spanning(ys.low, ys.high, 5, true)
 	figure := plot.New()
 	figure.BackgroundColor = nil
 	x.configure(&figure.X)
 	y.configure(&figure.Y)
-	figure.X.Label.Text = plainFont.Shorten(x.Label, width-labelRoom)
+	figure.X.Label.Text = plainFont.Shorten(x.Label, 0.7*width)
 	figure.X.Label.Padding = 5
 	figure.X.Tick.Length = 4
 	figure.Y.Color, figure.Y.Tick.Length = color.Transparent, 0
@@ -59,8 +59,9 @@ func (p Plot) Draw(width float64) Drawing {
 		figure.Add(layer{s, x, y})
 	}
 	var record recorder.Canvas
-	canvas := draw.NewCanvas(&record, vg.Length(width), vg.Length(height))
-	figure.Draw(draw.Crop(canvas, margin, -margin, margin, -margin))
+	canvas := draw.Crop(draw.NewCanvas(&record, vg.Length(width), vg.Length(height)), margin, -margin, margin, -margin)
+	figure.X.Tick.Marker = x.thinned(float64(figure.DataCanvas(canvas).Size().X)).marker()
+	figure.Draw(canvas)
 	d.replay(record.Actions)
 	return d
 }
@@ -113,13 +114,19 @@ func (p Plot) legend(d *Drawing) {
 	d.Height += 2
 }
 
-func (a Axis) configure(axis *plot.Axis) {
-	ticks := make(plot.ConstantTicks, len(a.Ticks))
-	for i, tick := range a.Ticks {
-		ticks[i] = plot.Tick{Value: tick.Value, Label: tick.Label}
+func (a Axis) marker() plot.Ticker {
+	var ticks plot.ConstantTicks
+	for _, tick := range a.Ticks {
+		if tick.Value >= a.Min && tick.Value <= a.Max {
+			ticks = append(ticks, plot.Tick{Value: tick.Value, Label: tick.Label})
+		}
 	}
+	return ticks
+}
+
+func (a Axis) configure(axis *plot.Axis) {
 	axis.Min, axis.Max, axis.Scale, axis.Padding = a.Min, a.Max, a.normalizer(), 0
-	axis.LineStyle, axis.Tick.LineStyle, axis.Tick.Marker = lineStyle(Grey, 1, nil), lineStyle(Grey, 1, nil), ticks
+	axis.LineStyle, axis.Tick.LineStyle, axis.Tick.Marker = lineStyle(Grey, 1, nil), lineStyle(Grey, 1, nil), a.marker()
 	face := font.Font{Typeface: "Liberation", Variant: "Sans", Size: vg.Length(plainFont.Size)}
 	axis.Tick.Label.Font, axis.Tick.Label.Color = face, Muted.rgba()
 	axis.Label.TextStyle.Font, axis.Label.TextStyle.Color = face, Muted.rgba()

@@ -98,6 +98,7 @@ const (
 	Text    CellKind = iota
 	Numeric          // to the right
 	Badge            // in the tone of its row
+	Code             // small, and on one line where there is room
 )
 
 // Columns are columns of one kind.

@@ -149,6 +149,8 @@ func (t Table) html(p *page) {
 		switch {
 		case t.Columns[column].Kind == Numeric:
 			return ` class="n"`
+		case t.Columns[column].Kind == Code && text != "":
+			return ` class="long code"`
 		case len(text) > longCell:
 			return ` class="long"`
 		default:

@@ -16,6 +16,7 @@ const (
 var (
 	cellFont       = chart.Font{Size: 8.5}
 	strongCellFont = chart.Font{Size: 8.5, Bold: true}
+	codeFont       = chart.Font{Size: 7.5}
 	columnFont     = chart.Font{Size: 8, Bold: true}
 )
 
@@ -67,6 +68,8 @@ func (t Table) font(row setRow, column int) chart.Font {
 		return columnFont
 	case row.Highlight && column == 0, t.Columns[column].Kind == Badge:
 		return strongCellFont
+	case t.Columns[column].Kind == Code:
+		return codeFont
 	default:
 		return cellFont
 	}
@@ -126,6 +129,9 @@ func (t Table) widths() []float64 {
 		text = printable(text)
 		whole := font.Width(text)
 		most[i] = max(most[i], min(whole, textWidth)+2*cellPadding)
+		if t.Columns[i].Kind == Code {
+			least[i] = most[i]
+		}
 		if !breakable {
 			least[i] = max(least[i], min(whole, shortCell)+2*cellPadding)
 		}
