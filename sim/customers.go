@@ -25,6 +25,8 @@ type customer struct {
 	state state
 	// counted is set when the attempt is part of an interval's count.
 	counted bool
+	// crowded is set when it found a customer for every shared processor.
+	crowded bool
 	// next and previous link a queue, a group served together, or the vacant list.
 	next, previous int32
 	// company is the size of the group it is served in.
@@ -89,11 +91,11 @@ func (e *engine) attempt(st *station, id int32) {
 func (e *engine) admit(st *station, id int32) {
 	c := &e.customers[id]
 	ready := e.serverReady(st) || e.model.Discipline == model.Preemptive && e.interrupt(st, c.Class)
+	c.crowded = e.sharing && float64(st.present) >= st.level
 	if e.balking != nil {
 		busy, queued := !ready, st.queue.length
-		if e.sharing {
-			queued = st.present - int(math.Ceil(st.level))
-			busy = queued >= 0
+		if c.crowded {
+			busy, queued = true, st.present-int(math.Ceil(st.level))
 		}
 		if busy && c.key.chance(forBalking) < lastHolds(e.balking, queued) {
 			e.fail(id, trace.Balked)

@@ -107,7 +107,7 @@ func TestSteadyMatchesKnownSystems(t *testing.T) {
 		"birth-death":       {"birth_death: {births: [2, 1, 0], deaths: [0, 1, 4]}; servers: 1", want{"mean_in_system": 3 / 3.5, "throughput": 4 / 3.5, "mean_queue": 0.5 / 3.5}},
 		"last first":        {unit + "arrivals: {rate: 0.5}; servers: 1; discipline: lcfs", want{"mean_wait": 1}},
 		"random order":      {unit + "arrivals: {rate: 0.5}; servers: 1; discipline: random", want{"mean_wait": 1}},
-		"processor sharing": {d1 + "arrivals: {rate: 0.6}; servers: 1; discipline: ps", want{"mean_response": 2.5, "mean_wait": 1.5, "occupancy": 0.6}},
+		"processor sharing": {d1 + "arrivals: {rate: 0.6}; servers: 1; discipline: ps", want{"mean_response": 2.5, "mean_wait": 1.5, "p_wait": 0.6, "occupancy": 0.6}},
 		// Welch's queue: service is 1 for one who finds it empty and 1.25 for the rest, so that 3/7 find it empty.
 		"handover":           {d1 + "arrivals: {rate: 0.5}; servers: 1; handover: 0.25", want{"p_wait": 4.0 / 7, "mean_wait": 0.5*(3.0/7+4.0/7*1.5625)/(2*0.375) + 0.25*4/7}},
 		"a part of a server": {unit + "arrivals: {rate: 2}; servers: 0.3; capacity: 20", want{"throughput": 0.3}},
@@ -165,7 +165,7 @@ func TestSteadyInNetworks(t *testing.T) {
 	e := steady(t, parse(t, "stations: [{name: a, servers: 1, service: E(2), arrivals: {rate: 0.5}}, {name: b, servers: 1, service: E(1.5)}]; routing: [[0, 1], [0.5, 0]]"))
 	agree(t, e.Stations["a"], want{"mean_in_system": 1, "occupancy": 0.5})
 	agree(t, e.Stations["b"], want{"mean_in_system": 2, "throughput": 1})
-	agree(t, e.Measured, want{"mean_response": 6, "throughput": 0.5})
+	agree(t, e.Measured, want{"mean_response": 6, "throughput": 0.5, "p_wait": (0.5 + 2.0/3) / 2})
 
 	const ring = "routing: [[0, 1], [1, 0]]; "
 	e = steady(t, parse(t, ring+"population: 3; stations: [{name: a, servers: 1, service: E(1)}, {name: b, servers: 1, service: E(1)}]"))

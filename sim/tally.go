@@ -10,6 +10,8 @@ import (
 // The sums that a tally keeps, after one count for each outcome.
 const (
 	sumWaited = int(trace.Open) + 1 + iota
+	sumLegs
+	sumQueued
 	sumInTime
 	sumWait
 	sumServedWait
@@ -27,6 +29,14 @@ type tally struct {
 	// waits holds the waits above zero, by waitBin.
 	waits   histogram
 	longest float64
+}
+
+// addLeg counts an attempt at one station, and the server time that it took.
+func (t *tally) addLeg(queued bool, busy float64) {
+	t.sum[sumLegs]++
+	if t.sum[sumBusy] += busy; queued {
+		t.sum[sumQueued]++
+	}
 }
 
 // add counts a visit. Its wait includes any delay after service began.
@@ -89,7 +99,7 @@ func (t *tally) kpis(frame float64) model.KPIs {
 	}
 	return model.KPIs{
 		PBlock: ratio(s[trace.Blocked], attempts), PBalk: ratio(s[trace.Balked], attempts),
-		PWait: ratio(s[sumWaited], attempts), PAbandon: ratio(s[trace.Abandoned], attempts),
+		PWait: ratio(s[sumQueued], s[sumLegs]), PAbandon: ratio(s[trace.Abandoned], attempts),
 		PTimeout: ratio(s[trace.Timeout], attempts),
 		MeanWait: ratio(s[sumWait], admitted), ServiceLevel: new(ratio(s[sumInTime], admitted)),
 		WaitP50: quantile(0.5), WaitP90: quantile(0.9), WaitP95: quantile(0.95), WaitP99: quantile(0.99),

@@ -120,10 +120,11 @@ func (w *watch) record(c *customer) {
 		busy = c.Service / float64(c.company)
 	}
 	outcome, response, inTime := c.Outcome, wait+c.Service, c.Wait <= w.threshold
+	queued := wait > 0 && c.Wait > 0 || c.crowded && outcome == trace.Served
 	if w.network {
 		station := &tallies[1+w.classCount+c.Station]
 		station.add(outcome, wait, response, inTime, shortest)
-		station.sum[sumBusy] += busy
+		station.addLeg(queued, busy)
 		wait, response = wait+c.lost, response+c.Arrival-c.entered
 		inTime = c.Wait+c.lost <= w.threshold
 	}
@@ -131,7 +132,7 @@ func (w *watch) record(c *customer) {
 		if i > w.classCount {
 			break
 		}
-		if tallies[i].sum[sumBusy] += busy; c.leaves || !w.network {
+		if tallies[i].addLeg(queued, busy); c.leaves || !w.network {
 			tallies[i].add(outcome, wait, response, inTime, shortest)
 		}
 	}
