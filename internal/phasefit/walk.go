@@ -1,0 +1,100 @@
+package phasefit
+
+import (
+	"math"
+	"slices"
+
+	"github.com/queuefit/queuefit/internal/tally"
+)
+
+// route is a grid with the ladder steps that lead through its times.
+type route struct {
+	*tally.Grid
+	logTimes  []float64
+	levels    []int
+	reached   []int // the number of steps that lead to each time
+	low, high int
+}
+
+func newRoute(grid *tally.Grid) *route {
+	r := &route{Grid: grid, reached: make([]int, len(grid.Times))}
+	for j := 1; j < len(grid.Times); j++ {
+		r.levels = levelsOf(grid.Times[j]-grid.Times[j-1], r.levels)
+		r.reached[j] = len(r.levels)
+	}
+	for _, t := range grid.Times {
+		r.logTimes = append(r.logTimes, math.Log(t))
+	}
+	r.low, r.high = slices.Min(r.levels), slices.Max(r.levels)
+	return r
+}
+
+// walk computes the log-likelihood of a phase-type law on a route, and its
+// derivatives. They are the expected counts of the E-step of EM (Asmussen,
+// Nerman and Olsson), found by one pass forward and one back.
+type walk struct {
+	ladder
+	route             *route
+	curves            *tally.Curves
+	initial, exit     []float64
+	byInitial, byExit []float64
+	states, spare     []float64
+}
+
+func newWalk(r *route, n int, triangular bool) *walk {
+	vector := func() []float64 { return make([]float64, n) }
+	return &walk{
+		ladder: ladder{n: n, triangular: triangular}, route: r, curves: r.NewCurves(),
+		initial: vector(), exit: vector(), byInitial: vector(), byExit: vector(), spare: vector(),
+		states: make([]float64, (len(r.levels)+1)*n),
+	}
+}
+
+// score needs initial, exit and entries. The survival function falls at the
+// rate decay in the end; where that could underflow, the trend is taken out.
+func (w *walk) score(decay float64) float64 {
+	r, c, n := w.route, w.curves, w.n
+	if decay*r.Times[len(r.Times)-1] < 200 {
+		decay = 0
+	}
+	for i := range w.entries {
+		if e := &w.entries[i]; e.from == e.to {
+			e.rate += decay
+		}
+	}
+	w.build(r.low, r.high)
+	state := func(step int) []float64 { return w.states[step*n:][:n] }
+	clear(w.states)
+	copy(w.states, w.initial)
+	for step, level := range r.levels {
+		w.advance(state(step+1), state(step), w.rung(level))
+	}
+	for j, step := range r.reached {
+		survival, density := 0.0, 0.0
+		for i, p := range state(step) {
+			survival += p
+			density += p * w.exit[i]
+		}
+		c.Scale[j], c.Survival[j], c.Density[j] = -decay*r.Times[j], survival, density
+	}
+	value := r.Score(c)
+
+	clear(w.byInitial)
+	clear(w.byExit)
+	for j, step := range slices.Backward(r.reached) {
+		for i, rate := range w.exit {
+			w.byInitial[i] += c.BySurvival[j] + c.ByDensity[j]*rate
+		}
+		if c.ByDensity[j] != 0 {
+			addScaled(w.byExit, c.ByDensity[j], state(step))
+		}
+		for ; j > 0 && step > r.reached[j-1]; step-- {
+			level := r.levels[step-1]
+			clear(w.spare)
+			w.retreat(w.spare, w.rungSlope(level), w.byInitial, state(step-1), w.rung(level), 0)
+			w.byInitial, w.spare = w.spare, w.byInitial
+		}
+	}
+	w.descend()
+	return value
+}
