@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/queuefit/queuefit/internal/calendar"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/trace"
@@ -78,11 +80,17 @@ func (c *checker) arrivalsLack() string {
 	return ""
 }
 
-// arrivalKinds lists the forms that the verdicts support. A rate that wanders
-// up and down without a cycle may as well be slow bursts.
+// arrivalKinds lists the forms that the verdicts support. One whose evidence
+// could be a false alarm comes after the simpler form. A rate that wanders up
+// and down without a cycle may as well be slow bursts.
 func (c *checker) arrivalKinds(wanders, shaped bool) []ArrivalKind {
-	varying, dependent := c.Verdicts[StationaryArrivals] == Fail, c.Verdicts[IndependentArrivals] == Fail
-	burstsFirst := dependent && len(c.Cycles) == 0 && c.cal.OpenTime() < calendar.Day/4
+	const beyondDoubt = 0.002
+	fails := func(assumption string) bool { return c.Verdicts[assumption] == Fail }
+	surelyFails := func(assumption string) bool {
+		return fails(assumption) && *c.Finding(assumption).PValue < beyondDoubt
+	}
+	varying := surelyFails(StationaryArrivals)
+	bursty := surelyFails(IndependentArrivals) && (c.GapCorrelation == nil || floats.Sum(c.GapCorrelation.Values) > 0)
 	var kinds []ArrivalKind
 	add := func(kind ArrivalKind, supported bool) {
 		if supported && !slices.Contains(kinds, kind) {
@@ -90,11 +98,14 @@ func (c *checker) arrivalKinds(wanders, shaped bool) []ArrivalKind {
 		}
 	}
 	add(Batch, c.BatchSizes != nil)
-	add(Modulated, burstsFirst || dependent && wanders)
+	add(Modulated, bursty && len(c.Cycles) == 0 && (wanders || c.OpenTime < calendar.Day/4))
 	add(TimeVarying, varying)
-	add(Modulated, dependent || wanders)
+	add(Modulated, bursty)
+	add(Renewal, shaped && surelyFails(PoissonArrivals))
+	add(Poisson, len(kinds) == 0 || len(kinds) == 1 && kinds[0] == Batch)
+	add(TimeVarying, fails(StationaryArrivals))
+	add(Modulated, fails(IndependentArrivals) || wanders)
 	add(Renewal, shaped)
-	add(Poisson, !varying && !dependent && !shaped)
 	return kinds
 }
 

@@ -6,18 +6,27 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/queuefit/queuefit/internal/stattest"
+	"github.com/queuefit/queuefit/internal/units"
 )
 
 const (
 	testedLags  = 10
 	chartedLags = 20
+	spellLags   = 49
 )
 
 func (c *checker) checkIndependentArrivals(rate arrivalRate, sample gapSample) {
 	const fewestCounts = 50
 	if len(sample.gaps) >= fewestVisits/2 {
+		// Rounding and unrounding alone give a gap a variance of tick²/3.
+		if mean, variance := stat.MeanVariance(sample.gaps, nil); mean > sample.tick && variance < max(sample.tick*sample.tick/2, 1e-6*mean*mean) {
+			c.record(Finding{Assumption: IndependentArrivals, Verdict: Pass, Severity: NotDetected,
+				Sentence: "Arrivals are as regular as the log's clock can show, so the model needs no bursts."})
+			return
+		}
 		var all []evidence
 		c.GapCorrelation, all = serial(sample.gaps, c.roundingCorrelation(sample), "gaps between arrivals")
 		c.judge(IndependentArrivals, all...)
@@ -45,7 +54,7 @@ func (c *checker) checkIndependentArrivals(rate arrivalRate, sample gapSample) {
 	fitting := slices.Repeat([]float64{-float64(rate.fitted) / float64(len(scores))}, testedLags)
 	_, all := serial(scores, fitting, "counts of arrivals")
 	all[0].scale = serialScale.widened(0.1)
-	c.judge(IndependentArrivals, all...)
+	c.judge(IndependentArrivals, all[:2]...)
 }
 
 // roundingCorrelation is the most rank autocorrelation that a coarse clock gives
@@ -69,11 +78,12 @@ func (c *checker) roundingCorrelation(sample gapSample) []float64 {
 	return bias
 }
 
-// serial gives the Ljung-Box test on the ranks of x, and the runs test. Any
-// autocorrelation between 0 and artefact, lag by lag, is excused.
+// serial gives the Ljung-Box, runs and variance-ratio tests on the ranks of x.
+// Any autocorrelation between 0 and artefact, lag by lag, is excused.
 func serial(x, artefact []float64, noun string) (*Correlogram, []evidence) {
 	n := len(x)
-	chart := &Correlogram{stattest.Autocorrelations(stattest.Ranks(x), chartedLags), 1.96 / math.Sqrt(float64(n))}
+	lags := stattest.Autocorrelations(stattest.Ranks(x), max(chartedLags, min(spellLags, n/10)))
+	chart := &Correlogram{lags[:chartedLags], 1.96 / math.Sqrt(float64(n))}
 	r := slices.Clone(chart.Values[:testedLags])
 	for k, excused := range artefact {
 		r[k] -= max(min(r[k], max(excused, 0)), min(excused, 0))
@@ -83,10 +93,14 @@ func serial(x, artefact []float64, noun string) (*Correlogram, []evidence) {
 			bySign(sign, "Successive "+noun+" come in long and short spells", "Long and short "+noun+" tend to alternate"), chart.Values[0])
 	}
 	box := evidence{name: "Ljung-Box on ranks", n: n, Result: stattest.LjungBox(r, n), scale: serialScale,
-		size: math.Sqrt(max(0, floats.Dot(r, r)-testedLags/float64(n))), sought: "correlation between " + noun, found: describe(floats.Sum(r))}
+		size: math.Sqrt(max(0, floats.Dot(r, r)-testedLags/float64(n))), sought: "correlation among " + noun, found: describe(floats.Sum(r))}
 	runs := evidence{name: "Runs", n: n, Result: stattest.Runs(x), scale: correlationScale, sought: "spells of long or short " + noun,
 		advisory: len(artefact) > 0 && math.Abs(artefact[0]) > 0.03}
 	runs.size = -runs.Statistic / math.Sqrt(float64(n))
 	runs.found = describe(runs.size)
-	return chart, []evidence{box, runs}
+	spells := evidence{name: "Variance ratio", n: n, Result: stattest.VarianceRatio(lags, n), scale: spellScale, sought: "long spells of like " + noun}
+	spells.size = spells.Statistic - 1
+	spells.found = fmt.Sprintf("Successive %s come in long and short spells (sums of %d ranks have %s times the variance of independent ones)",
+		noun, len(lags)+1, units.Number(spells.Statistic))
+	return chart, []evidence{box, runs, spells}
 }

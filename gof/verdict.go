@@ -54,6 +54,7 @@ var (
 	dispersionScale  = scale{"variance over mean of counts, less 1", 0.2, 0.4}
 	batchScale       = scale{"share of arrivals that come with an earlier one", 0.05, 0.2}
 	correlationScale = scale{"correlation", 0.07, 0.2}
+	spellScale       = scale{"variance of sums over that of independent values, less 1", 0.35, 1}
 	serialScale      = scale{"root sum of squares of 10 autocorrelations", 0.07, 0.2}
 )
 

@@ -34,6 +34,19 @@ func LjungBox(r []float64, n int) Result {
 	return Result{q, ChiSquareTail(q, float64(len(r)))}
 }
 
+// VarianceRatio tests whether sums of len(r)+1 successive values vary more than
+// independent ones would, given the autocorrelations r of n values. It sees weak
+// correlation that lasts. The ratio is about chi-square over its degrees of
+// freedom, and the p-value is one-sided.
+func VarianceRatio(r []float64, n int) Result {
+	ratio, window := 1.0, float64(len(r)+1)
+	for k, rk := range r {
+		ratio += 2 * rk * (1 - float64(k+1)/window)
+	}
+	df := 1.5 * float64(n) / window
+	return Result{ratio, ChiSquareTail(ratio*df, df)}
+}
+
 // Runs is the Wald-Wolfowitz test on values above, or not above, the median.
 // Like values that follow one another make fewer runs, and z negative.
 func Runs(x []float64) Result {
@@ -57,11 +70,8 @@ func Runs(x []float64) Result {
 func KPSS(x []float64) Result {
 	n, c := float64(len(x)), centred(x)
 	lags := int(4 * math.Pow(n/100, 0.25))
-	longRun := 1.0
-	for k, r := range Autocorrelations(x, lags) {
-		longRun += 2 * r * (1 - float64(k+1)/float64(lags+1))
-	}
-	if longRun *= floats.Dot(c, c) / n; longRun <= 0 {
+	longRun := VarianceRatio(Autocorrelations(x, lags), len(x)).Statistic * floats.Dot(c, c) / n
+	if longRun <= 0 {
 		return Result{0, 1}
 	}
 	floats.CumSum(c, c)

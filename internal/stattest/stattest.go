@@ -1,5 +1,5 @@
 // Package stattest holds classical hypothesis tests on plain slices. P-values
-// are two-sided and come from large-sample distributions. Callers supply enough
+// come from large-sample distributions, two-sided unless stated. Callers supply enough
 // finite values; a sample without variation gives a p-value of 1.
 package stattest
 
