@@ -3,6 +3,7 @@
 package selector
 
 import (
+	"github.com/queuefit/queuefit/estimate"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -17,6 +18,27 @@ type Structure struct {
 	// Missing says why the log supports no queueing model, and how to supply
 	// what it lacks. It is empty when there is one.
 	Missing string `json:"missing,omitempty"`
+	// ServersAtLeast is set when the log shows no queueing, so that Model.Servers
+	// is only a lower bound.
+	ServersAtLeast bool `json:"servers_at_least,omitempty"`
+	// WaitsInferred is set when the log has no waits, and those in Trace were deduced.
+	WaitsInferred bool `json:"waits_inferred,omitempty"`
+
+	// Service, Gaps and Patience rank the distributions fitted to service times,
+	// to gaps between first attempts, and to patience. Each is nil when the log
+	// cannot support it.
+	Service  *estimate.Ranking `json:"service,omitempty"`
+	Gaps     *estimate.Ranking `json:"gaps,omitempty"`
+	Patience *estimate.Ranking `json:"patience,omitempty"`
+	// ServiceSample, GapsSample and PatienceSample are what they were fitted to.
+	// A long log is thinned evenly, and Weights then make up for it.
+	ServiceSample  estimate.Sample `json:"-"`
+	GapsSample     estimate.Sample `json:"-"`
+	PatienceSample estimate.Sample `json:"-"`
+
+	// DepartureRates are the services ended per second with 0, 1, 2, ... present.
+	// They are given when the log has only response times.
+	DepartureRates []float64 `json:"departure_rates,omitempty"`
 	// Redials is nil when the log does not identify customers.
 	Redials *RedialCurves `json:"redials,omitempty"`
 	// SetAside counts, by reason, the visits that some estimate left out.
@@ -26,8 +48,22 @@ type Structure struct {
 	// Roster is the servers on duty, given or inferred, over all the open time of the log.
 	Roster trace.Roster `json:"-"`
 	// Trace is the log as the estimates saw it: with the same rows, lines left
-	// open cut short, and waits and services inferred where it has only responses.
+	// open cut short, time-outs and balking told from abandonment, Roster filled
+	// in, and waits and services inferred where it has only responses.
 	Trace *trace.Trace `json:"-"`
+
+	basis basis
+}
+
+// Finding is the finding on a part, named by its key in the model file. Its
+// Status is "unknown" if the part was not looked for.
+func (s Structure) Finding(part string) Finding {
+	for _, finding := range s.Findings {
+		if finding.Part == part {
+			return finding
+		}
+	}
+	return Finding{Part: part, Status: statusUnknown}
 }
 
 // Finding is the evidence on one part of a model.
