@@ -43,7 +43,7 @@ func VarianceRatio(r []float64, n int) Result {
 	for k, rk := range r {
 		ratio += 2 * rk * (1 - float64(k+1)/window)
 	}
-	df := 1.5 * float64(n) / window
+	df := 3 * float64(n) * window / ((window - 1) * (2*window - 1))
 	return Result{ratio, ChiSquareTail(ratio*df, df)}
 }
 

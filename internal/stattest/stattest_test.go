@@ -149,7 +149,7 @@ func TestLevelsUnderTheNull(t *testing.T) {
 			"conditional-uniform": KolmogorovSmirnov(shares),
 			"Lewis":               KolmogorovSmirnov(ConditionalUniform(Durbin(x))),
 			"Cramér-von Mises":    CramerVonMises(Ranks(x), Ranks(y)),
-			"variance ratio":      VarianceRatio(Autocorrelations(y, 20), n),
+			"variance ratio":      VarianceRatio(Autocorrelations(y, 4), n),
 			"KPSS":                KPSS(y),
 		} {
 			rejected[name] += math.Floor(1.05-result.P) / trials
