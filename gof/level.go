@@ -83,8 +83,8 @@ func daySlots(visits int, step float64) int {
 	return 4
 }
 
-// testCycle records the test of a cycle. If the cycle is there it explains it,
-// and returns true.
+// testCycle records the test of a cycle. If the cycle is there and matters, it
+// explains it and returns true.
 func (c *checker) testCycle(l *level, test string, peak timeseries.Peak, period float64, slots int) bool {
 	e := evidence{name: test, n: l.visits, Result: peak.Result, scale: swingScale, sought: "such a cycle"}
 	name := cycleName(period)
@@ -95,12 +95,12 @@ func (c *checker) testCycle(l *level, test string, peak timeseries.Peak, period 
 		e.found = fmt.Sprintf("%s follows a cycle (%s) of ±%s", l.subject, name, units.Percent(e.size))
 	}
 	l.evidence = append(l.evidence, e)
-	if peak.P > significance/5 || e.size == 0 {
+	if peak.P > significance/5 || e.size < swingScale.moderate {
 		return false
 	}
 	l.cycles = append(l.cycles, Cycle{name, period, e.size, peak.P})
+	l.fitted += l.rest.Fold(slots, c.phase(period, slots)).Filled() - 1
 	l.rest = l.rest.Explain(slots, c.phase(period, slots))
-	l.fitted += slots - 1
 	return true
 }
 
