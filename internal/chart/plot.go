@@ -16,7 +16,7 @@ import (
 type Plot struct {
 	X, Y   Axis
 	Series []Series
-	// Height is that of the axes; 210 if zero.
+	// Height is that of the axes; 180 if zero.
 	Height float64
 }
 
@@ -31,7 +31,7 @@ func (p Plot) Draw(width float64) Drawing {
 	const margin = 2
 	height := p.Height
 	if height == 0 {
-		height = 210
+		height = 180
 	}
 	d := Drawing{Width: width}
 	p.legend(&d)
@@ -48,8 +48,6 @@ func (p Plot) Draw(width float64) Drawing {
 	figure.BackgroundColor = nil
 	x.configure(&figure.X)
 	y.configure(&figure.Y)
-	figure.X.Label.Text = plainFont.Shorten(x.Label, 0.7*width)
-	figure.X.Label.Padding = 5
 	figure.X.Tick.Length = 4
 	figure.Y.Color, figure.Y.Tick.Length = color.Transparent, 0
 	grid := plotter.NewGrid()
@@ -63,6 +61,10 @@ func (p Plot) Draw(width float64) Drawing {
 	figure.X.Tick.Marker = x.thinned(float64(figure.DataCanvas(canvas).Size().X)).marker()
 	figure.Draw(canvas)
 	d.replay(record.Actions)
+	if x.Label != "" {
+		d.write(plainFont.Shorten(x.Label, width), plainFont, Muted, width/2, d.Height+8, centre)
+		d.Height += 17
+	}
 	return d
 }
 
@@ -127,9 +129,8 @@ func (a Axis) marker() plot.Ticker {
 func (a Axis) configure(axis *plot.Axis) {
 	axis.Min, axis.Max, axis.Scale, axis.Padding = a.Min, a.Max, a.normalizer(), 0
 	axis.LineStyle, axis.Tick.LineStyle, axis.Tick.Marker = lineStyle(Grey, 1, nil), lineStyle(Grey, 1, nil), a.marker()
-	face := font.Font{Typeface: "Liberation", Variant: "Sans", Size: vg.Length(plainFont.Size)}
-	axis.Tick.Label.Font, axis.Tick.Label.Color = face, Muted.rgba()
-	axis.Label.TextStyle.Font, axis.Label.TextStyle.Color = face, Muted.rgba()
+	axis.Tick.Label.Font = font.Font{Typeface: "Liberation", Variant: "Sans", Size: vg.Length(plainFont.Size)}
+	axis.Tick.Label.Color = Muted.rgba()
 }
 
 func (c Color) rgba() color.Color {

@@ -193,6 +193,9 @@ const (
 )
 
 func (figures Figures) html(p *page) {
+	if len(figures) == 0 {
+		return
+	}
 	p.printf(`<div class="figures">`)
 	for i, figure := range figures {
 		alone := i == len(figures)-1 && i%2 == 0
