@@ -115,6 +115,10 @@ func (f *modelFlags) apply(m model.Model) (model.Model, error) {
 		}
 	}
 	if given("arrival-rate") {
+		if m.Arrivals.Profile != nil && m.Servers > 0 {
+			// Shifts that follow the day's demand make no sense against a steady rate.
+			m.Staffing = nil
+		}
 		m = m.WithArrivalRate(f.arrivalRate)
 	}
 	if given("service") {

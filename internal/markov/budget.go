@@ -1,0 +1,32 @@
+package markov
+
+import "errors"
+
+// ErrTooLarge says that a chain needs more work or memory than its Budget has.
+var ErrTooLarge = errors.New("the Markov chain is too large")
+
+// Budget bounds the work and memory of solving. It counts operations, not
+// time, so that the same input always gives the same result.
+type Budget struct {
+	work float64
+	// states and numbers bound what one chain may keep in memory.
+	states, numbers int
+}
+
+// NewBudget allows, at an effort of 1, four billion multiplications, 300,000
+// states and twelve million stored numbers. Memory grows with effort only up to
+// eight times that.
+func NewBudget(effort float64) *Budget {
+	memory := min(max(effort, 0.05), 8)
+	return &Budget{work: 4e9 * effort, states: int(3e5 * memory), numbers: int(12e6 * memory)}
+}
+
+// Spend takes the cost of so many multiplications in a tight loop, and reports
+// whether the budget had it. A refused cost is not taken.
+func (b *Budget) Spend(work float64) bool {
+	if !(work <= b.work) {
+		return false
+	}
+	b.work -= work
+	return true
+}

@@ -1,0 +1,152 @@
+package solve
+
+import (
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/model"
+)
+
+// simplify rewrites a model as the plainest one with the same KPIs, so that
+// each engine has fewer cases and more models reach an exact one.
+func simplify(m model.Model) model.Model {
+	m.Stations = slices.Clone(m.Stations)
+	for i := range m.Stations {
+		s := &m.Stations[i]
+		if s.Service, s.Arrivals = plain(s.Service), plainArrivals(s.Arrivals, m.Frame); !s.UnlimitedServers {
+			s.Servers = stationServers(m, *s)
+		}
+	}
+	if !m.UnlimitedServers {
+		m.Servers = m.EffectiveServers()
+	}
+	if m.Staffing == nil {
+		m.Availability = 0
+	}
+	m.Arrivals, m.Service, m.Patience = plainArrivals(m.Arrivals, m.Frame), plain(m.Service), plain(m.Patience)
+	if r := m.Retrial; r != nil {
+		own := *r
+		if own.Delay, m.Retrial = plain(r.Delay), &own; r.Probability == 0 {
+			m.Retrial = nil
+		}
+	}
+	if b := m.Bulk; b != nil && b.Size == 1 {
+		m.Bulk = nil
+	}
+	if m.Discipline == model.FCFS || len(m.Classes) < 2 && len(m.Sources) < 2 && (m.Discipline == model.Priority || m.Discipline == model.Preemptive) {
+		m.Discipline = ""
+	}
+	mergeAlike(&m)
+	if len(m.Stations) == 0 && m.BirthDeath == nil && m.Staffing == nil && m.Bulk == nil {
+		dropUnreachable(&m)
+	}
+	return m
+}
+
+// stationServers is the number who take work at a station.
+func stationServers(m model.Model, s model.Station) float64 {
+	return model.Model{Servers: s.Servers, UnlimitedServers: s.UnlimitedServers, Availability: m.Availability}.EffectiveServers()
+}
+
+func isExponential(d dist.Spec) bool {
+	_, ok := d.Distribution.(dist.Exponential)
+	return ok
+}
+
+// plain turns an exponential law in any other guise into dist.Exponential.
+func plain(d dist.Spec) dist.Spec {
+	if d.IsZero() || isExponential(d) {
+		return d
+	}
+	if _, exact := dist.AsPhaseType(d, 1); exact {
+		return dist.Spec{Distribution: dist.Exponential{Rate: 1 / d.Mean()}}
+	}
+	return d
+}
+
+func plainArrivals(a model.Arrivals, frame float64) model.Arrivals {
+	if a.MeanBatch() == 1 {
+		a.BatchSizes = nil
+	}
+	if a.Interarrival = plain(a.Interarrival); frame == 0 && (isExponential(a.Interarrival) || len(a.D0) == 1) {
+		a.Rate, a.Interarrival, a.D0, a.D1 = a.MeanRate()/a.MeanBatch(), dist.Spec{}, nil, nil
+	}
+	return a
+}
+
+// mergeAlike gives every class and source its own distributions, and drops the
+// classes or sources when nothing tells them apart.
+func mergeAlike(m *model.Model) {
+	orModel := func(own, fallback dist.Spec) dist.Spec {
+		if own.IsZero() {
+			return fallback
+		}
+		return plain(own)
+	}
+	alike := m.Discipline != model.Priority && m.Discipline != model.Preemptive
+	if m.Classes = slices.Clone(m.Classes); len(m.Classes) > 0 {
+		for i := range m.Classes {
+			c := &m.Classes[i]
+			c.Service, c.Patience = orModel(c.Service, m.Service), orModel(c.Patience, m.Patience)
+			other := *c
+			other.Name, other.Share = m.Classes[0].Name, m.Classes[0].Share
+			alike = alike && reflect.DeepEqual(other, m.Classes[0])
+		}
+		m.Service, m.Patience = dist.Spec{}, dist.Spec{}
+		if alike {
+			m.Service, m.Patience, m.Classes = m.Classes[0].Service, m.Classes[0].Patience, nil
+		}
+	}
+	if m.Sources = slices.Clone(m.Sources); len(m.Sources) > 0 {
+		for i := range m.Sources {
+			s := &m.Sources[i]
+			s.Name, s.Service = "", orModel(s.Service, m.Service)
+			alike = alike && reflect.DeepEqual(*s, m.Sources[0])
+		}
+		m.Service, m.Population = dist.Spec{}, 0
+		if alike {
+			m.Service, m.Arrivals.Rate, m.Population, m.Sources = m.Sources[0].Service, m.Sources[0].Rate, len(m.Sources), nil
+		}
+	}
+}
+
+// dropUnreachable removes the parts that no customer can ever meet, and the
+// shape of the service where only its mean matters.
+func dropUnreachable(m *model.Model) {
+	if m.Population > 0 && m.Capacity >= m.Population {
+		m.Capacity = 0
+	}
+	// Servers beyond the most who can be present are never used.
+	if most := math.Min(orInfinite(m.Capacity), orInfinite(m.Population)); most <= m.EffectiveServers() && !math.IsInf(most, 1) {
+		m.Servers, m.UnlimitedServers = most, false
+		m.Capacity = int(most)
+	}
+	noRoom := m.Capacity > 0 && float64(m.Capacity) < m.Servers+1
+	if m.UnlimitedServers || noRoom && m.Servers == float64(m.Capacity) {
+		m.Handover = 0
+		if m.Discipline != model.Preemptive {
+			m.Discipline = ""
+		}
+	}
+	if m.UnlimitedServers || noRoom {
+		m.Patience, m.Timeout, m.Balking, m.BalkingByQueue = dist.Spec{}, 0, 0, nil
+	}
+	canFail := m.Capacity > 0 && m.Capacity != m.Population || m.Timeout > 0 || m.Balking > 0 || len(m.BalkingByQueue) > 0 ||
+		!m.Patience.IsZero() || slices.ContainsFunc(m.Classes, func(c model.Class) bool { return !c.Patience.IsZero() })
+	if !canFail {
+		m.Retrial = nil
+	}
+	poisson := m.Arrivals.Rate > 0 && m.Arrivals.BatchSizes == nil && m.Environment == nil && m.Frame == 0
+	if (noRoom || balkingByQueue(*m)[0] == 1) && poisson && m.Retrial == nil && !m.Service.IsZero() {
+		m.Service.Distribution = dist.Exponential{Rate: 1 / m.Service.Mean()}
+	}
+}
+
+func orInfinite(limit int) float64 {
+	if limit == 0 {
+		return math.Inf(1)
+	}
+	return float64(limit)
+}

@@ -1,0 +1,147 @@
+package solve
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/queuefit/queuefit/internal/markov"
+	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/model"
+)
+
+// UnstableError says that a queue grows without end, so has no steady state.
+type UnstableError struct {
+	// Station is its name in a network.
+	Station string
+	// Load is the number of servers that the work which never goes away would
+	// keep busy, and Servers the number who take work. Both are 0 when the growth
+	// is known but not its measure.
+	Load, Servers float64
+	// FewestServers is the least number to roster for a steady state; 0 if unknown.
+	FewestServers int
+}
+
+func (e *UnstableError) Error() string {
+	subject := "the queue"
+	if e.Station != "" {
+		subject = fmt.Sprintf("the queue at %q", e.Station)
+	}
+	if e.FewestServers == 0 {
+		return "the model is unstable: " + subject + " grows without end, so there is no steady state; add servers or room, lower the arrivals, or give the model patience, a timeout or a capacity"
+	}
+	return fmt.Sprintf("the model is unstable: the work would keep %s servers busy and there are %s, so %s grows without end; the fewest servers that would be stable is %d",
+		trimmedNumber(e.Load), trimmedNumber(e.Servers), subject, e.FewestServers)
+}
+
+func trimmedNumber(x float64) string { return fmt.Sprintf("%.7g", x) }
+
+// criticalMargin counts a load that rounding puts just under capacity as equal to it.
+const criticalMargin = 1e-10
+
+// checkStable reports the models whose mean rates rule out a steady state.
+func checkStable(m model.Model) error {
+	switch {
+	case m.Population > 0 || len(m.Sources) > 0:
+		return nil
+	case len(m.Stations) > 0:
+		return checkNetworkStable(m)
+	case m.BirthDeath != nil:
+		b := m.BirthDeath
+		if m.Capacity == 0 && m.Timeout == 0 && m.Patience.IsZero() && !slices.Contains(b.Births, 0) &&
+			orLast(b.Births, noLimit)*(1-orLast(balkingByQueue(m), noLimit)) >= orLast(b.Deaths, noLimit) {
+			return &UnstableError{}
+		}
+		return nil
+	case m.UnlimitedServers && m.Capacity == 0:
+		return nil
+	}
+	return checkLoad("", persistentLoad(m), serviceCapacity(m), m.Availability)
+}
+
+func checkLoad(station string, load, servers, availability float64) error {
+	if load < servers*(1-criticalMargin) {
+		return nil
+	}
+	fewest := math.Floor(load/(1-criticalMargin)/cmp.Or(availability, 1)) + 1
+	return &UnstableError{Station: station, Load: load, Servers: servers, FewestServers: int(min(fewest, noLimit))}
+}
+
+// serviceCapacity is the mean number of servers who take work.
+func serviceCapacity(m model.Model) float64 {
+	switch {
+	case m.Staffing != nil:
+		return m.Staffing.Mean() * cmp.Or(m.Availability, 1)
+	case m.UnlimitedServers:
+		return orInfinite(m.Capacity)
+	}
+	return m.EffectiveServers()
+}
+
+// persistentLoad is the work, in servers, that still comes and stays when the
+// backlog is very long.
+func persistentLoad(m model.Model) float64 {
+	retry := 0.0
+	if m.Retrial != nil {
+		retry = m.Retrial.Probability
+	}
+	if retry < 1 && (m.Capacity > 0 || m.Timeout > 0 || slices.Contains(m.BalkingByQueue, 1)) {
+		return 0
+	}
+	classes := m.Classes
+	if len(classes) == 0 {
+		classes = []model.Class{{Share: 1}}
+	}
+	handover, work := m.Handover, 0.0
+	if m.Capacity > 0 && float64(m.Capacity) < m.EffectiveServers()+1 {
+		handover = 0
+	}
+	for _, class := range classes {
+		service := class.Service
+		if service.IsZero() {
+			service = m.Service
+		}
+		if retry == 1 || class.Patience.IsZero() && m.Patience.IsZero() {
+			work += class.Share * (service.Mean() + handover)
+		}
+	}
+	if balking := orLast(balkingByQueue(m), noLimit); retry < 1 {
+		work *= (1 - balking) / (1 - retry*balking)
+	}
+	if m.Bulk != nil {
+		work /= min(float64(m.Bulk.Size), orInfinite(m.Capacity))
+	}
+	return m.Arrivals.MeanRate() * work * environmentLoad(m.Environment)
+}
+
+// environmentLoad is the mean arrival factor over the mean service factor.
+func environmentLoad(e *model.Environment) float64 {
+	if e == nil {
+		return 1
+	}
+	p := markov.Stationary(e.Generator)
+	mean := func(factors []float64) float64 {
+		if factors == nil {
+			return 1
+		}
+		return floats.Dot(p, factors)
+	}
+	return mean(e.ArrivalFactors) / mean(e.ServiceFactors)
+}
+
+// describe says plainly what is solved, where the Kendall name does not.
+func describe(m model.Model) []string {
+	var notes []string
+	if m.Arrivals.Profile != nil || m.Staffing != nil {
+		notes = append(notes, `The arrival rate or the staffing varies in time, so the figures are averages over the whole repeating period. `+
+			`Give --arrival-rate and --servers for one steady hour, or use "fit predict" for each interval of a plan.`)
+	}
+	if a := m.Availability; a != 0 && a != 1 && m.Servers > 0 && m.Staffing == nil {
+		notes = append(notes, fmt.Sprintf("Of %s servers rostered, %s take work (availability %s).",
+			units.Number(m.Servers), units.Number(m.EffectiveServers()), units.Percent(a)))
+	}
+	return notes
+}
