@@ -1,0 +1,176 @@
+// Package forecast runs a model over a schedule of intervals many times, and
+// counts simulated and logged visits in the same way.
+package forecast
+
+import (
+	"math"
+
+	"github.com/queuefit/queuefit/trace"
+)
+
+// KPIs are the names of what a Tally measures, in the order of Tally.Ratios.
+var KPIs = [...]string{
+	"mean_wait", "service_level", "p_abandon", "p_wait", "p_block", "p_balk", "p_timeout",
+	"mean_speed_of_answer", "mean_response", "mean_queue", "occupancy",
+}
+
+// Thresholds are the times, in seconds, within which a visit is answered and finished in time.
+type Thresholds struct{ Answer, Response float64 }
+
+// Tally is the sums over the attempts that arrived in some stretch of time.
+type Tally struct {
+	Attempts float64
+	// Outcomes counts the attempts whose outcome is known.
+	Outcomes [trace.Open]float64
+	// Admitted counts the admitted attempts with a known wait. Of them, Queued
+	// had to wait, Answered were served, and InTime were so within the threshold.
+	Admitted, Queued, Answered, InTime float64
+	Wait, AnsweredWait                 float64
+	// Gone counts the admitted attempts with a known response time. Of them,
+	// Prompt were served and gone within the threshold.
+	Gone, Prompt, Response float64
+	// Work is the sum over the Services known service times.
+	Services, Work float64
+	// Length is the time covered, and ServerTime the available server time in it.
+	Length, ServerTime float64
+}
+
+// Count adds one attempt. NaN stands for a duration that is not known.
+func (t *Tally) Count(outcome trace.Outcome, wait, service, response float64, within Thresholds) {
+	t.Attempts++
+	if outcome == trace.Open {
+		return
+	}
+	t.Outcomes[outcome]++
+	if !outcome.Admitted() {
+		return
+	}
+	served := outcome == trace.Served
+	if wait >= 0 {
+		t.Admitted++
+		t.Wait += wait
+		if wait > 0 || !served {
+			t.Queued++
+		}
+		if served {
+			t.Answered++
+			t.AnsweredWait += wait
+			if wait <= within.Answer {
+				t.InTime++
+			}
+		}
+	}
+	if response >= 0 {
+		t.Gone++
+		t.Response += response
+		if served && response <= within.Response {
+			t.Prompt++
+		}
+	}
+	if served && service >= 0 {
+		t.Services++
+		t.Work += service
+	}
+}
+
+// CountRow adds row i of a log.
+func (t *Tally) CountRow(log *trace.Trace, i int, within Thresholds) {
+	wait, service := math.NaN(), math.NaN()
+	if log.Wait != nil {
+		wait = log.Wait[i]
+	}
+	if log.Service != nil {
+		service = log.Service[i]
+	}
+	t.Count(log.OutcomeAt(i), wait, service, log.ResponseAt(i), within)
+	if log.Outcome == nil && log.Wait == nil {
+		t.Outcomes[trace.Served]-- // the log does not say that nobody gave up
+	}
+}
+
+// Add adds weight times other.
+func (t *Tally) Add(other *Tally, weight float64) {
+	t.Attempts += weight * other.Attempts
+	for i, n := range other.Outcomes {
+		t.Outcomes[i] += weight * n
+	}
+	t.Admitted += weight * other.Admitted
+	t.Queued += weight * other.Queued
+	t.Answered += weight * other.Answered
+	t.InTime += weight * other.InTime
+	t.Wait += weight * other.Wait
+	t.AnsweredWait += weight * other.AnsweredWait
+	t.Gone += weight * other.Gone
+	t.Prompt += weight * other.Prompt
+	t.Response += weight * other.Response
+	t.Services += weight * other.Services
+	t.Work += weight * other.Work
+	t.Length += weight * other.Length
+	t.ServerTime += weight * other.ServerTime
+}
+
+// Sum is the tally of all the tallies together.
+func Sum(tallies []Tally) Tally {
+	var total Tally
+	for i := range tallies {
+		total.Add(&tallies[i], 1)
+	}
+	return total
+}
+
+// Ended is the number of attempts whose outcome is known.
+func (t *Tally) Ended() float64 {
+	ended := 0.0
+	for _, n := range t.Outcomes {
+		ended += n
+	}
+	return ended
+}
+
+// Values are the KPIs in order, with NaN for those that are undefined.
+type Values [len(KPIs)]float64
+
+// Ratios are the tally's KPIs. The mean queue follows from Little's law.
+func (t *Tally) Ratios() Values {
+	ended := t.Ended()
+	queued, queue, occupancy := math.NaN(), math.NaN(), math.NaN()
+	if t.Admitted > 0 {
+		admitted := ended - t.Outcomes[trace.Blocked] - t.Outcomes[trace.Balked]
+		queued, queue = t.Queued/t.Admitted*admitted/ended, ratio(t.Wait, t.Length)
+	}
+	if t.Services > 0 {
+		occupancy = min(1, ratio(t.Work, t.ServerTime))
+	}
+	return Values{
+		ratio(t.Wait, t.Admitted), ratio(t.InTime, t.Admitted), ratio(t.Outcomes[trace.Abandoned], ended), queued,
+		ratio(t.Outcomes[trace.Blocked], ended), ratio(t.Outcomes[trace.Balked], ended), ratio(t.Outcomes[trace.Timeout], ended),
+		ratio(t.AnsweredWait, t.Answered), ratio(t.Response, t.Gone), queue, occupancy,
+	}
+}
+
+func ratio(sum, count float64) float64 {
+	if count <= 0 {
+		return math.NaN()
+	}
+	return sum / count
+}
+
+// Named gives the defined values by name, to seven significant digits.
+func Named[K ~string](values Values) map[K]float64 {
+	named := make(map[K]float64, len(values))
+	for k, value := range values {
+		if !math.IsNaN(value) && !math.IsInf(value, 0) {
+			named[K(KPIs[k])] = Round(value)
+		}
+	}
+	return named
+}
+
+// Round keeps seven significant digits, more than any simulation resolves.
+func Round(x float64) float64 {
+	if math.Abs(x) < 1e-100 {
+		return 0
+	}
+	scale := math.Pow10(6 - int(math.Floor(math.Log10(math.Abs(x)))))
+	return math.Round(x*scale) / scale
+}

@@ -1,0 +1,121 @@
+package plan
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/model"
+	"github.com/queuefit/queuefit/trace"
+)
+
+// Prediction is what a plan will show.
+type Prediction struct {
+	AnswerWithin float64
+	// Volumes is how the plan was read.
+	Volumes Volumes
+	// Intervals has an entry for each row of the plan, in its order.
+	Intervals []Predicted
+	// Total is the forecast of the whole plan.
+	Total Forecast
+	// Overloaded is set when nobody ever gives up and the plan has more work
+	// than servers, so that waits grow for as long as it lasts.
+	Overloaded bool
+	Warnings   []string
+}
+
+// Predicted is one interval of a Prediction, with the what-if factors applied.
+// It has no figures if nobody arrives in it.
+type Predicted struct {
+	Start, End time.Time
+	// Arrivals is the expected attempts, redials included.
+	Arrivals, Servers float64
+	Forecast
+}
+
+// Predict simulates the plan many times over. A row without servers takes the
+// model's staffing, and one without arrivals or demand the model's demand.
+func Predict(m model.Model, rows []trace.PlanRow, o Options) (Prediction, error) {
+	q, err := newQuestion(m, rows, o, true)
+	if err != nil {
+		return Prediction{}, err
+	}
+	means, bands, totalBand, err := q.forecast(!o.NoBands)
+	if err != nil {
+		return Prediction{}, err
+	}
+	p := Prediction{
+		AnswerWithin: q.asked.Within.Answer, Volumes: q.volumes, Intervals: make([]Predicted, len(rows)),
+		Overloaded: q.overloaded(),
+	}
+	for i, row := range rows {
+		p.Intervals[i] = Predicted{Start: row.Start, End: row.End, Forecast: Forecast{Expected: Figures{}}}
+	}
+	for i, row := range q.rows {
+		out := &p.Intervals[row]
+		out.Arrivals, out.Servers = q.attempts(i, &means[i]), forecast.Round(q.asked.Schedule[i].Servers)
+		if means[i].Attempts > 0 {
+			out.Forecast = newForecast(means[i].Ratios(), bands[i])
+		}
+	}
+	total := forecast.Sum(means)
+	p.Total = newForecast(total.Ratios(), totalBand)
+	p.Warnings = slices.Concat(q.overloadWarnings(rows), q.rangeWarnings(rows, means))
+	return p, nil
+}
+
+// forecast gives each interval's expected tally and band, and the band of the
+// total. Expected values come from the fitted parameters alone, since averaging
+// over uncertain ones would raise every wait.
+func (q *question) forecast(withBands bool) (means []forecast.Tally, bands []*forecast.Band, total *forecast.Band, err error) {
+	if means, err = q.scenario.Mean(q.runs()); err != nil {
+		return nil, nil, nil, err
+	}
+	means, bands = q.whole(means), make([]*forecast.Band, len(means))
+	if !withBands {
+		return means, bands, nil, nil
+	}
+	var uncertainty model.Uncertainty
+	if fitted := q.scenario.Model.Fitted; fitted != nil {
+		uncertainty = fitted.Uncertainty
+	}
+	weights := make([]float64, len(q.shares))
+	for i, share := range q.shares {
+		weights[i] = 1 / share
+	}
+	runs := min(max(q.runs(), 39), 1000)
+	spread, err := q.scenario.Spread(runs, uncertainty, weights)
+	chance := spread
+	if err == nil && slices.Max(append(weights, 1)) > 1 && uncertainty != (model.Uncertainty{}) {
+		chance, err = q.scenario.Spread(runs, model.Uncertainty{}, weights)
+	}
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	for i := range means {
+		expected := means[i].Ratios()
+		bands[i] = new(spread.Bands[i].Around(expected).Lengthened(q.shares[i], chance.Bands[i], expected))
+	}
+	sum := forecast.Sum(means)
+	share := q.scenario.Visits() / q.asked.Visits()
+	return means, bands, new(spread.Total.Around(sum.Ratios()).Lengthened(share, chance.Total, sum.Ratios())), nil
+}
+
+func newForecast(expected forecast.Values, band *forecast.Band) Forecast {
+	f := Forecast{Expected: forecast.Named[KPI](expected)}
+	if band != nil {
+		f.Low, f.High = forecast.Named[KPI](band.Low), forecast.Named[KPI](band.High)
+	}
+	return f
+}
+
+// attempts is the expected attempts of interval i: the plan's own figure,
+// unless redials or a finite source change it.
+func (q *question) attempts(i int, mean *forecast.Tally) float64 {
+	m, in := &q.asked.Model, q.asked.Schedule[i]
+	if m.Retrial != nil || q.asked.OwnDemand && m.Population+len(m.Sources) > 0 {
+		return forecast.Round(mean.Attempts)
+	}
+	return forecast.Round(math.Max(float64(in.Count), in.Rate*(in.End-in.Start)))
+}

@@ -1,0 +1,204 @@
+package plan
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/trace"
+)
+
+// search looks for the staffing of all intervals at once. Every trial meets the
+// same simulated customers, so a difference between trials is due to the servers.
+type search struct {
+	*question
+	plan    []trace.PlanRow
+	targets Targets
+	// servers is the present answer, and tallies what it gives.
+	servers []int
+	tallies []forecast.Tally
+	// load is in rostered servers. With plenty, hardly anybody waits.
+	load   []float64
+	plenty []int
+}
+
+// Bounds on the number of trials.
+const (
+	mostBisections = 24
+	mostSweeps     = 12
+)
+
+// reach is the spacing of the intervals that one trial changes together: each
+// change shows in the interval before it, itself and the one after.
+const reach = 3
+
+func newSearch(q *question, rows []trace.PlanRow, targets Targets) *search {
+	n, m := len(q.rows), &q.asked.Model
+	s := &search{question: q, plan: rows, targets: targets, servers: make([]int, n), load: make([]float64, n), plenty: make([]int, n)}
+	for i, in := range q.asked.Schedule {
+		hold := cmp.Or(in.MeanService, m.MeanService())
+		s.load[i] = in.Rate * hold / cmp.Or(m.Availability, 1)
+		if !m.Pauses.IsZero() {
+			hold += m.Pauses.Mean()
+		}
+		most := in.Rate * hold / cmp.Or(targets.Occupancy, 1)
+		s.plenty[i] = int(min(1e9, (4*most+20*m.Arrivals.MeanBatch()+20)/cmp.Or(m.Availability, 1)))
+		s.servers[i] = min(s.plenty[i], int(math.Ceil(s.load[i]+math.Sqrt(s.load[i]))))
+	}
+	return s
+}
+
+func (s *search) try(servers []int, runs int) ([]forecast.Tally, error) {
+	trial := s.scenario
+	trial.Schedule = slices.Clone(trial.Schedule)
+	for i, n := range servers {
+		trial.Schedule[i].Servers = float64(n)
+	}
+	tallies, err := trial.Mean(runs)
+	if err != nil {
+		return nil, err
+	}
+	return s.whole(tallies), nil
+}
+
+func (s *search) solve() error {
+	if s.targets.Costs == (Costs{}) {
+		if err := s.bisect(max(2, s.runs()/6)); err != nil {
+			return err
+		}
+	}
+	if err := s.repair(); err != nil {
+		return err
+	}
+	steps := []int{1}
+	if s.targets.Costs != (Costs{}) {
+		for size := 3; float64(size*size) < slices.Max(append(s.load, 0)); size *= 3 {
+			steps = slices.Insert(steps, 0, size)
+		}
+	}
+	for _, step := range steps {
+		if err := s.descend(step); err != nil {
+			return err
+		}
+	}
+	return s.repair()
+}
+
+// bisect brackets each interval's need as if the intervals were independent.
+func (s *search) bisect(runs int) error {
+	tooFew, enough := make([]int, len(s.servers)), slices.Clone(s.plenty)
+	for round := range mostBisections {
+		tallies, err := s.try(s.servers, runs)
+		if err != nil {
+			return err
+		}
+		open := false
+		for i, n := range s.servers {
+			if enough[i]-tooFew[i] <= 1 {
+				continue
+			}
+			// Steps double until they pass the answer, so that no trial is far short of servers.
+			step := int(math.Ceil(math.Sqrt(s.load[i])/4)) << round
+			if s.targets.missed(&tallies[i]) == "" {
+				enough[i] = n
+				s.servers[i] = max(n-step, (tooFew[i]+n+1)/2)
+			} else {
+				tooFew[i] = min(n, enough[i]-1)
+				s.servers[i] = min(n+step, (tooFew[i]+enough[i]+1)/2)
+			}
+			open = open || enough[i]-tooFew[i] > 1
+		}
+		if !open {
+			break
+		}
+	}
+	s.servers = enough
+	return nil
+}
+
+// repair adds servers until every interval keeps the targets.
+func (s *search) repair() (err error) {
+	misses := make([]int, len(s.servers))
+	for short := true; short; {
+		if s.tallies, err = s.try(s.servers, s.runs()); err != nil {
+			return err
+		}
+		short = false
+		for i := range s.servers {
+			missed := s.targets.missed(&s.tallies[i])
+			if missed == "" {
+				continue
+			}
+			if s.servers[i] >= s.plenty[i] {
+				return fmt.Errorf("no number of servers meets the target at %s: even with %d, %s; loosen the target, or change the service time or capacity that limits it",
+					s.plan[s.rows[i]].Start.Format("Mon 2006-01-02 15:04"), s.servers[i], missed)
+			}
+			s.servers[i] = min(s.plenty[i], s.servers[i]+1<<max(0, misses[i]-2))
+			misses[i]++
+			short = true
+		}
+	}
+	return nil
+}
+
+// descend moves single intervals by step for as long as that is cheaper and keeps the targets.
+func (s *search) descend(step int) error {
+	moves := []int{-step}
+	if s.targets.Costs != (Costs{}) {
+		moves = append(moves, step)
+	}
+	// settled[k][i] is set once move k has failed at i and nothing near has changed since.
+	settled := [2][]bool{make([]bool, len(s.servers)), make([]bool, len(s.servers))}
+	for range mostSweeps {
+		for k, move := range moves {
+			for offset := range reach {
+				moved, err := s.tryMoves(move, offset, settled[k])
+				if err != nil {
+					return err
+				}
+				for _, i := range moved {
+					settled[k][i], settled[1-k][i] = false, true
+					// Fewer servers next door never make room for fewer here, but can for more.
+					for j := max(0, i-1); j < min(len(s.servers), i+2) && len(moves) > 1; j++ {
+						settled[k][j], settled[1-k][j] = false, j == i
+					}
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// tryMoves tries one move in every reach-th interval, and keeps it where it helps.
+func (s *search) tryMoves(move, offset int, settled []bool) (moved []int, err error) {
+	trial := slices.Clone(s.servers)
+	for i := offset; i < len(trial); i += reach {
+		if n := trial[i] + move; !settled[i] && n >= 1 && n <= s.plenty[i] {
+			trial[i], settled[i] = n, true
+		}
+	}
+	if slices.Equal(trial, s.servers) {
+		return nil, nil
+	}
+	tallies, err := s.try(trial, s.runs())
+	if err != nil {
+		return nil, err
+	}
+	costs := cmp.Or(s.targets.Costs, Costs{ServerHour: 1})
+	for i := offset; i < len(trial); i += reach {
+		from, to := max(0, i-1), min(len(trial), i+2)
+		saving, keeps := 0.0, trial[i] != s.servers[i]
+		for j := from; j < to; j++ {
+			saving += costs.of(s.servers[j], &s.tallies[j]) - costs.of(trial[j], &tallies[j])
+			keeps = keeps && s.targets.missed(&tallies[j]) == ""
+		}
+		if keeps && saving > 0 {
+			s.servers[i] = trial[i]
+			copy(s.tallies[from:to], tallies[from:to])
+			moved = append(moved, i)
+		}
+	}
+	return moved, nil
+}

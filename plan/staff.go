@@ -1,0 +1,107 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/model"
+	"github.com/queuefit/queuefit/trace"
+)
+
+// Staffing is the servers to roster in each interval of a plan.
+type Staffing struct {
+	Targets Targets `json:"targets"`
+	// Intervals has an entry for each row of the plan, in its order.
+	Intervals []Staffed `json:"intervals"`
+	// ServerHours is the total to roster. PlannedHours is that of the plan as
+	// given, and ErlangCHours that of Erlang C's answer.
+	ServerHours  float64  `json:"server_hours"`
+	PlannedHours *float64 `json:"planned_hours,omitempty"`
+	ErlangCHours float64  `json:"erlang_c_hours"`
+	// Cost is the expected total, when the targets have costs.
+	Cost *float64 `json:"cost,omitempty"`
+	// Expected is the KPIs of the whole plan when staffed so.
+	Expected Figures  `json:"expected"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Staffed is one interval of a Staffing.
+type Staffed struct {
+	Start time.Time `json:"start"`
+	End   time.Time `json:"end"`
+	// Arrivals is the expected attempts, redials included.
+	Arrivals float64 `json:"arrivals"`
+	// Servers is in rostered heads, before availability is taken off.
+	Servers int `json:"servers"`
+	// Planned is what the plan, or else the model, rostered.
+	Planned *float64 `json:"planned,omitempty"`
+	// ErlangC is the servers that the textbook formula asks for.
+	ErlangC  int     `json:"erlang_c_servers"`
+	Expected Figures `json:"expected"`
+}
+
+// Staff finds servers for each row such that every row's expected KPIs keep the
+// targets, and no row could do with one fewer without itself or a neighbour
+// missing them. With costs, no row is cheaper with one more or one fewer.
+// The plan's volumes are taken as a forecast.
+func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Staffing, error) {
+	rostered := m.Servers > 0 || m.Staffing != nil
+	if !rostered && !m.UnlimitedServers {
+		m.Servers = 1
+	}
+	o.Volumes, o.AnswerWithin = Expected, cmp.Or(targets.AnswerWithin, o.AnswerWithin)
+	q, err := newQuestion(m, rows, o, false)
+	if err != nil {
+		return Staffing{}, err
+	}
+	if err := targets.check(&q.asked.Model); err != nil {
+		return Staffing{}, err
+	}
+	targets.AnswerWithin, q.scenario.Within.Response = q.asked.Within.Answer, targets.ResponseWithin
+	s := newSearch(q, rows, targets)
+	if err := s.solve(); err != nil {
+		return Staffing{}, err
+	}
+
+	out := Staffing{Targets: targets, Intervals: make([]Staffed, len(rows))}
+	for i, row := range rows {
+		out.Intervals[i] = Staffed{Start: row.Start, End: row.End, Planned: row.Servers, Expected: Figures{}}
+	}
+	cost := 0.0
+	for i, row := range q.rows {
+		in, asked, tally := &out.Intervals[row], &q.asked.Schedule[i], &s.tallies[i]
+		if in.Planned == nil && rostered {
+			in.Planned = new(forecast.Round(asked.Servers))
+		}
+		asked.Servers = float64(s.servers[i])
+		in.Arrivals, in.Servers, in.Expected = q.attempts(i, tally), s.servers[i], forecast.Named[KPI](tally.Ratios())
+		if in.Arrivals > 0 {
+			in.ErlangC = targets.erlangC(in.Arrivals/tally.Length, cmp.Or(asked.MeanService, m.MeanService()))
+		}
+		cost += targets.Costs.of(s.servers[i], tally)
+	}
+	out.addUpHours()
+	if targets.Costs.ServerHour > 0 {
+		out.Cost = new(forecast.Round(cost))
+	}
+	total := forecast.Sum(s.tallies)
+	out.Expected = forecast.Named[KPI](total.Ratios())
+	out.Warnings = slices.Concat(q.overloadWarnings(rows), q.rangeWarnings(rows, s.tallies))
+	return out, nil
+}
+
+func (s *Staffing) addUpHours() {
+	planned := 0.0
+	for _, in := range s.Intervals {
+		hours := in.End.Sub(in.Start).Hours()
+		s.ServerHours += float64(in.Servers) * hours
+		s.ErlangCHours += float64(in.ErlangC) * hours
+		if in.Planned != nil {
+			planned += *in.Planned * hours
+			s.PlannedHours = new(forecast.Round(planned))
+		}
+	}
+	s.ServerHours, s.ErlangCHours = forecast.Round(s.ServerHours), forecast.Round(s.ErlangCHours)
+}

@@ -1,0 +1,122 @@
+package plan
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/model"
+	"github.com/queuefit/queuefit/trace"
+)
+
+// farOutside is the factor beyond the log's range at which a question gets a warning.
+const farOutside = 1.5
+
+// work is the server time that interval i of the plan asks for, and has.
+func (q *question) work(i int) (needed, available float64) {
+	m, in := &q.asked.Model, q.asked.Schedule[i]
+	length := in.End - in.Start
+	available = in.Servers * cmp.Or(m.Availability, 1) * length
+	if m.Bulk != nil {
+		available *= float64(m.Bulk.Size)
+	}
+	return (float64(in.Count) + in.Rate*length) * cmp.Or(in.MeanService, m.MeanService()), available
+}
+
+// losesCustomers reports whether anybody ever gives up or times out.
+func losesCustomers(m *model.Model) bool {
+	return !m.Patience.IsZero() || m.Timeout > 0 || m.Balking > 0 || len(m.BalkingByQueue) > 0 ||
+		slices.ContainsFunc(m.Classes, func(c model.Class) bool { return !c.Patience.IsZero() })
+}
+
+// canGrow reports whether nothing bounds the model's queue.
+func canGrow(m *model.Model) bool {
+	return !losesCustomers(m) && m.Capacity == 0 && m.Population+len(m.Sources) == 0 && !m.UnlimitedServers
+}
+
+func (q *question) overloaded() bool {
+	excess := 0.0
+	for i := range q.rows {
+		needed, available := q.work(i)
+		excess += needed - available
+	}
+	return canGrow(&q.asked.Model) && len(q.rows) > 0 && excess >= 0
+}
+
+func (q *question) overloadWarnings(rows []trace.PlanRow) []string {
+	var warnings []string
+	if where := q.where(rows, func(i int) bool { return q.asked.Schedule[i].Servers == 0 }); where != "" && !q.asked.Model.UnlimitedServers {
+		warnings = append(warnings, "Customers arrive while no server is on duty "+where+". They wait for the next server; once the plan closes, one stays to serve them.")
+	}
+	over := func(i int) bool { needed, available := q.work(i); return needed >= available }
+	if where := q.where(rows, over); where != "" && canGrow(&q.asked.Model) {
+		note := "The queue grows for as long as that lasts, since nobody in this model gives up."
+		if slices.Min(q.shares) < 1 {
+			note += " Only a part of each interval was simulated, so the real waits will be longer than these."
+		}
+		warnings = append(warnings, "There is more work than the servers can do "+where+". "+note)
+	}
+	return warnings
+}
+
+// rangeWarnings name the ways in which the plan lies far outside the log behind the model.
+func (q *question) rangeWarnings(rows []trace.PlanRow, means []forecast.Tally) []string {
+	m := &q.asked.Model
+	if m.Fitted == nil {
+		return nil
+	}
+	rate := func(i int) float64 { return means[i].Attempts / means[i].Length }
+	service := func(i int) float64 { return cmp.Or(q.asked.Schedule[i].MeanService, m.MeanService()) }
+	servers := func(i int) float64 { return q.asked.Schedule[i].Servers }
+	var warnings []string
+	for _, check := range []struct {
+		name   string
+		seen   model.Range
+		value  func(int) float64
+		format func(float64) string
+		// A system that is quieter than any seen is no harder to predict.
+		highOnly bool
+	}{
+		{"arrival rate", m.Fitted.AttemptRate, rate, units.Rate, true},
+		{"number of servers", m.Fitted.Servers, servers, units.Number, false},
+		{"mean service time", m.Fitted.MeanService, service, units.Duration, false},
+		{"load per server", m.Fitted.Load, func(i int) float64 { return rate(i) * service(i) / servers(i) }, units.Percent, true},
+	} {
+		where := q.where(rows, func(i int) bool {
+			value := check.value(i)
+			return check.seen.High > 0 && servers(i) > 0 && means[i].Attempts >= 5 &&
+				(value > check.seen.High*farOutside || !check.highOnly && value < check.seen.Low/farOutside)
+		})
+		if where != "" {
+			seen := check.format(check.seen.Low)
+			if high := check.format(check.seen.High); high != seen {
+				seen += " to " + high
+			}
+			warnings = append(warnings, fmt.Sprintf("The %s is far outside what the log showed (%s) %s. The model has not been tested there, so treat those figures as rough.",
+				check.name, seen, where))
+		}
+	}
+	return warnings
+}
+
+// where says in which intervals a condition holds, or is empty if in none.
+func (q *question) where(rows []trace.PlanRow, holds func(interval int) bool) string {
+	count, first := 0, 0
+	for i, row := range q.rows {
+		if holds(i) {
+			if count++; count == 1 {
+				first = row
+			}
+		}
+	}
+	switch count {
+	case 0:
+		return ""
+	case len(q.rows):
+		return "throughout"
+	default:
+		return fmt.Sprintf("in %s of %s intervals, first at %s", units.Count(count), units.Count(len(q.rows)), rows[first].Start.Format("Mon 2006-01-02 15:04"))
+	}
+}
