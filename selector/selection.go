@@ -15,6 +15,8 @@ type Selection struct {
 	Trust string `json:"trust"`
 	// TrustNote says in a sentence or two how well the winner predicted.
 	TrustNote string `json:"trust_note"`
+	// ChanceError is the error that the winner would have if it were exactly true.
+	ChanceError float64 `json:"chance_error"`
 	// Candidates run from the least error to the most. They always include
 	// Erlang C, Erlang A and the historical average, unless Trust is unknown.
 	Candidates []Candidate `json:"candidates"`
@@ -86,4 +88,16 @@ type Interval struct {
 	Observed    plan.Figures `json:"observed,omitempty"`
 	// Predicted is the winner's forecast, for held-out intervals only.
 	Predicted *plan.Forecast `json:"predicted,omitempty"`
+}
+
+// Class is the KPIs of one class of the model.
+type Class struct {
+	Name      string       `json:"name"`
+	Visits    int          `json:"visits"`
+	Observed  plan.Figures `json:"observed"`
+	Predicted plan.Figures `json:"predicted,omitempty"`
+	// The mean waits of only those who queued, which stay comparable when a log
+	// records the class of nobody else.
+	ObservedQueuedWait  *float64 `json:"observed_queued_wait,omitempty"`
+	PredictedQueuedWait *float64 `json:"predicted_queued_wait,omitempty"`
 }

@@ -95,3 +95,10 @@ type RedialCurves struct {
 	AfterFailure []float64 `json:"after_failure"`
 	AfterService []float64 `json:"after_service"`
 }
+
+// WithoutLog is s without the trace, roster and samples, which hold most of its memory.
+func (s Structure) WithoutLog() Structure {
+	s.Trace, s.Roster, s.basis = nil, nil, basis{}
+	s.ServiceSample, s.GapsSample, s.PatienceSample = estimate.Sample{}, estimate.Sample{}, estimate.Sample{}
+	return s
+}

@@ -1,0 +1,103 @@
+package analysis
+
+import (
+	"math"
+	"slices"
+
+	"github.com/queuefit/queuefit/plan"
+)
+
+// The keys of Result.Unavailable.
+const (
+	sectionValidation = "validation"
+	sectionWhatIf     = "what_if"
+	sectionStaffing   = "staffing"
+)
+
+// The shares of plan's usual effort that keep a whole analysis within seconds.
+const (
+	staffingEffort = 0.2
+	whatIfEffort   = 0.04
+)
+
+// defaultServiceLevel is the call centre's customary target.
+const defaultServiceLevel = 0.8
+
+// answerQuestions adds the what-if grid and the staffing, or says why the log cannot support them.
+func (r *Result) answerQuestions(o Options) {
+	r.Unavailable = map[string]string{}
+	if missing := r.Structure.Missing; missing != "" {
+		r.Unavailable = map[string]string{sectionValidation: missing, sectionWhatIf: missing, sectionStaffing: missing}
+		return
+	}
+	r.Kendall = r.Model.Kendall()
+	if len(r.Selection.Candidates) == 0 {
+		r.Unavailable[sectionValidation] = r.Selection.TrustNote
+	}
+	if r.Structure.ServersAtLeast {
+		const why = "The log shows no queueing, so it gives only a lower bound on the number of servers. Supply that number with --servers, or a log of a busier time."
+		r.Unavailable[sectionWhatIf], r.Unavailable[sectionStaffing] = why, why
+		return
+	}
+	var err error
+	if r.WhatIf, err = r.whatIf(o); err != nil {
+		r.Unavailable[sectionWhatIf] = "It could not be simulated: " + err.Error() + "."
+	}
+	targets := o.Targets
+	if targets == (plan.Targets{AnswerWithin: targets.AnswerWithin}) {
+		targets.ServiceLevel = defaultServiceLevel
+		if r.Model.Capacity > 0 && r.Observed[plan.PWait] == 0 {
+			targets.PBlock = defaultBlocking
+		}
+	}
+	staffing, err := plan.Staff(r.Model, plan.Typical(r.Model), targets, plan.Options{Seed: o.Seed, Effort: staffingEffort * o.Effort})
+	if err != nil {
+		r.Unavailable[sectionStaffing] = "No staffing was found: " + err.Error() + "."
+		return
+	}
+	r.Staffing = &staffing
+}
+
+// defaultBlocking is the target of a system without a waiting room, in which nobody ever waits.
+const defaultBlocking = 0.01
+
+func (r *Result) whatIf(o Options) (*WhatIf, error) {
+	grid := &WhatIf{Servers: r.Model.Servers, Volumes: []float64{0.8, 0.9, 1, 1.1, 1.2, 1.35, 1.5}}
+	step := max(1, int(math.Round(grid.Servers/20)))
+	for k := -3; k <= 4; k++ {
+		if grid.Servers+float64(k*step) >= max(1, grid.Servers/2) || k >= 0 {
+			grid.ExtraServers = append(grid.ExtraServers, k*step)
+		}
+	}
+	rows := plan.Typical(r.Model)
+	for _, extra := range grid.ExtraServers {
+		// Whatever is taken off, a staffed interval keeps one server.
+		m := r.Model
+		if m.Servers += float64(extra); m.Staffing != nil {
+			staffing := *m.Staffing
+			staffing.Values = slices.Clone(staffing.Values)
+			for i, servers := range staffing.Values {
+				if servers > 0 {
+					staffing.Values[i] = max(servers+float64(extra), min(servers, 1))
+				}
+			}
+			m.Staffing = &staffing
+		}
+		if m.Capacity > 0 && r.Model.Capacity == int(math.Ceil(r.Model.EffectiveServers())) || m.Capacity > 0 && m.EffectiveServers() > float64(m.Capacity) {
+			m.Capacity = int(math.Ceil(m.EffectiveServers()))
+		}
+		var line []plan.Figures
+		for _, volume := range grid.Volumes {
+			p, err := plan.Predict(m, rows, plan.Options{Seed: o.Seed, ScaleVolume: volume, Effort: whatIfEffort * o.Effort, NoBands: true})
+			if err != nil {
+				return nil, err
+			}
+			if p.Overloaded {
+				p.Total.Expected = plan.Figures{}
+			}
+			line = append(line, p.Total.Expected)
+		}
+		grid.KPIs = append(grid.KPIs, line)
+	}
+	return grid, nil
+}

@@ -1,0 +1,99 @@
+// Package analysis turns one queue's trace into one Result. It is a pure
+// function of the trace and the options, so queues can run anywhere.
+package analysis
+
+import (
+	"time"
+
+	"github.com/queuefit/queuefit/gof"
+	"github.com/queuefit/queuefit/ingest"
+	"github.com/queuefit/queuefit/model"
+	"github.com/queuefit/queuefit/plan"
+	"github.com/queuefit/queuefit/selector"
+	"github.com/queuefit/queuefit/trace"
+)
+
+// Format is the version of result.json that this package writes.
+const Format = 1
+
+// Run is the content of result.json: all that one run found in one log.
+type Run struct {
+	Format  int    `json:"format"`
+	Version string `json:"version"`
+	Seed    uint64 `json:"seed"`
+	// Settings are those that differ from the defaults, by name.
+	Settings map[string]string `json:"settings,omitempty"`
+	Kind     trace.Kind        `json:"kind"`
+	Input    ingest.Summary    `json:"input"`
+	// Queues run from the most visits to the fewest.
+	Queues []Result `json:"queues"`
+	// Failures gives the error of each queue that could not be analysed.
+	Failures map[string]string `json:"failures,omitempty"`
+}
+
+// Result is all that was found about one queue, or one pool of queues that
+// share their servers.
+type Result struct {
+	Queue string `json:"queue"`
+	// Pooled names the queues that were joined, when there are several.
+	Pooled []string `json:"pooled,omitempty"`
+	Data   Data     `json:"data"`
+	// AnswerWithin is the threshold of the service level, in seconds.
+	AnswerWithin float64 `json:"answer_within"`
+	// Observed is the KPIs of the whole log.
+	Observed plan.Figures `json:"observed"`
+
+	Assumptions gof.Assessment `json:"assumptions"`
+	Views       `json:"views"`
+	// Structure is the evidence on each part of the system.
+	Structure selector.Structure `json:"structure"`
+	// Selection is nil when Structure.Missing says that there is no queueing model.
+	Selection *selector.Selection `json:"selection,omitempty"`
+	// Model is the chosen candidate, fitted on the whole log.
+	Model model.Model `json:"model"`
+	// ModelFile is its path below the output folder.
+	ModelFile string `json:"model_file"`
+	Kendall   string `json:"kendall,omitempty"`
+
+	Intervals []selector.Interval `json:"intervals"`
+	Classes   []selector.Class    `json:"classes,omitempty"`
+	WhatIf    *WhatIf             `json:"what_if,omitempty"`
+	// Staffing meets the targets over the model's typical week or day, or over
+	// one interval when neither demand nor staffing varies. Only the weekday and
+	// the time of day of its intervals mean anything.
+	Staffing *plan.Staffing `json:"staffing,omitempty"`
+
+	// Unavailable says, for "validation", "what_if" and "staffing", why the log
+	// cannot support it.
+	Unavailable map[string]string `json:"unavailable,omitempty"`
+	// Warnings run from the most to the least important.
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Data describes the visits of one queue.
+type Data struct {
+	Visits   int            `json:"visits"`
+	Outcomes map[string]int `json:"outcomes,omitempty"`
+	Start    time.Time      `json:"start"`
+	End      time.Time      `json:"end"`
+	// Undated is set when the log has no dates, so that times are offsets from Start.
+	Undated bool `json:"undated,omitempty"`
+	// Resolution is the tick of the log's clock, in seconds.
+	Resolution   float64  `json:"resolution"`
+	MeanWait     *float64 `json:"mean_wait,omitempty"`
+	MeanService  *float64 `json:"mean_service,omitempty"`
+	MeanResponse *float64 `json:"mean_response,omitempty"`
+}
+
+// WhatIf is the KPIs of the typical period with other staffing and volume.
+type WhatIf struct {
+	// Servers is the typical number on duty now.
+	Servers float64 `json:"servers"`
+	// ExtraServers are added to every open interval. They include 0.
+	ExtraServers []int `json:"extra_servers"`
+	// Volumes multiply the demand. They include 1.
+	Volumes []float64 `json:"volumes"`
+	// KPIs[i][j] holds for ExtraServers[i] and Volumes[j]. It is empty where the
+	// queue would grow without end.
+	KPIs [][]plan.Figures `json:"kpis"`
+}

@@ -1,0 +1,210 @@
+package selector
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/model"
+	"github.com/queuefit/queuefit/solve"
+	"github.com/queuefit/queuefit/trace"
+)
+
+// entrant is a candidate while it is being scored.
+type entrant struct {
+	Candidate
+	// reduce makes its model from the full one, and the tally of the log behind
+	// that. It is nil for the historical average.
+	reduce func(full model.Model, past *forecast.Tally) model.Model
+	// formula is set when each interval is solved as if it had always lasted.
+	formula bool
+	// tunes says which parameters it calibrates; capacities holds them by fold.
+	tunes      tuning
+	capacities []capacity
+
+	// predicted and likelihoods are by held-out block.
+	predicted   []forecast.Tally
+	likelihoods []float64
+	score       score
+}
+
+type tuning int
+
+const (
+	tunesNothing tuning = iota
+	tunesAvailability
+	tunesPauses
+)
+
+// fittedName is that of the candidate with the shapes and parts found.
+const fittedName = "Fitted model"
+
+// entrants are the candidates that need no calibration, simplest first.
+func (c *contest) entrants() []*entrant {
+	full := c.Model
+	list := []*entrant{
+		{Candidate: Candidate{Name: HistoricalAverage, Description: "No queue model: every interval shows the average of the past."}},
+		{reduce: erlangC, formula: true, Candidate: Candidate{Name: ErlangC,
+			Description: "The textbook formula: nobody gives up. Its wait is capped at the length of the interval, as it has none in overload."}},
+		{reduce: erlangA, formula: true, Candidate: Candidate{Name: ErlangA,
+			Description: "The textbook formula with exponential patience."}},
+	}
+	add := func(name, description string, reduce func(model.Model, *forecast.Tally) model.Model) {
+		list = append(list, &entrant{reduce: reduce, Candidate: Candidate{Name: name, Description: description}})
+	}
+	extras := slices.DeleteFunc(c.partsOf(full), func(part string) bool { return part == wordPatience || part == wordRedials })
+	if !isExponential(full.Patience) && (len(extras) > 0 || !isExponential(full.Service)) {
+		add("M/M/c+G", "Exponential service with the fitted shape of patience; the queue carries over between intervals.", generalPatience)
+	}
+	add(fittedName, "The shapes and parts found in the log; the queue carries over between intervals.",
+		func(m model.Model, _ *forecast.Tally) model.Model { m.Retrial = nil; return m })
+	if full.Retrial != nil {
+		add("Fitted model with redials", "The same with redials. All attempts are given here, so they change what-if answers and not this score.", unchanged)
+	}
+	return list
+}
+
+func calibrated(tunes tuning) *entrant {
+	e := &entrant{reduce: unchanged, tunes: tunes, Candidate: Candidate{Name: "Calibrated model",
+		Description: "All parts found, with the share of servers who really take work tuned to past waits."}}
+	if tunes == tunesPauses {
+		e.Name, e.Description = "Calibrated model with pauses", "The same, and servers pause after a service when nobody is waiting."
+	}
+	return e
+}
+
+func unchanged(m model.Model, _ *forecast.Tally) model.Model { return m }
+
+func isExponential(s dist.Spec) bool { return s.IsZero() || s.Family() == "exponential" }
+
+func erlangC(full model.Model, _ *forecast.Tally) model.Model {
+	m := model.Model{Format: model.Format, Servers: full.Servers, Staffing: full.Staffing, Service: exponentialOf(full.MeanService())}
+	if m.Arrivals.Profile = full.Arrivals.Profile; m.Arrivals.Profile == nil {
+		// A model of sources has no single rate; the schedule gives one.
+		if m.Arrivals.Rate = full.Arrivals.MeanRate(); m.Arrivals.Rate == 0 {
+			m.Arrivals.Rate = 1
+		}
+	}
+	return m
+}
+
+// erlangA takes mean patience as the total wait over the number who gave up,
+// its maximum-likelihood estimate under censoring.
+func erlangA(full model.Model, past *forecast.Tally) model.Model {
+	m := erlangC(full, past)
+	if gaveUp := past.Outcomes[trace.Abandoned]; !full.Patience.IsZero() && isExponential(full.Patience) {
+		m.Patience = full.Patience
+	} else if gaveUp > 0 && past.Wait > 0 {
+		m.Patience = exponentialOf(past.Wait / gaveUp)
+	}
+	return m
+}
+
+func generalPatience(full model.Model, past *forecast.Tally) model.Model {
+	m := erlangC(full, past)
+	m.Patience = full.Patience
+	return m
+}
+
+// The words for two parts that partsOf gives.
+const (
+	wordPatience = "impatience"
+	wordRedials  = "redials"
+)
+
+// partsOf names the parts of a model beyond Erlang C's that the held-out
+// likelihood does not judge.
+func (c *contest) partsOf(m model.Model) []string {
+	a := m.Arrivals
+	pinnedShape := func(part, family string, s dist.Spec) bool {
+		return !isExponential(s) && (c.Finding(part).Status == statusPinned || family != "")
+	}
+	var parts []string
+	for _, part := range []struct {
+		name string
+		has  bool
+	}{
+		{wordPatience, !m.Patience.IsZero()},
+		{wordRedials, m.Retrial != nil},
+		{"idle capacity", m.Availability != 0},
+		{"the hand-over", m.Handover > 0},
+		{"pauses", !m.Pauses.IsZero()},
+		{"the limit on capacity", m.Capacity > 0},
+		{"the time-out", m.Timeout > 0},
+		{"balking", m.Balking > 0 || m.BalkingByQueue != nil},
+		{"the finite source", m.Population+len(m.Sources) > 0},
+		{"the pattern of arrivals", !a.Interarrival.IsZero() || a.D0 != nil || a.BatchSizes != nil},
+		{"classes", len(m.Classes) > 0},
+		{"the order of service", m.Discipline != "" && m.Discipline != model.FCFS},
+		{"bulk service", m.Bulk != nil},
+		{"discrete time", m.Frame > 0},
+		{"the changing environment", m.Environment != nil},
+		{"the pinned service", pinnedShape(partService, c.basis.pins.ServiceFamily, m.Service)},
+		{"the pinned patience", pinnedShape(partPatience, c.basis.pins.PatienceFamily, m.Patience)},
+	} {
+		if part.has {
+			parts = append(parts, part.name)
+		}
+	}
+	return parts
+}
+
+// parameters counts those of the queue, leaving out the demand and the roster.
+func (c *contest) parameters(m model.Model) int {
+	count := 1 + len(c.partsOf(m))
+	if !isExponential(m.Service) && c.Service != nil {
+		count += c.Service.Best.Parameters - 1
+	}
+	if !isExponential(m.Patience) && c.Patience != nil {
+		count += c.Patience.Best.Parameters - 1
+	}
+	if m.Retrial != nil {
+		count++
+	}
+	return count
+}
+
+// byFormula solves each interval's steady state, as a calculator does.
+func (st *stretch) byFormula(m model.Model) ([]forecast.Tally, error) {
+	tallies := make([]forecast.Tally, len(st.slots))
+	for i, in := range st.scenario.Schedule {
+		if in.Count == 0 || st.owner[i] < 0 {
+			continue
+		}
+		n, length := float64(in.Count), in.End-in.Start
+		one := m.WithServers(max(1, in.Servers)).WithArrivalRate(n / length)
+		if in.MeanService > 0 {
+			one = one.WithMeanService(in.MeanService)
+		}
+		solution, err := solve.Solve(one, solve.Options{Method: solve.Exact, AnswerWithin: st.scenario.Within.Answer})
+		k := solution.KPIs
+		if unstable := new(solve.UnstableError); errors.As(err, &unstable) {
+			k = model.KPIs{PWait: 1, MeanWait: length, MeanSpeedOfAnswer: length}
+		} else if err != nil {
+			return nil, fmt.Errorf("solving %s: %w", one.Kendall(), err)
+		}
+		served := n * (1 - k.PAbandon)
+		t := forecast.Tally{
+			Attempts: n, Admitted: n, Gone: n, Queued: n * k.PWait, Answered: served, Services: served,
+			Wait: n * min(k.MeanWait, length), AnsweredWait: served * min(k.MeanSpeedOfAnswer, length),
+			Work: served * one.MeanService(), Length: length, ServerTime: length * in.Servers,
+		}
+		t.Outcomes[trace.Served], t.Outcomes[trace.Abandoned], t.Response = served, n-served, t.Wait+t.Work
+		if k.ServiceLevel != nil {
+			t.InTime = n * *k.ServiceLevel
+		}
+		tallies[i] = t
+	}
+	return st.byBlock(tallies), nil
+}
+
+// byAverage gives every block the past's KPIs.
+func (st *stretch) byAverage(past *forecast.Tally) []forecast.Tally {
+	tallies := make([]forecast.Tally, len(st.blocks))
+	for i, b := range st.blocks {
+		tallies[i].Add(past, b.seen.Attempts/past.Attempts)
+	}
+	return tallies
+}
