@@ -54,6 +54,12 @@ func (c *checker) findBatches() batching {
 	x := max(perTick, math.Log((ones+1)/(twos+1)), 1e-3)
 	// The margin covers the error of x, and gaps that are a mixture.
 	odds := 1.25 * (x + math.Expm1(-x)) / (math.Expm1(-x) * math.Expm1(-x))
+	// A density like t^(a−1) near zero, as gamma and Weibull gaps have, falls
+	// from one tick to two by more than the hazard explains. It gives ties at odds
+	// of 1/(2^(a+1) − 2), against 1/2 for a flat one.
+	if steep := x - perTick - 2*math.Sqrt(1/(ones+1)+1/(twos+1)); steep > 0 {
+		odds /= math.Exp2(max(0.1, 1-3*steep)) - 1
+	}
 	z := max(0, ties-odds*ones) / math.Sqrt(odds*(ties+ones)+odds*odds*ones*ones/(twos+1)+1)
 	result := stattest.Normal(z)
 

@@ -67,6 +67,8 @@ func TestArrivalKinds(t *testing.T) {
 		{scenario.Renewal(scenario.Hyperexponential(4)), 2, []gof.ArrivalKind{gof.Renewal, gof.TimeVarying}},
 		{scenario.Renewal(scenario.Hyperexponential(9)), 1, []gof.ArrivalKind{gof.Renewal}},
 		{scenario.Renewal(func(*rand.Rand) float64 { return 1 }), 3.7, []gof.ArrivalKind{gof.Renewal}},
+		// Weibull gaps of shape 1/2 give many ties, but no batches.
+		{scenario.Renewal(func(rng *rand.Rand) float64 { return math.Pow(rng.ExpFloat64(), 2) / 2 }), 4, []gof.ArrivalKind{gof.Renewal}},
 		{scenario.Bursts(5, 20), 2, []gof.ArrivalKind{gof.Modulated, gof.Renewal}},
 		{scenario.Batches(3), 2, []gof.ArrivalKind{gof.Batch, gof.Poisson}},
 	} {

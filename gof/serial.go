@@ -29,6 +29,12 @@ func (c *checker) checkIndependentArrivals(rate arrivalRate, sample gapSample) {
 		}
 		var all []evidence
 		c.GapCorrelation, all = serial(sample.gaps, c.roundingCorrelation(sample), "gaps between arrivals")
+		if floats.Sum(c.GapCorrelation.Values) > 0 {
+			consequence := "a model without bursts will understate long waits" + c.redialHint()
+			for i := range all {
+				all[i].consequence = consequence
+			}
+		}
 		c.judge(IndependentArrivals, all...)
 		return
 	}
@@ -84,7 +90,8 @@ func serial(x, artefact []float64, noun string) (*Correlogram, []evidence) {
 	n := len(x)
 	lags := stattest.Autocorrelations(stattest.Ranks(x), max(chartedLags, min(spellLags, n/10)))
 	chart := &Correlogram{lags[:chartedLags], 1.96 / math.Sqrt(float64(n))}
-	r := slices.Clone(chart.Values[:testedLags])
+	lags = slices.Clone(lags)
+	r := lags[:testedLags]
 	for k, excused := range artefact {
 		r[k] -= max(min(r[k], max(excused, 0)), min(excused, 0))
 	}

@@ -97,18 +97,22 @@ func TestOutageInShortLog(t *testing.T) {
 func TestQuietIsNotClosed(t *testing.T) {
 	for seed := range uint64(10) {
 		rng := rand.New(rand.NewPCG(seed, 2))
-		on, switchAt := 1.0, monday
+		spells := func(mean time.Duration) func(time.Time) float64 {
+			on, switchAt := 1.0, monday
+			return func(at time.Time) float64 {
+				for at.After(switchAt) {
+					on, switchAt = 1-on, switchAt.Add(time.Duration(rng.ExpFloat64()*float64(mean)))
+				}
+				return on
+			}
+		}
 		logs := map[string]*trace.Trace{
 			"steady": thinned(seed, monday, 3*Week, 10/Hour, func(time.Time) float64 { return 1 }),
 			"quiet nights": thinned(seed, monday, 2*Week, 40/Hour, func(at time.Time) float64 {
 				return 0.55 - 0.45*math.Cos(float64(at.Hour())*math.Pi/12)
 			}),
-			"on and off": thinned(seed, monday, 3*Hour, 1, func(at time.Time) float64 {
-				for at.After(switchAt) {
-					on, switchAt = 1-on, switchAt.Add(time.Duration(rng.ExpFloat64()*float64(2*time.Minute)))
-				}
-				return on
-			}),
+			"on and off":           thinned(seed, monday, 3*Hour, 1, spells(2*time.Minute)),
+			"on and off for hours": thinned(seed, monday, 2*Week, 0.01, spells(80*time.Minute)),
 		}
 		for name, log := range logs {
 			if c := Of(log); len(c.Closed) > 0 {

@@ -46,7 +46,9 @@ func closedHours(arrivals []float64, tick float64, clock Clock, whole Span) []Cl
 		for minute := range usual {
 			usual[minute] = day[minute%dayMinutes] / float64(days) * weeks
 		}
-		closures = append(closures, occurrences(quietRuns(week, usual, 180), Week, clock, whole)...)
+		// In a few weeks, lulls of some hours coincide by chance.
+		shortest := max(180, int(960/weeks))
+		closures = append(closures, occurrences(quietRuns(week, usual, shortest), Week, clock, whole)...)
 	}
 	kept := closures[:0]
 	for _, closure := range closures {

@@ -27,7 +27,8 @@ type gap struct {
 
 // silences finds the gaps between arrivals that neither chance nor burstiness
 // explains. A silence would have held many arrivals at the rate around it, and
-// either adjoins closed hours, or stands clear of the log's other long gaps.
+// adjoins closed hours, or stands clear of the log's other long gaps, or is one
+// of a few that last for hours.
 func silences(arrivals []float64, tick float64, regular Calendar) []Closure {
 	longest, count := longestGaps(arrivals, regular)
 	if count < 8 {
@@ -42,7 +43,8 @@ func silences(arrivals []float64, tick float64, regular Calendar) []Closure {
 	rare := longest[min(len(longest)-1, count/100+2)].length
 	outliers := countOutliers(longest[:min(trimmed+1, len(longest))], regular.OpenTime())
 
-	var closures []Closure
+	var closures, doubtful []Closure
+	improbable := 0.0
 	for rank, g := range longest {
 		if g.length < 10*mean {
 			break
@@ -53,14 +55,24 @@ func silences(arrivals []float64, tick float64, regular Calendar) []Closure {
 			missed = g.length / max(mean, min(before, after))
 		}
 		from, to := arrivals[g.row-1], arrivals[g.row]
+		span := Span{from + max(tick, min(before, 3*mean)), to}
+		closure := Closure{keepEdges(span, 4*before, 4*after, regular), reason(span, regular)}
 		adjoinsClosed := to-from > g.length+1
-		if adjoinsClosed && missed > missedToClose/2 || rank < outliers && missed > missedToClose ||
-			g.length >= Hour && g.length > breakRatio*rare && missed > 2*missedToClose {
-			span := Span{from + max(tick, min(before, 3*mean)), to}
-			closures = append(closures, Closure{keepEdges(span, 4*before, 4*after, regular), reason(span, regular)})
+		switch {
+		case adjoinsClosed && missed > missedToClose/2, rank < outliers && missed > missedToClose:
+			closures = append(closures, closure)
+		case missed > missedToClose:
+			improbable++
+			if g.length >= Hour && g.length > breakRatio*rare {
+				doubtful = append(doubtful, closure)
+			}
 		}
 	}
-	return closures
+	// Improbable gaps that come every day are the lulls between bursts.
+	if improbable > 3+regular.OpenTime()/Day/2 {
+		return closures
+	}
+	return append(closures, doubtful...)
 }
 
 // longestGaps lists the longest gaps in open time, longest first, and counts
