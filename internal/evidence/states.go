@@ -129,7 +129,7 @@ func (s States) ceiling(l Log) Capacity {
 	for limit := s.Most(); limit >= max(1, s.Most()-1); limit-- {
 		full := floats.Sum(s.time[limit:])
 		below := s.arrivals[limit-1] / max(s.time[limit-1], 1e-12)
-		if below*full >= 30 && below >= 0.7*usual && floats.Sum(s.arrivals[limit:]) <= leak*below*full {
+		if s.arrivals[limit-1] >= 30 && full < 0.95*total && below*full >= 30 && below >= 0.7*usual && floats.Sum(s.arrivals[limit:]) <= leak*below*full {
 			return Capacity{Limit: limit, Unlogged: full / total, Found: true}
 		}
 	}

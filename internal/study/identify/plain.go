@@ -14,7 +14,7 @@ import (
 
 // habits are the ways in which the plain generator's logs differ from those of
 // the simulator, beyond what all of them do: the agent idle longest takes the
-// call, each duration is rounded on its own, and every loss is called abandoned.
+// call, each duration is rounded on its own, and all who leave unserved are called abandoned.
 type habits struct {
 	// regulars is the number of customers who make half of all first attempts.
 	regulars int
@@ -24,6 +24,8 @@ type habits struct {
 	machines int
 	// breaks is the chance that an agent takes 5 minutes off after a call.
 	breaks float64
+	// alwaysRings adds the hand-over to the wait even when an agent is free.
+	alwaysRings bool
 	// hideRefusals leaves no row for one who finds the system full.
 	hideRefusals bool
 }
@@ -112,7 +114,10 @@ func (g *plainGenerator) firstFree(at float64) (agent int, start float64) {
 func (g *plainGenerator) handle(a attempt) {
 	m := g.model
 	g.leaving = slices.DeleteFunc(g.leaving, func(at float64) bool { return at <= a.at })
-	if g.hideRefusals && len(g.leaving) >= m.Capacity {
+	if m.Capacity > 0 && len(g.leaving) >= m.Capacity {
+		if !g.hideRefusals {
+			g.write(a, 0, math.NaN(), trace.Blocked, 0)
+		}
 		return
 	}
 	agent, start := g.firstFree(a.at)
@@ -124,6 +129,8 @@ func (g *plainGenerator) handle(a attempt) {
 		if start += m.Handover; g.random.Float64() < m.Balking {
 			limit = 0
 		}
+	} else if g.alwaysRings {
+		start += m.Handover
 	}
 	wait, service, outcome, server := start-a.at, m.Service.Rand(g.random), trace.Served, uint32(agent+1)
 	if wait > limit {
@@ -142,6 +149,10 @@ func (g *plainGenerator) handle(a attempt) {
 			server = uint32(agent%g.machines + 1)
 		}
 	}
+	g.write(a, wait, service, outcome, server)
+}
+
+func (g *plainGenerator) write(a attempt, wait, service float64, outcome trace.Outcome, server uint32) {
 	t, perSecond := g.log, math.Round(1/g.log.Resolution)
 	t.Arrival = append(t.Arrival, math.Floor(a.at*perSecond)/perSecond)
 	t.Wait = append(t.Wait, math.Round(wait*perSecond)/perSecond)

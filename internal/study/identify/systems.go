@@ -75,6 +75,8 @@ func systems() []system {
 		{name: "M/LN/30+M", model: m{Arrivals: load(29), Service: lognormal(180, 0.9), Servers: 30, Patience: patience}, byResponse: true},
 		{name: "M/M/5+M", model: m{Arrivals: load(5), Service: talk, Servers: 5, Patience: patience}, byResponse: true},
 		{name: "M/LN/4+H2", model: m{Arrivals: load(4), Service: lognormal(180, 0.7), Servers: 4, Patience: twoSpeeds(300)}, byResponse: true},
+		{name: "M/M/200+M", model: m{Arrivals: load(200), Service: talk, Servers: 200, Patience: patience}},
+		{name: "M/M/4+M, 5 s services", model: m{Arrivals: model.Arrivals{Rate: 0.75}, Service: exponential(5), Servers: 4, Patience: exponential(30)}, byResponse: true},
 		{name: "Erlang loss", model: m{Arrivals: load(5), Service: erlang(2, 180), Servers: 6, Capacity: 6}},
 		{name: "M/M/3/8", model: m{Arrivals: load(3), Service: talk, Servers: 3, Capacity: 8}, byResponse: true},
 		{name: "Balking", model: m{Arrivals: load(4), Service: talk, Servers: 4, Balking: 0.3}},
@@ -97,6 +99,10 @@ func systems() []system {
 		{name: "Refusals not logged", model: m{Arrivals: load(3.3), Service: talk, Servers: 3, Capacity: 7}, plain: &habits{hideRefusals: true}},
 		{name: "Machines with 4 slots", model: m{Arrivals: load(10.5), Service: lognormal(180, 1), Servers: 12}, plain: &habits{machines: 3}, byResponse: true},
 		{name: "Shifts and hand-over", model: m{Arrivals: daily, Service: lognormal(180, 0.8), Servers: shifts.Mean(), Staffing: shifts, Patience: patience, Handover: 5}, plain: &habits{}},
+		{name: "M/M/8/12, 10 s services", model: m{Arrivals: model.Arrivals{Rate: 0.8}, Service: exponential(10), Servers: 8, Capacity: 12}, plain: &habits{}, byResponse: true},
+		{name: "M/LN/60+M", model: m{Arrivals: load(60), Service: lognormal(180, 0.8), Servers: 60, Patience: patience, Handover: 4}, plain: &habits{}},
+		{name: "Ringing", model: m{Arrivals: load(3), Service: talk, Servers: 6, Patience: patience, Handover: 5}, plain: &habits{alwaysRings: true}},
+		{name: "Slow redials", model: m{Arrivals: office, Service: talk, Servers: 4, Patience: patience, Retrial: &model.Retrial{Probability: 0.3, Delay: lognormal(900, 1)}}, plain: &habits{regulars: 500}},
 		// A break of 300 s after 15% of calls of 180 s leaves 80% of an agent.
 		{name: "Breaks", model: m{Arrivals: load(6), Service: talk, Servers: 8, Patience: patience, Availability: 0.8}, plain: &habits{breaks: 0.15}, needsServerIDs: true},
 	}

@@ -1,0 +1,108 @@
+package selector
+
+import (
+	"fmt"
+	"reflect"
+	"testing"
+	"time"
+
+	"github.com/queuefit/queuefit/trace"
+)
+
+// queuesLog has a visit of 50 s every step seconds, for the queue and server that who gives.
+func queuesLog(visits int, step float64, who func(row int) (queue, server string)) *trace.Trace {
+	tr := &trace.Trace{Origin: time.Date(2026, 1, 5, 0, 0, 0, 0, time.UTC), Wait: make([]float64, visits)}
+	ids := map[*trace.Labels]map[string]uint32{&tr.Queue: {"": 0}, &tr.Server: {"": 0}}
+	tr.Queue.Names, tr.Server.Names = []string{""}, []string{""}
+	add := func(labels *trace.Labels, name string) {
+		if _, seen := ids[labels][name]; !seen {
+			ids[labels][name] = uint32(len(labels.Names))
+			labels.Names = append(labels.Names, name)
+		}
+		labels.IDs = append(labels.IDs, ids[labels][name])
+	}
+	for row := range visits {
+		queue, server := who(row)
+		tr.Arrival, tr.Service = append(tr.Arrival, step*float64(row)), append(tr.Service, 50)
+		add(&tr.Queue, queue)
+		add(&tr.Server, server)
+	}
+	return tr
+}
+
+func poolNames(pools []Pool) (names []string) {
+	for _, pool := range pools {
+		names = append(names, pool.Name)
+	}
+	return names
+}
+
+// helpDesk has sales and billing on agents a0 to a6, and tech on its own, with a little help.
+func helpDesk(row int) (queue, server string) {
+	switch agent := fmt.Sprint("a", row%7); {
+	case row%50 == 0:
+		return "tech", agent
+	case row%5 == 0:
+		return "tech", "t"
+	case row%5 == 1:
+		return "billing", agent
+	default:
+		return "sales", agent
+	}
+}
+
+func TestPoolsFollowTheServers(t *testing.T) {
+	for want, tr := range map[string]*trace.Trace{
+		"[sales+billing tech]": queuesLog(1000, 60, helpDesk),
+		"[all]":                queuesLog(10, 60, func(int) (string, string) { return "", "a" }),
+		"[a unnamed]":          queuesLog(9, 60, func(row int) (string, string) { return []string{"a", "a", ""}[row%3], "" }),
+		// Each queue has a server called s1, and they work at the same time.
+		"[q0 q1]":       queuesLog(100, 30, func(row int) (string, string) { return fmt.Sprint("q", row%2), "s1" }),
+		"[q0+499 more]": queuesLog(20_000, 60, func(row int) (string, string) { return fmt.Sprint("q", row%500), fmt.Sprint("a", row%97) }),
+	} {
+		if got := fmt.Sprint(poolNames(Pools(tr))); got != want {
+			t.Errorf("pools %s, want %s", got, want)
+		}
+	}
+}
+
+func TestOnePoolIsNotCopied(t *testing.T) {
+	tr := queuesLog(100, 60, func(row int) (string, string) { return fmt.Sprint("q", row%2), fmt.Sprint("a", row%3) })
+	pool := Pools(tr)[0]
+	if &pool.Trace.Arrival[0] != &tr.Arrival[0] || pool.Trace.Class.Name(1) != "q1" || tr.Class.Present() || len(pool.Notes) != 1 {
+		t.Errorf("pool %+v", pool)
+	}
+}
+
+func TestPoolsPickTheirRosters(t *testing.T) {
+	tr := queuesLog(1000, 60, helpDesk)
+	shift := func(from, to, servers float64) trace.Shift {
+		return trace.Shift{Start: tr.Time(from), End: tr.Time(to), Servers: servers}
+	}
+	tr.Roster = trace.Roster{shift(0, 900, 7)}
+	if pools := Pools(tr); !reflect.DeepEqual(pools[0].Trace.Roster, tr.Roster) || pools[1].Trace.Roster != nil {
+		t.Errorf("the log's roster went to %v and %v", pools[0].Trace.Roster, pools[1].Trace.Roster)
+	}
+
+	tr.Roster = nil
+	tr.QueueRosters = map[string]trace.Roster{"sales": {shift(0, 600, 5)}, "billing": {shift(300, 900, 3)}, "tech": {shift(0, 900, 1)}}
+	pools := Pools(tr)
+	if want := (trace.Roster{shift(0, 300, 5), shift(300, 600, 5), shift(600, 900, 3)}); !reflect.DeepEqual(pools[0].Trace.Roster, want) {
+		t.Errorf("shared roster %v, want %v", pools[0].Trace.Roster, want)
+	}
+	if !reflect.DeepEqual(pools[1].Trace.Roster, tr.QueueRosters["tech"]) {
+		t.Errorf("tech's roster %v", pools[1].Trace.Roster)
+	}
+
+	tr.Roster, tr.QueueRosters, tr.Server = trace.Roster{shift(0, 900, 8)}, nil, trace.Labels{}
+	if got := fmt.Sprint(poolNames(Pools(tr))); got != "[sales+billing+tech]" {
+		t.Errorf("one roster and no ids give %s", got)
+	}
+}
+
+func BenchmarkPools(b *testing.B) {
+	tr := queuesLog(500_000, 1, func(row int) (string, string) { return fmt.Sprint("q", row%500), fmt.Sprint("a", row%2000) })
+	for b.Loop() {
+		Pools(tr)
+	}
+}
