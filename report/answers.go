@@ -1,0 +1,315 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/queuefit/queuefit/internal/document"
+	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/model"
+	"github.com/queuefit/queuefit/plan"
+	"github.com/queuefit/queuefit/selector"
+)
+
+// This file words the answers that both the terminal and the first page give.
+
+// trust says how far the model can be relied on.
+func (q queue) trust() document.Callout {
+	if q.Selection == nil {
+		return document.Callout{Tone: document.Caution, Title: "This log supports no queueing model.", Text: q.why("validation")}
+	}
+	c := document.Callout{Text: sentence(q.Selection.TrustNote)}
+	switch q.Selection.Trust {
+	case "good":
+		c.Tone, c.Title = document.Good, "The model predicts well on data it has not seen."
+	case "fair":
+		c.Tone, c.Title = document.Caution, "The model is a rough guide: leave a margin."
+	case "poor":
+		c.Tone, c.Title = document.Bad, "No model predicts this log well: do not plan on these figures alone."
+	default:
+		c.Tone, c.Title = document.Caution, "The model is untested: treat its figures as a first guess."
+	}
+	return c
+}
+
+// why says why the log cannot support a part of the report.
+func (q queue) why(part string) string {
+	return sentence(cmp.Or(q.Unavailable[part], q.Structure.Missing, "the log has too little data for this"))
+}
+
+// system says in plain words what the model assumes.
+func (q queue) system() string {
+	m := q.Model
+	arrive := capital(q.visit) + "s arrive " + arrivalPattern(m.Arrivals)
+	if m.Arrivals.Profile == nil && m.Population == 0 && m.Arrivals.MeanRate() > 0 {
+		arrive += ", " + rate(m.Arrivals.MeanRate(), q.visit) + " on average"
+	}
+	if m.Arrivals.IsZero() {
+		arrive = ""
+	}
+	var serve string
+	if mean := m.MeanService(); mean > 0 {
+		serve = "Service takes " + units.Duration(mean) + " on average"
+		if servers := q.servers(); servers != "" {
+			serve += ", with " + servers
+		}
+	}
+	var traits []string
+	add := func(has bool, format string, arguments ...any) {
+		if has {
+			traits = append(traits, fmt.Sprintf(format, arguments...))
+		}
+	}
+	add(m.Population > 0, "there are only %s", count(m.Population, q.customer))
+	add(m.Capacity > 0, "there is room for %s at a time", count(m.Capacity, q.visit))
+	add(m.Balking > 0 || len(m.BalkingByQueue) > 0, "some %ss leave at once when no %s is free", q.customer, q.server)
+	add(!m.Patience.IsZero(), "%ss give up if kept waiting", q.customer)
+	add(m.Timeout > 0, "waits are cut off at %s", units.Duration(m.Timeout))
+	if m.Retrial != nil {
+		add(true, "%s of those not served try again", roughShare(m.Retrial.Probability))
+	}
+	add(m.Bulk != nil, "several are served together")
+	add(order(m) != inOrderOfArrival, "the order of service is %s", order(m))
+	return sentences(arrive, serve, series(traits))
+}
+
+func arrivalPattern(a model.Arrivals) string {
+	pattern := "at random"
+	switch {
+	case a.Profile != nil:
+		pattern = "at random, at a rate that varies with the time"
+	case a.D0 != nil:
+		pattern = "in bursts"
+	case !a.Interarrival.IsZero() && variation(a.Interarrival) < 1:
+		pattern = "more evenly than at random"
+	case !a.Interarrival.IsZero():
+		pattern = "less evenly than at random"
+	}
+	if a.MeanBatch() > 1 {
+		pattern += ", in groups of " + units.Number(twoDigits(a.MeanBatch()))
+	}
+	return pattern
+}
+
+// servers is such as "typically 6 agents on duty", or empty when the model has none.
+func (q queue) servers() string {
+	m := q.Model
+	switch {
+	case m.UnlimitedServers:
+		return "no limit seen on the number of " + q.server + "s"
+	case m.Servers == 0:
+		return ""
+	}
+	text := quantity(tenths(m.Servers), q.server)
+	if q.Structure.ServersAtLeast {
+		return "at least " + text + " (no queueing was seen, so there may be more)"
+	}
+	if m.Staffing != nil {
+		text = "typically " + text + " on duty"
+	}
+	if m.Availability > 0 && math.Abs(m.Availability-1) >= 0.005 {
+		text += ", working at " + roughShare(m.Availability) + " of nominal capacity"
+	}
+	return text
+}
+
+const inOrderOfArrival = "first come, first served"
+
+func order(m model.Model) string {
+	switch m.Discipline {
+	case model.Priority:
+		return "by priority"
+	case model.Preemptive:
+		return "by priority, with interruption"
+	case model.LCFS:
+		return "last come, first served"
+	case model.Random:
+		return "random"
+	case model.ProcessorSharing:
+		return "all at once, sharing capacity"
+	}
+	for _, class := range m.Classes {
+		if class.HeadStart > 0 {
+			return fmt.Sprintf("by arrival, with a head start of %s for class %s",
+				units.Duration(twoDigits(class.HeadStart)), shorten(class.Name, longestName))
+		}
+	}
+	return inOrderOfArrival
+}
+
+// rivals are the chosen candidate, then those that it is always compared with.
+func (q queue) rivals() []selector.Candidate {
+	if q.Selection == nil {
+		return nil
+	}
+	var rivals []selector.Candidate
+	for i, name := range []string{q.Selection.Chosen, selector.ErlangA, selector.ErlangC, selector.HistoricalAverage} {
+		at := slices.IndexFunc(q.Selection.Candidates, func(c selector.Candidate) bool { return c.Name == name })
+		if at >= 0 && (i == 0 || name != q.Selection.Chosen) {
+			rivals = append(rivals, q.Selection.Candidates[at])
+		}
+	}
+	return rivals
+}
+
+// tested reports whether the model was scored on data that it had not seen.
+func (q queue) tested() bool {
+	rivals := q.rivals()
+	return len(rivals) > 0 && rivals[0].Name == q.Selection.Chosen && len(q.Selection.Observed) > 0 && len(rivals[0].Errors) > 0
+}
+
+// comparison sets the KPIs of the held-out periods beside their predictions.
+func (q queue) comparison(mostKPIs int) document.Table {
+	rivals := q.rivals()
+	table := document.Table{
+		Title:   "The test: " + q.heldOut() + ", predicted from earlier data only",
+		Columns: append(document.Columns(document.Text, "Measure"), document.Columns(document.Numeric, "Observed", "This model")...),
+	}
+	for _, rival := range rivals[1:] {
+		table.Columns = append(table.Columns, document.Column{Title: rival.Name, Kind: document.Numeric})
+	}
+	for _, kpi := range shownKPIs(len(kpiOrder), q.Selection.Observed) {
+		if _, predicted := rivals[0].Predicted[kpi]; !predicted || len(table.Rows) == mostKPIs {
+			continue
+		}
+		row := []string{q.label(kpi), q.observed(q.Selection.Observed, kpi)}
+		for _, rival := range rivals {
+			row = append(row, q.predicted(rival.Predicted, kpi))
+		}
+		table.Add(row...)
+	}
+	table.Rows = append(table.Rows, document.Row{
+		Cells:     append([]string{"Typical error " + q.perBlock(), ""}, each(rivals, candidateError)...),
+		Highlight: true,
+	})
+	return table
+}
+
+func candidateError(c selector.Candidate) string {
+	if len(c.Errors) == 0 {
+		return absent
+	}
+	return errorShare(c.Error)
+}
+
+func (q queue) heldOut() string {
+	holdOuts := q.Selection.HoldOuts
+	if len(holdOuts) == 0 {
+		return "the last part of the log"
+	}
+	start, end := holdOuts[0].Start, holdOuts[0].End
+	for _, h := range holdOuts {
+		if h.Start.Before(start) {
+			start = h.Start
+		}
+		if h.End.After(end) {
+			end = h.End
+		}
+	}
+	if end.After(q.Data.End) {
+		end = q.Data.End
+	}
+	return period(q.Data, start, end)
+}
+
+// perBlock names the periods over which errors are taken.
+func (q queue) perBlock() string {
+	switch q.Selection.Block {
+	case 86400:
+		return "per day"
+	case 3600:
+		return "per hour"
+	default:
+		return "per " + units.Duration(q.Selection.Block)
+	}
+}
+
+func (q queue) targets(t plan.Targets) string {
+	var targets []string
+	add := func(limit float64, format string, arguments ...any) {
+		if limit > 0 {
+			targets = append(targets, fmt.Sprintf(format, arguments...))
+		}
+	}
+	add(t.ServiceLevel, "%s %s within %s", exactShare(t.ServiceLevel), q.answered, units.Duration(cmp.Or(t.AnswerWithin, q.AnswerWithin)))
+	add(t.ResponseShare, "%s finished within %s", exactShare(t.ResponseShare), units.Duration(t.ResponseWithin))
+	add(t.PAbandon, "at most %s giving up", exactShare(t.PAbandon))
+	add(t.MeanWait, "a mean wait of at most %s", units.Duration(t.MeanWait))
+	add(t.PBlock, "at most %s turned away", exactShare(t.PBlock))
+	add(t.Occupancy, "occupancy of at most %s", exactShare(t.Occupancy))
+	return cmp.Or(series(targets), "the target")
+}
+
+func (q queue) staffed() bool { return q.Staffing != nil && len(q.Staffing.Intervals) > 0 }
+
+// peak is the first interval that needs the most servers.
+func (q queue) peak() plan.Staffed {
+	return slices.MaxFunc(q.Staffing.Intervals, func(a, b plan.Staffed) int { return cmp.Compare(a.Servers, b.Servers) })
+}
+
+// advice says what staffing meets the target.
+func (q queue) advice() string {
+	if !q.staffed() {
+		return q.why("staffing")
+	}
+	s, peak := q.Staffing, q.peak()
+	text := "To have " + q.targets(s.Targets)
+	if len(s.Intervals) == 1 {
+		text += " you need " + count(peak.Servers, q.server)
+		if peak.Planned != nil {
+			text += "; the log shows " + tenths(*peak.Planned)
+		}
+		return sentences(text, "Erlang C would ask for "+units.Count(peak.ErlangC))
+	}
+	text += fmt.Sprintf(" in every interval you need %s %s-hours %s", units.Number(s.ServerHours), q.server, q.staffingSpan())
+	if s.PlannedHours != nil && *s.PlannedHours > 0 {
+		text += ", against " + units.Number(*s.PlannedHours) + " now"
+		if change := s.ServerHours / *s.PlannedHours - 1; math.Abs(change) >= 0.005 {
+			text += fmt.Sprintf(" (%s%%)", signed(units.Number(math.Round(100*math.Abs(change))), change))
+		}
+	}
+	return sentences(text, "The peak is "+count(peak.Servers, q.server)+q.peakTime(),
+		"Erlang C would ask for "+units.Number(s.ErlangCHours)+" hours")
+}
+
+// weekly reports whether the staffing covers more than one day.
+func (q queue) weekly() bool {
+	intervals := q.Staffing.Intervals
+	return intervals[len(intervals)-1].Start.Sub(intervals[0].Start) >= day
+}
+
+func (q queue) staffingSpan() string {
+	intervals := q.Staffing.Intervals
+	switch length := intervals[len(intervals)-1].End.Sub(intervals[0].Start); {
+	case q.Data.Undated || q.Data.End.Sub(q.Data.Start) < day/2:
+		return "over " + units.Duration(length.Seconds())
+	case q.weekly():
+		return "a week"
+	default:
+		return "a day"
+	}
+}
+
+func (q queue) peakTime() string {
+	switch start := q.peak().Start; {
+	case q.Data.Undated:
+		return ""
+	case q.weekly():
+		return start.Format(", on Monday at 15:04")
+	default:
+		return start.Format(", at 15:04")
+	}
+}
+
+// warnings are those of the queue, the most important first, then any others once.
+func (q queue) warnings(others []string) []string {
+	var all []string
+	for _, warning := range slices.Concat(q.Warnings, others) {
+		if warning = sentence(warning); !slices.Contains(all, warning) && warning != q.trust().Text {
+			all = append(all, warning)
+		}
+	}
+	return all
+}

@@ -1,0 +1,78 @@
+// Package report presents an analysis: as a summary for the terminal, as HTML
+// and PDF reports with the same content, and as tables of intervals. It
+// computes nothing, and the same analysis always gives the same bytes.
+package report
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"path/filepath"
+	"strings"
+
+	"github.com/queuefit/queuefit/analysis"
+	"github.com/queuefit/queuefit/internal/atomicfile"
+)
+
+// HTML writes the report as one page that needs no other file and no network.
+// It has an overview of all queues, and full sections for the first few.
+func HTML(w io.Writer, run *analysis.Run) error { return compose(run).HTML(w) }
+
+// PDF writes the same report as HTML, on A4 sheets.
+func PDF(w io.Writer, run *analysis.Run) error { return compose(run).PDF(w) }
+
+// Write puts result.json, each queue's model file, report.html, report.pdf,
+// intervals.csv and intervals.parquet in dir. It replaces none of them unless
+// it could write them all.
+func Write(dir string, run *analysis.Run) error {
+	type output struct {
+		name string
+		fill func(io.Writer) error
+	}
+	var outputs []output
+	taken := map[string]bool{}
+	for _, q := range run.Queues {
+		if q.ModelFile == "" {
+			continue
+		}
+		if err := checkModelFile(q.ModelFile, taken); err != nil {
+			return fmt.Errorf("model_file %q of queue %q %w", q.ModelFile, q.Queue, err)
+		}
+		outputs = append(outputs, output{filepath.FromSlash(q.ModelFile), q.Model.Write})
+	}
+	document := compose(run)
+	outputs = append(outputs,
+		output{"intervals.csv", func(w io.Writer) error { return IntervalsCSV(w, run) }},
+		output{"intervals.parquet", func(w io.Writer) error { return IntervalsParquet(w, run) }},
+		output{"report.html", document.HTML},
+		output{"report.pdf", document.PDF},
+		output{"result.json", func(w io.Writer) error {
+			encoder := json.NewEncoder(w)
+			encoder.SetIndent("", " ")
+			return encoder.Encode(run)
+		}})
+
+	var files atomicfile.Set
+	defer files.Discard()
+	for _, out := range outputs {
+		if err := files.Add(filepath.Join(dir, out.name), out.fill); err != nil {
+			return err
+		}
+	}
+	return files.Commit()
+}
+
+// checkModelFile keeps an edited result from writing anywhere but in models/.
+func checkModelFile(name string, taken map[string]bool) error {
+	folder, file := path.Split(name)
+	if folder != "models/" || path.Ext(file) != ".json" || strings.ContainsAny(file, `\:`) || !filepath.IsLocal(file) {
+		return errors.New("must have the form models/NAME.json")
+	}
+	if taken[name] {
+		return errors.New("is also that of another queue; give each its own")
+	}
+	taken[name] = true
+	return nil
+}
