@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/queuefit/queuefit/dist"
@@ -85,10 +86,7 @@ func (f *fitter) describe(family string, result phasefit.Result) (Fit, bool) {
 			inSeconds = dist.Hyperexponential{Probabilities: law.Probabilities, Rates: law.Rates}
 			break
 		}
-		for i, phases := range law.Phases {
-			fit.Name += fmt.Sprintf("%c%d", "(,"[min(i, 1)], phases)
-		}
-		fit.Name += ")"
+		fit.Name += listOf(law.Phases)
 	case *dist.PhaseType:
 		fit.Name += fmt.Sprintf("(%d)", law.Phases())
 		if family == familyCoxian {
@@ -103,6 +101,11 @@ func (f *fitter) describe(family string, result phasefit.Result) (Fit, bool) {
 	fit.BIC = f.bic(fit.LogLikelihood, fit.Parameters)
 	fit.CDFGap = t.Gap(f.empirical(), d)
 	return fit, !math.IsInf(fit.LogLikelihood, 0) && !math.IsNaN(fit.CDFGap)
+}
+
+// listOf writes "(1,4)".
+func listOf(phases []int) string {
+	return strings.NewReplacer("[", "(", " ", ",", "]", ")").Replace(fmt.Sprint(phases))
 }
 
 // parameters counts the free parameters. The order of an Erlang law, like that

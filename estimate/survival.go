@@ -71,7 +71,7 @@ func seconds(t *tally.Table, value float64) float64 {
 	return x
 }
 
-// thinned keeps the last step, and steps with events evenly in both rank and height.
+// thinned keeps the last step, and steps with events evenly in rank, in height and in the logarithm of height.
 func thinned(steps []tally.Step) []tally.Step {
 	const limit = 500
 	last := steps[len(steps)-1]
@@ -80,9 +80,9 @@ func thinned(steps []tally.Step) []tally.Step {
 		return append(drops, last)
 	}
 	var kept []tally.Step
-	previous := -1
+	previous, lowest := -1, drops[len(drops)-1].Survival
 	for i, step := range drops {
-		progress := (float64(i)/float64(len(drops)) + (1-step.Survival)/(1-last.Survival)) / 2
+		progress := (float64(i)/float64(len(drops)) + (1-step.Survival)/(1-lowest) + math.Log(step.Survival)/math.Log(lowest)) / 3
 		if slot := int(progress * (limit - 1)); slot > previous {
 			kept, previous = append(kept, step), slot
 		}

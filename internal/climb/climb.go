@@ -84,8 +84,8 @@ func (c *Climber) Jump(x []float64) bool {
 
 // Run takes at most the given number of steps. One small gain proves nothing on
 // a ridge, so the climb has converged only when as many steps as there are
-// parameters have together gained less than tolerance and the quadratic model
-// promises no more, or when no step along the gradient gains anything.
+// parameters (20 at most) have together gained less than tolerance and the
+// quadratic model promises no more, or when no step along the gradient gains anything.
 func (c *Climber) Run(steps int, tolerance float64) {
 	c.Converged = false
 	if math.IsInf(c.Value, -1) {
@@ -95,7 +95,7 @@ func (c *Climber) Run(steps int, tolerance float64) {
 	for range steps {
 		c.apply(c.direction, c.Gradient)
 		rise := floats.Dot(c.direction, c.Gradient)
-		if rise < tolerance && calm >= len(c.X) || rise >= 0 && rise < 1e-6*tolerance {
+		if rise < tolerance && calm >= min(len(c.X), 20) || rise >= 0 && rise < 1e-6*tolerance {
 			c.Converged = true
 			return
 		}

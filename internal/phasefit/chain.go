@@ -35,7 +35,7 @@ func (c *chain) Evaluate(x, gradient []float64) float64 {
 		}
 	}
 	c.exit[n-1] = c.rates[n-1]
-	value := c.score(slices.Min(c.rates))
+	value := c.score()
 	slopesByRoots(gradient[:n], c.byInitial, c.initial, x[:n])
 	logStages := math.Log(float64(n))
 	for i, rate := range c.rates {

@@ -55,31 +55,10 @@ func (g *general) set(x []float64) {
 	}
 }
 
-func (g *general) generator() *mat.Dense {
-	t := mat.NewDense(g.n, g.n, nil)
-	for _, e := range g.entries {
-		t.Set(e.from, e.to, e.rate)
-	}
-	return t
-}
-
-// decay is the eigenvalue of -T nearest zero. It is needed only if the slowest rate, its upper bound, is large.
-func (g *general) decay() float64 {
-	decay := slices.Min(g.rates)
-	var eigen mat.Eigen
-	if decay*slices.Max(g.route.Times) < 200 || !eigen.Factorize(g.generator(), mat.EigenNone) {
-		return 0
-	}
-	for _, value := range eigen.Values(nil) {
-		decay = min(decay, -real(value))
-	}
-	return decay
-}
-
 func (g *general) Evaluate(x, gradient []float64) float64 {
 	n := g.n
 	g.set(x)
-	value := g.score(g.decay())
+	value := g.score()
 	slopesByRoots(gradient[:n], g.byInitial, g.initial, x[:n])
 	for i, rate := range g.rates {
 		for j := range n {

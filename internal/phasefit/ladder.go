@@ -3,6 +3,8 @@ package phasefit
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/mat"
 )
 
 // entry is one element of a sparse generator, and the derivative of the log-likelihood by it.
@@ -23,6 +25,7 @@ type ladder struct {
 	base           int // the level of the first rung
 	rungs          int
 	values, slopes []float64 // the partial sums of the series, then the rungs
+	drifts         []float64 // the diagonal of the latest rung, less 1
 }
 
 // The first rung is a Taylor series of this many terms, over a time in which
@@ -45,6 +48,43 @@ func (l *ladder) first(i int) int {
 	return 0
 }
 
+func (l *ladder) generator() *mat.Dense {
+	t := mat.NewDense(l.n, l.n, nil)
+	for _, e := range l.entries {
+		t.Set(e.from, e.to, e.rate)
+	}
+	return t
+}
+
+// detrend guards against underflow up to the given time. Where there is a risk
+// it adds to the diagonal, and returns, the rate at which exp(Tt) finally decays.
+func (l *ladder) detrend(time float64) float64 {
+	decay := math.Inf(1)
+	for _, e := range l.entries {
+		if e.from == e.to {
+			decay = min(decay, -e.rate)
+		}
+	}
+	if !(decay*time > 200) {
+		return 0
+	}
+	if !l.triangular {
+		var eigen mat.Eigen
+		if !eigen.Factorize(l.generator(), mat.EigenNone) {
+			return 0
+		}
+		for _, value := range eigen.Values(nil) {
+			decay = min(decay, -real(value))
+		}
+	}
+	for i := range l.entries {
+		if e := &l.entries[i]; e.from == e.to {
+			e.rate += decay
+		}
+	}
+	return decay
+}
+
 // build computes the rungs from level low to level high, and clears their slopes.
 func (l *ladder) build(low, high int) {
 	n, fastest := l.n, math.SmallestNonzeroFloat64
@@ -58,17 +98,19 @@ func (l *ladder) build(low, high int) {
 	clear(l.values)
 	clear(l.slopes)
 	// Horner's rule: H(k) = I + T·H(k-1)·step/(terms+1-k).
+	l.drifts = slices.Grow(l.drifts[:0], n)[:n]
 	for k := range taylorTerms + 1 {
 		sum := l.matrix(l.values, k)
-		for i := range n {
-			sum[i*n+i] = 1
-		}
 		if k > 0 {
 			previous, factor := l.matrix(l.values, k-1), l.taylorFactor(k)
 			for _, e := range l.entries {
 				first := l.first(e.to)
 				addScaled(sum[e.from*n+first:][:n-first], factor*e.rate, previous[e.to*n+first:])
 			}
+		}
+		for i := range n {
+			l.drifts[i] = sum[i*n+i]
+			sum[i*n+i]++
 		}
 	}
 	for level := l.base + 1; level <= high; level++ {
@@ -85,13 +127,18 @@ func (l *ladder) square(level int) {
 	for i := range n {
 		l.advance(whole[i*n:][:n], half[i*n:][:n], half)
 	}
-	if l.triangular && (level-l.base)%6 == 0 {
-		// Squaring doubles the relative error of the diagonal, which is known exactly.
-		for _, e := range l.entries {
-			if e.from == e.to {
-				whole[e.from*n+e.to] = math.Exp(math.Ldexp(e.rate, level))
+	// Squaring would double the rounding error of a diagonal entry near 1 at every level.
+	for i, drift := range l.drifts {
+		if !(math.Abs(drift) < 0.5) {
+			continue
+		}
+		drift *= 2 + drift
+		for j := 0; j < n && !l.triangular; j++ {
+			if j != i {
+				drift += half[i*n+j] * half[j*n+i]
 			}
 		}
+		l.drifts[i], whole[i*n+i] = drift, 1+drift
 	}
 }
 

@@ -20,12 +20,13 @@ type Effort struct {
 	lap                  int     // steps between two cuts of the field
 	steps                int     // for the winner
 	tolerance            float64 // of the log-likelihood, per value
+	transitions          int     // gaps × states² in one pass of an arrival process
 }
 
 // The budgets in use.
 var (
-	Thorough = Effort{coarseBits: 2, fineBits: 6, starts: 16, lap: 20, steps: 3000, tolerance: 1e-8}
-	Quick    = Effort{coarseBits: 2, fineBits: 4, starts: 4, lap: 12, steps: 400, tolerance: 3e-7}
+	Thorough = Effort{coarseBits: 2, fineBits: 6, starts: 16, lap: 20, steps: 3000, tolerance: 1e-8, transitions: 1 << 22}
+	Quick    = Effort{coarseBits: 2, fineBits: 4, starts: 4, lap: 12, steps: 400, tolerance: 3e-7, transitions: 1 << 18}
 )
 
 // Result is a fitted law. Distribution is nil if no start had a finite likelihood.

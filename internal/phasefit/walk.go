@@ -7,26 +7,34 @@ import (
 	"github.com/queuefit/queuefit/internal/tally"
 )
 
-// route is a grid with the ladder steps that lead through its times.
+// route is a grid with the path through its times.
 type route struct {
 	*tally.Grid
+	path
+}
+
+func newRoute(grid *tally.Grid) *route { return &route{grid, newPath(grid.Times)} }
+
+// path is the ladder steps that lead through ascending times, from 0.
+type path struct {
+	times     []float64
 	logTimes  []float64
 	levels    []int
 	reached   []int // the number of steps that lead to each time
 	low, high int
 }
 
-func newRoute(grid *tally.Grid) *route {
-	r := &route{Grid: grid, reached: make([]int, len(grid.Times))}
-	for j := 1; j < len(grid.Times); j++ {
-		r.levels = levelsOf(grid.Times[j]-grid.Times[j-1], r.levels)
-		r.reached[j] = len(r.levels)
+func newPath(times []float64) path {
+	p := path{times: times, reached: make([]int, len(times))}
+	for j, t := range times {
+		p.logTimes = append(p.logTimes, math.Log(t))
+		if j > 0 {
+			p.levels = levelsOf(t-times[j-1], p.levels)
+			p.reached[j] = len(p.levels)
+		}
 	}
-	for _, t := range grid.Times {
-		r.logTimes = append(r.logTimes, math.Log(t))
-	}
-	r.low, r.high = slices.Min(r.levels), slices.Max(r.levels)
-	return r
+	p.low, p.high = slices.Min(p.levels), slices.Max(p.levels)
+	return p
 }
 
 // walk computes the log-likelihood of a phase-type law on a route, and its
@@ -50,18 +58,10 @@ func newWalk(r *route, n int, triangular bool) *walk {
 	}
 }
 
-// score needs initial, exit and entries. The survival function falls at the
-// rate decay in the end; where that could underflow, the trend is taken out.
-func (w *walk) score(decay float64) float64 {
+// score needs initial, exit and entries.
+func (w *walk) score() float64 {
 	r, c, n := w.route, w.curves, w.n
-	if decay*r.Times[len(r.Times)-1] < 200 {
-		decay = 0
-	}
-	for i := range w.entries {
-		if e := &w.entries[i]; e.from == e.to {
-			e.rate += decay
-		}
-	}
+	decay := w.detrend(r.Times[len(r.Times)-1])
 	w.build(r.low, r.high)
 	state := func(step int) []float64 { return w.states[step*n:][:n] }
 	clear(w.states)

@@ -48,10 +48,7 @@ const Unbinned = 60
 // has a likelihood of its own, so grouping loses a little information and adds
 // no bias. Ticks are never split.
 func (t *Table) Grid(bits int) *Grid {
-	b := builder{table: t, bits: bits}
-	if !t.lattice && bits != Unbinned {
-		b.floor, _ = b.bin(max(t.zeroWidth(), t.Quantile(0.01)/256, t.Quantile(0.5)*0x1p-36))
-	}
+	b := newBuilder(t, bits)
 	for i, row := range t.Rows {
 		if i == len(t.Rows)-1 && t.endsInTimeLimit() {
 			from, _ := b.ticks(row.Value, Unbinned)
@@ -82,6 +79,14 @@ type builder struct {
 	floor                   float64 // exact values below it share the first interval
 	events, ticksCut, tails []span
 	constant                float64
+}
+
+func newBuilder(t *Table, bits int) *builder {
+	b := &builder{table: t, bits: bits}
+	if !t.lattice && bits != Unbinned {
+		b.floor, _ = b.bin(max(t.zeroWidth(), t.Quantile(0.01)/256, t.Quantile(0.5)*0x1p-36))
+	}
+	return b
 }
 
 // bin is the interval around x whose ends have 1+bits binary digits.
@@ -144,7 +149,7 @@ func (b *builder) addEvents(value, weight float64) {
 func (b *builder) addCensored(value, weight float64) {
 	t := b.table
 	if value == 0 {
-		if weight = t.censoredInFirstTick(); weight == 0 {
+		if weight = t.CensoredInFirstTick(); weight == 0 {
 			return
 		}
 	}

@@ -21,7 +21,7 @@ func (t *Table) KaplanMeier() []Step { return t.productLimit(1) }
 
 // Empirical is the estimate to hold a fit against. Where rounding made the ties,
 // values censored in a tick count as at risk for half of it. It ends where
-// censoring leaves too few at risk to tell anything.
+// censoring has removed 95% of those who would be at risk.
 func (t *Table) Empirical() []Step {
 	exposure := 1.0
 	if t.Rounding != Exact {
@@ -31,9 +31,13 @@ func (t *Table) Empirical() []Step {
 	if t.endsInTimeLimit() {
 		steps = steps[:len(steps)-1]
 	}
+	everAtRisk := t.Total()
+	if t.Rows[0].Value == 0 {
+		everAtRisk -= t.Rows[0].Censored
+	}
 	for i, step := range steps {
 		// AtRisk/Survival is the size of an uncensored sample that would tell as much here.
-		if i > 0 && step.AtRisk < steps[i-1].Survival*t.Total()/20 && step.AtRisk < 100 {
+		if i > 0 && step.AtRisk < steps[i-1].Survival*everAtRisk/20 {
 			return steps[:i]
 		}
 	}
@@ -52,7 +56,7 @@ func (t *Table) productLimit(exposure float64) []Step {
 		s := &steps[i]
 		exposed := s.AtRisk - (1-exposure)*s.Censored
 		if s.Value == 0 && exposure < 1 {
-			exposed = s.AtRisk - s.Censored + exposure*t.censoredInFirstTick()
+			exposed = s.AtRisk - s.Censored + exposure*t.CensoredInFirstTick()
 		}
 		if s.Events > 0 {
 			survival *= max(0, 1-s.Events/exposed)
@@ -65,10 +69,10 @@ func (t *Table) productLimit(exposure float64) []Step {
 	return steps
 }
 
-// censoredInFirstTick is the weight of censored zeros that were at risk at all.
+// CensoredInFirstTick is the weight of censored zeros that were at risk at all.
 // Most such zeros never were, like callers served at once, so it counts only as
 // many as the next tick suggests.
-func (t *Table) censoredInFirstTick() float64 {
+func (t *Table) CensoredInFirstTick() float64 {
 	if t.Rounding == Exact || len(t.Rows) < 2 || t.Rows[1].Value != 1 {
 		return 0
 	}
