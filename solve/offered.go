@@ -269,3 +269,11 @@ func solveUnlimited(p problem) (result, error) {
 	}
 	return r, nil
 }
+
+// erlangC is the probability of waiting in a stable M/M/c queue.
+func erlangC(servers, load float64) float64 {
+	logPeak, walk := freeStates{servers: servers, load: load}.terms()
+	free := 0.0
+	walk(func(_, weight float64) { free += weight })
+	return 1 / (1 + free*math.Exp(logPeak)*(1-load/servers))
+}

@@ -1,8 +1,13 @@
 package main
 
 import (
+	"errors"
+	"io"
+	"strings"
+
 	"github.com/spf13/cobra"
 
+	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/solve"
 )
 
@@ -28,7 +33,12 @@ otherwise simulates, and says which. For KPIs by interval, use "fit predict".
 		"whitt, exponential-service, kimura, cosmetatos, allen-cunneen, kingman, diffusion, fluid, decomposition")
 	shareFlag(cmd, &options.Precision, "precision", "relative 95% margin at which a simulation stops")
 	cmd.Flags().Float64Var(&options.Effort, "effort", 1, "`factor` on the budgets of exact solving and of simulation")
+	frames := cmd.Flags().Int("frames", 0, "in discrete time, also give the state this `number` of frames ahead")
+	present := cmd.Flags().Int("present", 0, "`number` present now, for --frames")
 	cmd.RunE = func(_ *cobra.Command, args []string) (err error) {
+		if cmd.Flags().Changed("present") && !cmd.Flags().Changed("frames") {
+			return usageErrorf("--present needs --frames")
+		}
 		if options.Method, err = solve.ParseMethod(*method); err != nil {
 			return usageErrorf("--method: %w", err)
 		}
@@ -39,16 +49,48 @@ otherwise simulates, and says which. For KPIs by interval, use "fit predict".
 		if err != nil {
 			return err
 		}
+		var ahead *solve.Transient
+		if cmd.Flags().Changed("frames") {
+			transient, err := solve.AfterFrames(m, *present, *frames)
+			if err != nil {
+				return exitError{err, exitUsage}
+			}
+			ahead = &transient
+		}
 		options.Seed = a.seed
-		solution, err := solve.Solve(m, options)
-		if err != nil {
-			return err
-		}
-		a.warn(solution.Warnings...)
-		if a.json {
-			return a.printJSON(solution)
-		}
-		return writeSolution(a.stdout, m, solution)
+		return a.solve(m, options, ahead)
 	}
 	return cmd
+}
+
+// solve prints the steady state, and the state some frames ahead if there is
+// one. An unstable queue has only the second.
+func (a *app) solve(m model.Model, options solve.Options, ahead *solve.Transient) error {
+	result := struct {
+		*solve.Solution
+		Ahead *solve.Transient `json:"ahead,omitempty"`
+	}{Ahead: ahead}
+	solution, err := solve.Solve(m, options)
+	var unstable *solve.UnstableError
+	switch {
+	case err == nil:
+		result.Solution = &solution
+		a.warn(solution.Warnings...)
+	case ahead != nil && errors.As(err, &unstable):
+		a.warn(err.Error())
+	default:
+		return err
+	}
+	if a.json {
+		return a.printJSON(result)
+	}
+	var text strings.Builder
+	if result.Solution != nil {
+		writeSolution(&text, m, solution)
+	}
+	if ahead != nil {
+		writeTransient(&text, *ahead)
+	}
+	_, err = io.WriteString(a.stdout, text.String())
+	return err
 }

@@ -75,14 +75,13 @@ func solutionColumns(m model.Model, s solve.Solution) []solutionColumn {
 	return columns
 }
 
-func writeSolution(out io.Writer, m model.Model, s solve.Solution) error {
-	var text strings.Builder
-	fmt.Fprintf(&text, "Model:  %s\nMethod: %s (%s)\n", s.Model, s.Method, s.Engine)
+func writeSolution(text *strings.Builder, m model.Model, s solve.Solution) {
+	fmt.Fprintf(text, "Model:  %s\nMethod: %s (%s)\n", s.Model, s.Method, s.Engine)
 	if c := s.Simulation; s.Method == solve.Simulation {
-		fmt.Fprintf(&text, "        %s visits, precision %s; ± is the 95%% confidence interval\n", units.Count(c.Visits), units.Percent(c.Precision))
+		fmt.Fprintf(text, "        %s visits, precision %s; ± is the 95%% confidence interval\n", units.Count(c.Visits), units.Percent(c.Precision))
 	}
 	if s.TruncationError != nil {
-		fmt.Fprintf(&text, "        truncation error %.1g\n", *s.TruncationError)
+		fmt.Fprintf(text, "        truncation error %.1g\n", *s.TruncationError)
 	}
 	for _, note := range s.Notes {
 		text.WriteString(wrapNote(note))
@@ -90,29 +89,32 @@ func writeSolution(out io.Writer, m model.Model, s solve.Solution) error {
 	const columnsAcross = 6
 	columns := solutionColumns(m, s)
 	for part := range slices.Chunk(columns, columnsAcross) {
-		writeSolutionTable(&text, solutionRows(s), part, len(columns) > 1)
+		writeSolutionTable(text, solutionRows(s), part, len(columns) > 1)
 	}
 	if f := s.Source; f != nil {
-		fmt.Fprintf(&text, "\nMachine availability: %s\n", units.Percent(f.MachineAvailability))
+		fmt.Fprintf(text, "\nMachine availability: %s\n", units.Percent(f.MachineAvailability))
 		if f.SaturationNumber > 0 {
-			fmt.Fprintf(&text, "Saturation number:    %s sources\n", units.Number(f.SaturationNumber))
+			fmt.Fprintf(text, "Saturation number:    %s sources\n", units.Number(f.SaturationNumber))
 		}
 	}
 	if n := s.Network; n != nil && n.Bottleneck != "" {
-		fmt.Fprintf(&text, "\nBottleneck: %s, which limits the throughput to %s\n", safetext.Line(n.Bottleneck), units.Rate(n.MaxThroughput))
+		fmt.Fprintf(text, "\nBottleneck: %s, which limits the throughput to %s\n", safetext.Line(n.Bottleneck), units.Rate(n.MaxThroughput))
 		if n.SaturationNumber > 0 {
-			fmt.Fprintf(&text, "Saturation number: %s customers\n", units.Number(n.SaturationNumber))
+			fmt.Fprintf(text, "Saturation number: %s customers\n", units.Number(n.SaturationNumber))
 		}
 	}
 	if len(s.WaitDistribution) > 1 {
 		text.WriteString("\nWait at most   Share of those admitted\n")
 		for _, point := range s.WaitDistribution {
-			fmt.Fprintf(&text, "%12s   %6s  %s\n", units.Duration(point.Wait), units.Percent(point.Probability), shareBar(point.Probability))
+			fmt.Fprintf(text, "%12s   %6s  %s\n", units.Duration(point.Wait), units.Percent(point.Probability), shareBar(point.Probability))
 		}
 	}
-	writeStates(&text, "Share of time", s.FirstState, s.StateProbabilities)
-	_, err := io.WriteString(out, text.String())
-	return err
+	writeStates(text, "Share of time", s.FirstState, s.StateProbabilities)
+}
+
+func writeTransient(text *strings.Builder, t solve.Transient) {
+	fmt.Fprintf(text, "\nAfter %s frames, from %s present: %s present on average\n", units.Count(t.Frames), units.Count(t.Present), units.Number(t.MeanInSystem))
+	writeStates(text, "Probability", t.FirstState, t.StateProbabilities)
 }
 
 // wrapNote breaks a note into lines that fit a terminal.

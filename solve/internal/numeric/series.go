@@ -54,3 +54,14 @@ func LogAdd(a, b float64) float64 {
 	}
 	return a + math.Log1p(math.Exp(b-a))
 }
+
+// Binomial visits the likely numbers of successes in n trials, with their probabilities.
+func Binomial(n int, success float64, visit func(k int, p float64)) {
+	if success >= 1 {
+		visit(n, 1)
+		return
+	}
+	mode := min(n, int(float64(n+1)*success))
+	peak := math.Exp(LogFactorial(float64(n)) - LogFactorial(float64(n-mode)) + LogPower(success, mode) + float64(n-mode)*math.Log1p(-success))
+	Walk(0, n, mode, peak, func(k int) float64 { return float64(n-k) / float64(k+1) * success / (1 - success) }, visit)
+}
