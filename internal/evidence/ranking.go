@@ -1,0 +1,167 @@
+package evidence
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// duel is a choice between two waiting visits of different classes.
+type duel struct {
+	winner, loser uint8
+	// later is how long after the loser the winner arrived.
+	later float64
+}
+
+// Ranking is the favour that some classes get.
+type Ranking struct {
+	// HeadStarts are by class, and the least is 0. They are nil when no class is favoured.
+	HeadStarts []Interval
+	// Strict is set when the classes go in the order of their head starts
+	// however long the others have waited.
+	Strict bool
+	// Endless is the head start that stands for "always first" where only some are.
+	Endless float64
+	// Duels is the number of choices between classes that were examined. The
+	// ranking explains the share Explained of them, and order of arrival InOrder.
+	Duels              int
+	Explained, InOrder float64
+}
+
+// Ranked reports whether some class is favoured.
+func (r Ranking) Ranked() bool { return r.HeadStarts != nil }
+
+// ByFavour lists n classes, the most favoured first.
+func (r Ranking) ByFavour(n int) []int {
+	order := make([]int, n)
+	for k := range order {
+		order[k] = k
+	}
+	if r.Ranked() {
+		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(r.HeadStarts[b].Value, r.HeadStarts[a].Value) })
+	}
+	return order
+}
+
+func (d duel) foretold(starts []float64) bool { return d.later < starts[d.winner]-starts[d.loser] }
+
+func explained(duels []duel, starts []float64) float64 {
+	n := 0
+	for _, d := range duels {
+		if d.foretold(starts) {
+			n++
+		}
+	}
+	return float64(n) / float64(max(1, len(duels)))
+}
+
+// beats is the sign test on the duels about which two sets of head starts
+// disagree: the first must be right in two thirds, and by z standard errors.
+func beats(duels []duel, these, those []float64, z float64) bool {
+	right, all := 0.0, 0.0
+	for _, d := range duels {
+		if foretold := d.foretold(these); foretold != d.foretold(those) {
+			if all++; foretold {
+				right++
+			}
+		}
+	}
+	return 2*right-all > z*math.Sqrt(all) && 3*right >= 2*all
+}
+
+// rank finds the head starts that foretell the most duels, a class at a time.
+// It then closes each gap between neighbours that the duels do not demand, and
+// opens without end each one whose size they do not show.
+func rank(duels []duel, classes int, tick float64) Ranking {
+	starts, longest := make([]float64, classes), 0.0
+	r := Ranking{Duels: len(duels), InOrder: explained(duels, starts)}
+	for _, d := range duels {
+		longest = max(longest, math.Abs(d.later))
+	}
+	for best, round := r.InOrder, 0; round < 2*classes && best < 1; round++ {
+		for k := classes - 1; k >= 0; k-- {
+			starts[k] = bestHeadStart(duels, starts, k, longest, 0).Value
+		}
+		now := explained(duels, starts)
+		if now <= best && round >= classes-1 {
+			break
+		}
+		best = now
+	}
+	// withGap sets the gap between one level and the next below.
+	withGap := func(upper, lower, gap float64) []float64 {
+		moved := slices.Clone(starts)
+		for k, start := range starts {
+			if start >= upper {
+				moved[k] = start - upper + lower + gap
+			}
+		}
+		return moved
+	}
+	r.Endless, r.Strict = math.Pow(10, math.Ceil(math.Log10(10*longest+1))), true
+	levels := slices.Compact(slices.Sorted(slices.Values(starts)))
+	for i := len(levels) - 1; i > 0; i-- {
+		if closed := withGap(levels[i], levels[i-1], 0); !beats(duels, starts, closed, Significant) {
+			starts = closed
+		} else if open := withGap(levels[i], levels[i-1], r.Endless); !beats(duels, starts, open, 3) {
+			starts = open
+		} else {
+			r.Strict = false
+		}
+	}
+	levels = slices.Compact(slices.Sorted(slices.Values(starts)))
+	if r.Strict = r.Strict && len(levels) == classes; len(levels) == 1 {
+		return r
+	}
+	r.Explained = explained(duels, starts)
+	// The likelihood ratio of a threshold is at most 7.35 in 95% of samples (Hansen).
+	spare := int(7.35 / 2 / math.Log(min(max(r.Explained/(1-r.Explained), 1.1), 1e6)))
+	for k, start := range starts {
+		h := Interval{start - levels[0], start - levels[0], start - levels[0]}
+		if h.Value > 0 && h.Value < r.Endless {
+			near := bestHeadStart(duels, starts, k, longest, spare)
+			h.Low, h.High = max(0, min(start, near.Low)-levels[0]-tick), max(start, near.High)-levels[0]+tick
+		}
+		r.HeadStarts = append(r.HeadStarts, h)
+	}
+	return r
+}
+
+// bestHeadStart is the head start of one class that foretells the most duels,
+// the others staying as they are. Its limits span those with spare more mistakes.
+func bestHeadStart(duels []duel, starts []float64, class int, longest float64, spare int) Interval {
+	// The class wins a duel when its head start exceeds needed.
+	type edge struct {
+		needed float64
+		won    int
+	}
+	var edges []edge
+	for _, d := range duels {
+		if int(d.winner) == class {
+			edges = append(edges, edge{starts[d.loser] + d.later, 1})
+		} else if int(d.loser) == class {
+			edges = append(edges, edge{starts[d.winner] - d.later, -1})
+		}
+	}
+	if len(edges) == 0 {
+		return Interval{starts[class], starts[class], starts[class]}
+	}
+	slices.SortFunc(edges, func(a, b edge) int { return cmp.Compare(a.needed, b.needed) })
+	// Each stretch between two edges has one score.
+	bounds, scores, score := []float64{edges[0].needed - 2*longest}, []int{0}, 0
+	for i, e := range edges {
+		if score += e.won; i+1 == len(edges) || edges[i+1].needed > e.needed+1e-9*longest {
+			bounds, scores = append(bounds, e.needed), append(scores, score)
+		}
+	}
+	bounds = append(bounds, edges[len(edges)-1].needed+2*longest)
+	top := slices.Max(scores)
+	best := slices.Index(scores, top)
+	h := Interval{(bounds[best] + bounds[best+1]) / 2, bounds[best], bounds[best+1]}
+	for i, s := range scores {
+		if s >= top-spare {
+			h.Low, h.High = min(h.Low, bounds[i]), max(h.High, bounds[i+1])
+		}
+	}
+	return h
+}
