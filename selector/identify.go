@@ -57,6 +57,10 @@ type basis struct {
 	folding        evidence.Folding
 	// unloggedFull is the share of time for which arrivals left no row.
 	unloggedFull float64
+	// classes are those behind the model's.
+	classes evidence.Classes
+	// reshapedService is set when the model's service is not that of the logged times.
+	reshapedService bool
 }
 
 // identifier is one run of Identify. Its steps fill in the Structure.
@@ -71,6 +75,7 @@ type identifier struct {
 	agents  evidence.Agents
 	states  evidence.States
 	redials evidence.Redials
+	kinds   kinds
 	// deduced is the number of servers that a log without waits gave, and how.
 	deduced Finding
 }
@@ -98,6 +103,9 @@ func Identify(tr *trace.Trace, assumptions gof.Assessment, o IdentifyOptions) St
 // identifySteps run in order; each may use what the earlier ones found.
 var identifySteps = []func(*identifier){
 	(*identifier).prepare,
+	(*identifier).findTimeSharing,
+	(*identifier).findBulk,
+	(*identifier).findPreemption,
 	(*identifier).findService,
 	(*identifier).findHandover,
 	(*identifier).findServers,
@@ -107,10 +115,18 @@ var identifySteps = []func(*identifier){
 	(*identifier).findBalking,
 	(*identifier).findPatience,
 	(*identifier).findPopulation,
+	(*identifier).findUnevenPopulation,
 	(*identifier).findCapacity,
 	(*identifier).findRetrial,
 	(*identifier).findArrivals,
 	(*identifier).findStaffing,
+	(*identifier).findBatches,
+	(*identifier).findDiscipline,
+	(*identifier).findClasses,
+	(*identifier).findSources,
+	(*identifier).findFrames,
+	(*identifier).findEnvironment,
+	(*identifier).countInterruptions,
 }
 
 // prepare drops empty columns, deduces missing ones and cuts lines left open.

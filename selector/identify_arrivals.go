@@ -22,7 +22,7 @@ const recheckedVisits = 100_000
 func (id *identifier) findArrivals() {
 	id.basis.folding = id.chooseFolding()
 	assumptions, times := id.firstAttempts()
-	id.GapsSample = id.gapsSample(times)
+	id.GapsSample = id.gapsSample(id.batchTimes(times))
 	var gap dist.Spec
 	if total, _ := exposureOf(id.GapsSample); total > 0 {
 		id.Gaps, gap = id.rank(&id.GapsSample, "gaps between arrivals", "")

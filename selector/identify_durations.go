@@ -1,6 +1,7 @@
 package selector
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -114,7 +115,7 @@ func shapeOf(ranking *estimate.Ranking) string {
 
 func (id *identifier) findService() {
 	const name = "mean service time"
-	id.ServiceSample = serviceSample(id.Trace, id.basis.longestService)
+	id.ServiceSample = serviceSample(cmp.Or(id.kinds.services, id.Trace), id.basis.longestService)
 	total, events := exposureOf(id.ServiceSample)
 	if total > 0 {
 		id.Service, id.Model.Service = id.rank(&id.ServiceSample, "service times", id.pins.ServiceFamily)

@@ -28,12 +28,13 @@ func refit(s Structure, train *trace.Trace) model.Model {
 	recent := log.Tail(refitVisits)
 	estimated := func(part string) bool { return s.Finding(part).Status == statusFound }
 
-	if estimated(partService) {
+	if estimated(partService) && !s.basis.reshapedService {
 		m.Service = refitShape(serviceSample(train, s.basis.longestService), s.ServiceSample.Rounding, m.Service)
 	}
 	if estimated(partPatience) {
 		m.Patience = refitShape(patienceSample(train), s.PatienceSample.Rounding, m.Patience)
 	}
+	m = refitClasses(m, s, log)
 	if estimated(partAvailability) {
 		if share := recent.Availability(s.Roster).Share.Value; share > 0 {
 			m.Availability = min(1, share)
@@ -55,7 +56,7 @@ func refit(s Structure, train *trace.Trace) model.Model {
 		m.Servers = meanOnDuty(log, s.Roster)
 		m.Staffing = log.StaffingProfile(s.basis.folding, m.Servers)
 	}
-	if !estimated(partArrivals) || len(m.Stations) > 0 {
+	if !estimated(partArrivals) || len(m.Stations)+len(m.Sources) > 0 || m.Environment != nil {
 		return m
 	}
 	switch {

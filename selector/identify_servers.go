@@ -16,8 +16,8 @@ func (id *identifier) findHandover() {
 	if id.Model.Handover = id.pins.Handover; id.pinned(partHandover, pointEstimate(name, unitSeconds, id.pins.Handover)) {
 		return
 	}
-	if !id.timed() || id.WaitsInferred {
-		id.record(partHandover, statusUnknown, "This needs both waits and service times, on a clock much finer than a service.")
+	if !id.oneAtATime() {
+		id.record(partHandover, statusUnknown, "This needs both waits and unbroken, single services, on a clock much finer than a service.")
 		return
 	}
 	var h evidence.Handover
@@ -219,7 +219,7 @@ func (id *identifier) findAvailability() {
 		return
 	}
 	server := id.nouns.server
-	if !id.timed() || id.WaitsInferred || id.ServersAtLeast || id.Roster == nil {
+	if !id.oneAtATime() || id.ServersAtLeast || id.Roster == nil {
 		id.record(partAvailability, statusUnknown, fmt.Sprintf("This needs logged waits, and the number of %ss on duty.", server))
 		return
 	}

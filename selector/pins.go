@@ -60,10 +60,12 @@ func (p Pins) optionalParts() map[string]bool {
 		partBalking:      p.Balking != 0,
 		partTimeout:      p.Timeout != 0,
 		partRetrial:      p.Retrial != nil,
-		"classes":        false,
-		"batch_sizes":    false,
-		"bulk":           false,
-		"stations":       false,
+		partClasses:      false,
+		partBatches:      false,
+		partBulk:         false,
+		partSources:      false,
+		partEnvironment:  false,
+		partStations:     false,
 	}
 }
 

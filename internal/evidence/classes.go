@@ -71,7 +71,9 @@ func (l Log) Classes(labels trace.Labels) Classes {
 // AllLabelled takes every label at its word. Under pre-emption a class may
 // really never queue.
 func (l Log) AllLabelled(c Classes) Classes {
-	l.shareOut(&c, false)
+	if c.Names != nil {
+		l.shareOut(&c, false)
+	}
 	return c
 }
 
@@ -99,11 +101,14 @@ func (l Log) shareOut(c *Classes, doubt bool) {
 func (l Log) metQueue(row int) bool { return l.wait(row) > 0 || l.OutcomeAt(row).Failed() }
 
 // Of is the index of a row's class; 0 when there are no classes.
-func (c Classes) Of(row int) int {
+func (c Classes) Of(row int) int { return c.OfLabel(int(c.labels.ID(row))) }
+
+// OfLabel is the index of a label's class.
+func (c Classes) OfLabel(id int) int {
 	if c.index == nil {
 		return 0
 	}
-	return int(c.index[c.labels.IDs[row]])
+	return int(c.index[id])
 }
 
 // tail is the last n visits with their classes.

@@ -77,11 +77,11 @@ func (l Log) Preemption(c Classes, favoured []int) Preemption {
 }
 
 // WithoutInterruptions is the trace with the time for which each visit was
-// interrupted taken out of its service. Of those who have begun, the most
+// interrupted taken out of its service, but not its response. Of those who have begun, the most
 // favoured have the servers, and the earliest within a class.
 func (l Log) WithoutInterruptions(c Classes, favoured []int, servers int) *trace.Trace {
 	net := *l.Trace
-	net.Service = slices.Clone(l.Service)
+	net.Service, net.Response = slices.Clone(l.Service), l.responses()
 	place := make([]int, len(favoured))
 	for i, class := range favoured {
 		place[class] = i

@@ -28,17 +28,8 @@ type Saturation struct {
 // each number around it: with the right one, the services that it implies are
 // unrelated to the crowd that each visit met.
 func (l Log) Saturation(states States) Saturation {
-	var s Saturation
-	linear, best := states.departureFit(len(states.time), 0), math.Inf(-1)
-	for c := 1; c < states.Most(); c += 1 + c/100 {
-		// Those who give up unrecorded keep the rate rising slowly.
-		for _, slope := range []float64{0, 0.05, 0.1, 0.2, 0.35, 0.5} {
-			if fit := states.departureFit(c, slope); fit > best {
-				s.Servers, best = c, fit
-			}
-		}
-	}
-	if best-linear < Significant*Significant || l.Len() < 100 {
+	s := Saturation{Servers: states.Bend()}
+	if s.Servers == 0 || l.Len() < 100 {
 		return Saturation{}
 	}
 	s.Found = true
@@ -56,6 +47,20 @@ func (l Log) SaturationAt(servers int) Saturation {
 		}
 	})
 	return Saturation{Servers: servers, InOrder: 20*early <= l.Len(), Found: true}
+}
+
+// Bend is the number present at which the departure rate levels off, or 0 if it does not.
+func (s States) Bend() (servers int) {
+	best := s.departureFit(len(s.time), 0) + Significant*Significant
+	for c := 1; c < s.Most(); c += 1 + c/100 {
+		// Those who give up unrecorded keep the rate rising slowly.
+		for _, slope := range []float64{0, 0.05, 0.1, 0.2, 0.35, 0.5} {
+			if fit := s.departureFit(c, slope); fit > best {
+				servers, best = c, fit
+			}
+		}
+	}
+	return servers
 }
 
 // departureFit is the log-likelihood of departures at a rate in proportion to

@@ -26,14 +26,12 @@ type Routing struct {
 	DurationP90 float64
 	// Between is the mean time from the end of one leg to the start of the next.
 	Between float64
-	// First has the rows that begin journeys, when they were asked for.
-	First []bool
 }
 
 // Routing follows every journey. station maps a queue id to its station, or to
 // -1 to pass over its legs. A row without a visit id is a journey of one leg.
 func (l Log) Routing(station []int, stations int) Routing {
-	r := Routing{Entered: make([]float64, stations), Served: make([]float64, stations), Moved: make([][]float64, stations), First: make([]bool, l.Len())}
+	r := Routing{Entered: make([]float64, stations), Served: make([]float64, stations), Moved: make([][]float64, stations)}
 	for i := range r.Moved {
 		r.Moved[i] = make([]float64, stations)
 	}
@@ -66,7 +64,7 @@ func (l Log) Routing(station []int, stations int) Routing {
 		if id == 0 || j.first == 0 {
 			r.Entered[at]++
 			r.Journeys++
-			if r.First[row], *j = true, (journey{uint32(row + 1), uint32(row + 1)}); id == 0 {
+			if *j = (journey{uint32(row + 1), uint32(row + 1)}); id == 0 {
 				finish(row, row)
 			}
 			continue

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/queuefit/queuefit/estimate"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -13,6 +14,8 @@ type Sources struct {
 	// Labels numbers the members from 1, in order of first arrival. Each is named
 	// after its class if no other shares that, else after its customer id.
 	Labels trace.Labels
+	// OwnClass is set when the classes gave the names.
+	OwnClass bool
 	// Rates are per second of each member's idle time; Services are mean services.
 	Rates, Services []Interval
 	// Finite is set when a few customers make all the visits and none is ever
@@ -48,7 +51,7 @@ func (l Log) Sources() Sources {
 		present[k] += max(0, left[k]-l.Arrival[row]-l.slack()-l.Tick)
 	}
 	names := l.Customer
-	if ownClass && len(classes) == n {
+	if s.OwnClass = ownClass && len(classes) == n; s.OwnClass {
 		names = l.Class
 	}
 	if floats.Min(calls) < 5 || floats.Min(idle) <= 0 {
@@ -66,4 +69,17 @@ func (l Log) Sources() Sources {
 	s.RatesDiffer = excess > Significant*math.Sqrt(2*float64(n))+Significant*Significant && excess > 0.01*floats.Sum(calls)
 	s.Services, s.ServicesDiffer = l.serviceByGroup(n, func(row int) (int, bool) { return int(s.Labels.IDs[row] - 1), true })
 	return s
+}
+
+// RelativeServices is the latest services, each over the mean of its member.
+// Rounded ones are spread over their tick, as the means break the lattice.
+func (s Sources) RelativeServices(l Log, limit int) estimate.Sample {
+	var values []float64
+	for row := l.Len() - 1; row >= 0 && len(values) < limit; row-- {
+		if mean := s.Services[s.Labels.IDs[row]-1].Value; l.Service[row] >= 0 && mean > 0 {
+			_, within := math.Modf(float64(row) * math.Phi)
+			values = append(values, math.Abs(l.Service[row]+(within-0.5)*l.DurationResolution)/mean)
+		}
+	}
+	return estimate.Sample{Values: values}
 }

@@ -14,6 +14,11 @@ type TimeSharing struct {
 	Found   bool
 }
 
+// NobodyWaits reports whether all but one visit in a thousand began at once.
+func (l Log) NobodyWaits() bool {
+	return CountAbove(l.Wait, max(l.slack(), l.MeanService/50)) <= l.Len()/1000
+}
+
 // TimeSharing tests processor sharing among the given number of servers.
 func (l Log) TimeSharing(servers int) TimeSharing {
 	l = l.Tail(orderVisits)
