@@ -69,7 +69,7 @@ func Network(tr *trace.Trace, pools []Pool, models []model.Model, seed uint64) *
 		return nil
 	}
 	if linked := n.linkedPools(); len(linked) < len(n.pools) {
-		n.pools, n.models = pick(n.pools, linked), pick(n.models, linked)
+		n.pools, n.models = atIndices(n.pools, linked), atIndices(n.models, linked)
 		n.route()
 	}
 	if left > 0 {
@@ -98,7 +98,7 @@ func (n *network) warn(format string, args ...any) {
 	n.Warnings = append(n.Warnings, fmt.Sprintf(format, args...))
 }
 
-func pick[T any](list []T, indices []int) (picked []T) {
+func atIndices[T any](list []T, indices []int) (picked []T) {
 	for _, i := range indices {
 		picked = append(picked, list[i])
 	}
