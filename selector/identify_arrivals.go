@@ -59,6 +59,8 @@ func (id *identifier) findArrivals() {
 		}
 		how = fmt.Sprintf("They come %s than at random: the gaps are independent, with a coefficient of variation of %s (%s).",
 			manner, units.Number(math.Sqrt(scv)), id.Gaps.Best.Name)
+	case kind == gof.Modulated:
+		how, scv = id.fitBursts(rate), math.NaN()
 	}
 	subject := capitalised(id.nouns.visit) + "s"
 	if id.Model.Retrial != nil {
@@ -69,6 +71,18 @@ func (id *identifier) findArrivals() {
 		found = intervalEstimate(found.Name, found.Unit, evidence.Around(rate, math.Sqrt(scv*rate/id.log.OpenTime())))
 	}
 	id.record(partArrivals, statusFound, fmt.Sprintf("%s average %s. %s", subject, units.Rate(rate), how), found)
+}
+
+// fitBursts sets the arrivals to a Markovian process of the given rate, and describes it.
+func (id *identifier) fitBursts(rate float64) string {
+	process, err := estimate.ArrivalProcess(id.GapsSample, estimate.Options{Seed: id.seed, Quick: true})
+	if err != nil {
+		id.warn("No model could be fitted to the bursts of arrivals (%v). Real waits will be longer than predicted.", err)
+		return "They come in bursts, but are taken to come at random (Poisson)."
+	}
+	id.Model.Arrivals = model.Model{Arrivals: model.Arrivals{D0: process.D0, D1: process.D1}}.WithArrivalRate(rate).Arrivals
+	return fmt.Sprintf("Each gap depends on those before it, as in bursts that do not follow the clock. The model switches at random between %d states (%s).",
+		len(process.D0), process.Name)
 }
 
 // firstAttempts is the arrival times without redials, and the tests on those:

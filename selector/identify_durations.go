@@ -18,6 +18,9 @@ const sampleLimit = 60_000
 // fewestToRank is the least number of observed values from which a shape is chosen.
 const fewestToRank = 10
 
+// fewestForManyPhases is the least from which the costly families are tried too.
+const fewestForManyPhases = 300
+
 func exponentialOf(mean float64) dist.Spec {
 	return dist.Spec{Distribution: dist.Exponential{Rate: 1 / mean}}
 }
@@ -96,6 +99,8 @@ func (id *identifier) rank(s *estimate.Sample, what, family string) (*estimate.R
 	o := estimate.Options{Seed: id.seed, Quick: true}
 	if family != "" {
 		o.Families = []string{family}
+	} else if events < fewestForManyPhases {
+		o.Families = []string{"deterministic", "exponential", "erlang", "lognormal", "gamma", "weibull", "hyperexponential"}
 	}
 	ranking, err := estimate.Rank(*s, o)
 	if err != nil {

@@ -231,7 +231,7 @@ func (l Log) closedGroup() (ids int, closed bool) {
 	leaves := make(map[uint32]float64)
 	twice := 0
 	for row, id := range l.Customer.IDs {
-		if id == 0 || len(leaves) > l.Len()/5 {
+		if id == 0 || len(leaves) > min(l.Len()/5, 50_000) {
 			return 0, false
 		}
 		if until, seen := leaves[id]; seen && until-l.Arrival[row] > l.slack()+l.Tick {
