@@ -1,0 +1,158 @@
+package ingest
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/queuefit/queuefit/internal/strict"
+	"github.com/queuefit/queuefit/internal/table"
+)
+
+// Column is a column of numbers or durations.
+type Column struct {
+	Name string
+	// Values are in seconds, if the cells or the heading give a unit.
+	Values []float64
+	// Resolution is the step between possible values; zero means exact.
+	Resolution float64
+}
+
+// ReadColumns reads columns of numbers or durations from any table that Read
+// accepts. A name may be a column's number, from 1; with no names it reads the
+// only column of numbers. Yes and no are read as 1 and 0. A row is kept only if
+// it has a value that is not negative in every column, so the columns stay aligned.
+func ReadColumns(ctx context.Context, path string, names []string, options Options) ([]Column, *Summary, error) {
+	s, err := newSession(ctx, []string{path}, options)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer s.close()
+	in, err := s.open(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer in.close()
+	reader, err := newColumnsReader(s, in, names)
+	if err == nil {
+		err = s.scan(path, in, reader.needed, func() table.Worker { return &columnsWorker{columnsReader: reader} })
+	}
+	if err != nil {
+		return nil, nil, inFile(path, err)
+	}
+	if err := s.tally.check(options.MaxMalformed); err != nil {
+		return nil, nil, err
+	}
+	if len(reader.result[0].Values) == 0 {
+		return nil, nil, inFile(path, s.tally.nothingLeft())
+	}
+	for i, c := range reader.result {
+		reader.result[i].Resolution = tickOf(c.Values)
+	}
+	summary := s.summary
+	s.tally.report(&summary)
+	summary.Format, summary.Container, summary.Visits = tableFormat, string(in.Container), len(reader.result[0].Values)
+	summary.Outcomes, summary.DurationResolution = map[string]int{}, reader.result[0].Resolution
+	return reader.result, &summary, nil
+}
+
+type columnsReader struct {
+	decoder
+	session *session
+	sources []durationColumn
+	result  []Column
+}
+
+func newColumnsReader(s *session, in *input, names []string) (*columnsReader, error) {
+	r := &columnsReader{session: s, decoder: decoder{columns: in.Columns}}
+	if len(names) == 0 {
+		for _, c := range newCandidates(in.Table) {
+			numbersRows := c.shareOfSteps(func(step float64) bool { return step == 1 }) > 0.99 && len(in.Columns) > 1
+			if c.is(number, clock, length) && !numbersRows || len(in.Columns) == 1 {
+				names = append(names, c.heading())
+			}
+		}
+		if len(names) != 1 {
+			return nil, fmt.Errorf("it has %d columns of numbers; name one with --column (the columns are %s)", len(names), listed(in.Columns, 30))
+		}
+	}
+	for _, name := range names {
+		column := columnGiven(in.Table, name)
+		if column < 0 {
+			return nil, fmt.Errorf("it has no column %q; %s", name, strict.Suggest(name, in.Columns))
+		}
+		r.needed = append(r.needed, column)
+	}
+	decimal := decimalMark(in.Table, r.needed, s.options.Decimal)
+	for _, column := range r.needed {
+		source, err := newDurationColumn(in.Table, column, s.options.Units[in.Columns[column]], &s.options.Mapping, decimal)
+		if err != nil {
+			return nil, err
+		}
+		r.sources, r.result = append(r.sources, source), append(r.result, Column{Name: in.Columns[column]})
+	}
+	err := r.bindFilters(in.Table, s.options.Mapping)
+	slices.Sort(r.needed)
+	r.needed = slices.Compact(r.needed)
+	return r, err
+}
+
+type columnsWorker struct {
+	*columnsReader
+	tally  tally
+	values []float64 // row by row
+}
+
+var yesPatterns, noPatterns = newPatterns(yesWords), newPatterns(noWords)
+
+func (w *columnsWorker) Row(row *table.Row) {
+	w.tally.rows++
+	before := len(w.values)
+	if no := w.read(row); no.reason != "" {
+		w.values = w.values[:before]
+		w.tally.reject(no, row, shownPath(w.session.paths[0]), w.columns)
+	}
+}
+
+func (w *columnsWorker) read(row *table.Row) rejection {
+	if row.IsTotal() {
+		return skip(row.Excuse())
+	}
+	if row.Fault != "" {
+		return rejection{row.Fault, true, -1}
+	}
+	for i := range w.rules {
+		if rule := &w.rules[i]; rule.skip != "" && rule.fits(row.Cells) {
+			return skip(rule.skip)
+		}
+	}
+	for i := range w.sources {
+		c := &w.sources[i]
+		x, ok := c.read(row.Cells[c.index])
+		switch {
+		case !ok && yesPatterns.index(row.Cells[c.index]) >= 0:
+			x = 1
+		case !ok && noPatterns.index(row.Cells[c.index]) >= 0:
+			x = 0
+		case !ok:
+			return rejection{"unreadable value", true, c.index}
+		case math.IsNaN(x):
+			return skip("no value")
+		case x < 0:
+			return rejection{"negative value", true, c.index}
+		}
+		w.values = append(w.values, x)
+	}
+	return rejection{}
+}
+
+func (w *columnsWorker) Commit(float64) error {
+	for i, x := range w.values {
+		c := &w.result[i%len(w.result)]
+		c.Values = append(c.Values, x)
+	}
+	w.values = w.values[:0]
+	w.session.tally.absorb(&w.tally)
+	return nil
+}

@@ -1,0 +1,318 @@
+package ingest
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/queuefit/queuefit/internal/cell"
+	"github.com/queuefit/queuefit/internal/strict"
+	"github.com/queuefit/queuefit/internal/table"
+	"github.com/queuefit/queuefit/trace"
+)
+
+// decoder is a mapping bound to the columns of one table.
+type decoder struct {
+	format *format
+	// mapping leaves out the user's own filters and renamings.
+	mapping Mapping
+	columns []string
+	// needed lists the columns that are read.
+	needed []int
+
+	first     [roleCount]int // each role's first column, or -1
+	stamps    [roleUpdated + 1]*stampColumn
+	durations [roleResponse + 1][]durationColumn
+	renames   [labelCount]lookup[[]byte]
+	outcomes  lookup[trace.Outcome]
+	rules     []boundRule
+	decimal   byte
+	events    eventReader
+	// judges is set when the mapping can tell one outcome from another.
+	judges bool
+}
+
+type boundRule struct {
+	when    []condition
+	skip    string
+	outcome trace.Outcome
+}
+
+type condition struct {
+	column int
+	values patterns
+	not    bool
+}
+
+func (r *boundRule) fits(cells [][]byte) bool {
+	for i := range r.when {
+		if c := &r.when[i]; c.values.index(cells[c.column]) >= 0 == c.not {
+			return false
+		}
+	}
+	return true
+}
+
+func (d *decoder) has(r role) bool { return d.first[r] >= 0 }
+
+// newDecoder binds a table, in the format f or else by guessing, under the user's settings.
+func (s *session) newDecoder(t *table.Table, f *format) (*decoder, error) {
+	given := s.options.Mapping
+	var m Mapping
+	if f != nil {
+		m = f.mappingFor(t)
+		if f.Greedy != "" {
+			t.Greedy = columnNamed(t, f.Greedy)
+		}
+		if f.Name == "jmeter" && given.Columns == nil && stampsMarkEnds(t, &m) {
+			m.Columns[roleEnd.String()] = m.Columns[roleArrival.String()]
+			delete(m.Columns, roleArrival.String())
+		}
+	} else {
+		// One guess serves all tables with a header, so that a short file cannot differ.
+		header := strings.Join(t.Columns, "\n")
+		if f = s.guesses[header]; f == nil {
+			f = guess(t, &given)
+		}
+		if m = f.Mapping; len(t.Sample(0)) > 0 {
+			s.guesses[header] = f
+		}
+	}
+	d := &decoder{format: f, mapping: overlay(m, given, t), columns: t.Columns}
+	err := d.bindColumns(s, t)
+	if err == nil {
+		err = d.bindFilters(t, given)
+	}
+	if err == nil {
+		err = d.bindOutcomes(t)
+	}
+	if err == nil && f.Events != "" {
+		d.events, d.judges = eventReaders[f.Events](t, d), true
+	}
+	for i := range d.renames {
+		name := (roleQueue + role(i)).String()
+		names := map[string][]byte{}
+		for _, layer := range []map[string]string{m.Names[name], given.Names[name]} {
+			for from, to := range layer {
+				names[from] = []byte(to)
+			}
+		}
+		d.renames[i] = newLookup(names)
+	}
+	slices.Sort(d.needed)
+	d.needed, d.columns = slices.Compact(d.needed), t.Columns
+	return d, err
+}
+
+// overlay puts the user's settings, other than filters and renamings, over a mapping.
+func overlay(m, given Mapping, t *table.Table) Mapping {
+	m.Columns = maps.Clone(m.Columns)
+	// A stamp that the user has moved to another role leaves the one it had.
+	for _, r := range []role{roleArrival, roleStart, roleEnd} {
+		for _, name := range given.Columns[r.String()] {
+			maps.DeleteFunc(m.Columns, func(_ string, names List) bool { return columnGiven(t, names[0]) == columnGiven(t, name) })
+		}
+	}
+	m.Columns, m.Units, m.Outcomes = merged(m.Columns, given.Columns), merged(m.Units, given.Units), merged(m.Outcomes, given.Outcomes)
+	m.Missing = slices.Compact(slices.Sorted(slices.Values(slices.Concat(m.Missing, given.Missing))))
+	for setting, value := range map[*string]string{&m.TimeLayout: given.TimeLayout, &m.DateOrder: given.DateOrder, &m.Decimal: given.Decimal} {
+		if value != "" {
+			*setting = value
+		}
+	}
+	return m
+}
+
+func merged[V any](base, over map[string]V) map[string]V {
+	all := map[string]V{}
+	maps.Copy(all, base)
+	maps.Copy(all, over)
+	return all
+}
+
+// use finds a column and marks it as needed.
+func (d *decoder) use(t *table.Table, name, purpose string) (int, error) {
+	column := columnGiven(t, name)
+	if column < 0 {
+		return 0, fmt.Errorf("it has no column %q for %s; %s", name, purpose, strict.Suggest(name, t.Columns[:min(len(t.Columns), 60)]))
+	}
+	d.needed = append(d.needed, column)
+	return column, nil
+}
+
+func (d *decoder) bindColumns(s *session, t *table.Table) error {
+	var bound [roleCount][]int
+	var numeric []int
+	for r := range roleCount {
+		d.first[r] = -1
+		for _, name := range d.mapping.Columns[r.String()] {
+			column, err := d.use(t, name, r.String())
+			if err != nil {
+				return err
+			}
+			bound[r] = append(bound[r], column)
+			if d.first[r] = bound[r][0]; r.isStamp() || r.isDuration() || r == roleServers {
+				numeric = append(numeric, column)
+			}
+		}
+	}
+	if !d.has(roleArrival) && !d.has(roleStart) && !d.has(roleEnd) && !d.has(roleGap) {
+		return noArrival(t)
+	}
+	for _, key := range sortedKeys(d.mapping.Units) {
+		if !slices.Contains(roleNames[:], key) && columnGiven(t, key) < 0 {
+			return fmt.Errorf("units: %q is neither a role nor a column; %s", key, strict.Suggest(key, slices.Concat(roleNames[:roleQueue], t.Columns)))
+		}
+	}
+	if d.decimal = decimalMark(t, numeric, d.mapping.Decimal); d.decimal == ',' {
+		d.mapping.Decimal = ","
+	}
+	for r, columns := range bound[:roleQueue] {
+		for _, column := range columns {
+			if err := d.bindTime(s, t, role(r), column); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (d *decoder) bindTime(s *session, t *table.Table, r role, column int) (err error) {
+	if r.isDuration() {
+		c, err := newDurationColumn(t, column, d.mapping.Units[r.String()], &d.mapping, d.decimal)
+		d.durations[r] = append(d.durations[r], c)
+		return err
+	}
+	if d.stamps[r], err = s.stampColumn(t, column, r, &d.mapping, d.decimal); err != nil {
+		return err
+	}
+	reader := &d.stamps[r].reader
+	if reader.Order != "" {
+		d.mapping.DateOrder = string(reader.Order)
+	}
+	if arrival := d.stamps[roleArrival]; r > roleArrival && arrival != nil && !readsAny(reader, t.Sample(column)) {
+		*reader = arrival.reader // the first rows had no such stamp to go by
+	}
+	if reader.Count == cell.Excel && d.mapping.TimeLayout == "" && r != roleDate {
+		s.warn("the numbers in column %q were read as spreadsheet dates; if they are seconds, give --time-layout seconds", t.Columns[column])
+	}
+	return nil
+}
+
+func noArrival(t *table.Table) error {
+	switch {
+	case len(t.Sample(0)) == 0 && !t.Headerless && len(t.Columns) > 1:
+		return errNoRows
+	case len(t.Columns) == 1 && numbersIn(t.Sample(0), '.') != nil:
+		return errors.New("it is one column of durations, not a log of arrivals; 'fit dist' fits such a column, and --map gap=1 reads it as gaps between arrivals")
+	case len(t.Columns) == 1:
+		return errors.New("it is not a table or a log in a known format; for nginx or Apache give --log-format, for a table --delimiter")
+	case t.Headerless:
+		return fmt.Errorf("it is in no known format and has no header; name its %d columns by number, as in --map arrival=1 --map wait=2, or give --log-format", len(t.Columns))
+	}
+	return fmt.Errorf("no column looks like the time of arrival; name it with --map arrival=NAME (the columns are %s)", listed(t.Columns, 30))
+}
+
+// listed joins the first few of some names.
+func listed(names []string, most int) string {
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", listed(names[:most], most), len(names)-most)
+	}
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = fmt.Sprintf("%.60q", name)
+	}
+	return strings.Join(quoted, ", ")
+}
+
+func (d *decoder) bindFilters(t *table.Table, given Mapping) error {
+	add := func(rule Rule, not bool) (err error) {
+		b := boundRule{skip: rule.Skip}
+		if rule.Outcome != "" {
+			if b.outcome, err = parseOutcome(rule.Outcome); b.outcome == skipOutcome {
+				b.skip = skippedBySetting
+			}
+			d.judges = true
+		}
+		for _, name := range sortedKeys(rule.When) {
+			column, missing := d.use(t, name, "a filter or rule")
+			b.when, err = append(b.when, condition{column, newPatterns(rule.When[name]), not}), errors.Join(err, missing)
+		}
+		d.rules = append(d.rules, b)
+		return err
+	}
+	var failures []error
+	for i, filter := range []map[string]List{given.Keep, given.Drop} {
+		for _, name := range sortedKeys(filter) {
+			failures = append(failures, add(Rule{When: map[string]List{name: filter[name]}, Skip: skippedBySetting}, i == 0))
+		}
+	}
+	for _, rule := range slices.Concat(given.Rules, d.mapping.Rules) {
+		failures = append(failures, add(rule, false))
+	}
+	return errors.Join(failures...)
+}
+
+// bindOutcomes also lists in the mapping what the words of the first rows were taken to mean.
+func (d *decoder) bindOutcomes(t *table.Table) error {
+	if !d.has(roleOutcome) {
+		return nil
+	}
+	d.judges = true
+	meanings := map[string]trace.Outcome{}
+	for _, layer := range []map[string]string{flagOutcomes(t.Columns[d.first[roleOutcome]]), d.mapping.Outcomes} {
+		for word, meaning := range layer {
+			outcome, err := parseOutcome(meaning)
+			if err != nil {
+				return fmt.Errorf("outcomes: %w", err)
+			}
+			meanings[strings.ToLower(word)] = outcome
+		}
+	}
+	d.outcomes = newLookup(meanings)
+	for _, word := range slices.Compact(slices.Sorted(slices.Values(t.Sample(d.first[roleOutcome])))) {
+		known := newPatterns(sortedKeys(d.mapping.Outcomes)).index([]byte(word)) >= 0
+		if outcome, ok := d.outcomeOf([]byte(word)); ok && !known && !strings.EqualFold(word, outcome.String()) {
+			d.mapping.Outcomes[word] = outcome.String()
+		}
+	}
+	return nil
+}
+
+func (d *decoder) outcomeOf(word []byte) (trace.Outcome, bool) {
+	if outcome, ok := d.outcomes.find(word); ok {
+		return outcome, true
+	}
+	return commonOutcome(word)
+}
+
+// stampsMarkEnds reports whether JMeter stamped the ends of its samples, which the
+// file does not say. One thread's samples cannot overlap, so the reading that
+// makes far fewer overlaps is right.
+func stampsMarkEnds(t *table.Table, m *Mapping) bool {
+	threads := m.Columns[roleCustomer.String()]
+	if threads == nil {
+		return false
+	}
+	sampleOf := func(r role) []string { return t.Sample(columnNamed(t, m.Columns[r.String()][0])) }
+	type sample struct{ stamp, elapsed float64 }
+	last := map[string]sample{}
+	ifStarts, ifEnds := 0, 0
+	for i, thread := range sampleOf(roleCustomer) {
+		stamp, stampOK := cell.Plain([]byte(sampleOf(roleArrival)[i]), '.')
+		elapsed, elapsedOK := cell.Plain([]byte(sampleOf(roleResponse)[i]), '.')
+		if before, seen := last[thread]; seen && stampOK && elapsedOK && stamp > before.stamp {
+			const slack = 2 // milliseconds
+			if stamp+slack < before.stamp+before.elapsed {
+				ifStarts++
+			}
+			if stamp-elapsed+slack < before.stamp {
+				ifEnds++
+			}
+		}
+		last[thread] = sample{stamp, elapsed}
+	}
+	return ifStarts >= 3 && ifEnds*10 < ifStarts
+}

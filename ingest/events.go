@@ -1,0 +1,51 @@
+package ingest
+
+import (
+	"time"
+
+	"github.com/queuefit/queuefit/internal/table"
+	"github.com/queuefit/queuefit/trace"
+)
+
+// eventReader reads a format in which several rows make one visit.
+type eventReader interface {
+	// read completes a record, whose outcome becomes one of the events below.
+	read(cells [][]byte, rec *record) rejection
+	// join turns records in order of time into visits, and may set the trace's rosters.
+	join(l *log, rows []uint32, t *trace.Trace, zone *time.Location) []uint32
+}
+
+var eventReaders = map[string]func(*table.Table, *decoder) eventReader{"asterisk": newAsterisk, "3cx": new3CX}
+
+// Until they are joined, events are stored as outcomes. A wait that ends without
+// service is stored as the outcome that it gives the visit.
+const (
+	callEntered trace.Outcome = 200 + iota
+	callAnswered
+	callEnded
+
+	memberAdded
+	memberAddedPaused
+	memberRemoved
+	memberPaused
+	memberUnpaused
+	agentLoggedIn
+	agentLoggedOff
+)
+
+const (
+	queueLabel    = int(roleQueue - roleQueue)
+	serverLabel   = int(roleServer - roleQueue)
+	customerLabel = int(roleCustomer - roleQueue)
+
+	partOfVisit = "further event of a counted call"
+)
+
+// need finds a column that an event reader uses; -1 if the table lacks it.
+func (d *decoder) need(t *table.Table, name string) int {
+	column := columnNamed(t, name)
+	if column >= 0 {
+		d.needed = append(d.needed, column)
+	}
+	return column
+}

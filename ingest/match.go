@@ -1,0 +1,132 @@
+package ingest
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/queuefit/queuefit/internal/cell"
+)
+
+// patterns matches a cell against values, without regard to case. In a value,
+// "*" stands for any text and "?" for one character.
+type patterns []valuePattern
+
+type valuePattern struct {
+	text string
+	wild bool
+}
+
+func newPatterns(values []string) patterns {
+	p := make(patterns, len(values))
+	for i, value := range values {
+		p[i] = valuePattern{strings.TrimSpace(value), strings.ContainsAny(value, "*?")}
+	}
+	return p
+}
+
+// index is the first pattern that matches, or -1.
+func (p patterns) index(value []byte) int {
+	text := cell.View(value)
+	for i := range p {
+		if p[i].wild && wildMatch(p[i].text, text) || !p[i].wild && strings.EqualFold(p[i].text, text) {
+			return i
+		}
+	}
+	return -1
+}
+
+func wildMatch(pattern, text string) bool {
+	fold := func(c byte) byte {
+		if c-'A' < 26 {
+			return c | 0x20
+		}
+		return c
+	}
+	p, star, resume := 0, -1, 0
+	for t := 0; t < len(text); {
+		switch {
+		case p < len(pattern) && pattern[p] == '*':
+			if star, resume, p = p, t, p+1; p == len(pattern) {
+				return true
+			}
+		case p < len(pattern) && (pattern[p] == '?' || fold(pattern[p]) == fold(text[t])):
+			p, t = p+1, t+1
+		case star < 0:
+			return false
+		default:
+			resume++
+			p, t = star+1, resume
+		}
+	}
+	return strings.Trim(pattern[p:], "*") == ""
+}
+
+// lookup maps values to results. Plain values are tried first, then longer patterns before shorter.
+type lookup[T any] struct {
+	patterns patterns
+	results  []T
+}
+
+func newLookup[T any](entries map[string]T) lookup[T] {
+	var l lookup[T]
+	keys := sortedKeys(entries)
+	rank := func(key string) int {
+		if strings.ContainsAny(key, "*?") {
+			return -len(key)
+		}
+		return -1 << 30
+	}
+	slices.SortStableFunc(keys, func(a, b string) int { return cmp.Compare(rank(a), rank(b)) })
+	for _, key := range keys {
+		l.results = append(l.results, entries[key])
+	}
+	l.patterns = newPatterns(keys)
+	return l
+}
+
+func (l *lookup[T]) find(value []byte) (result T, ok bool) {
+	if i := l.patterns.index(value); i >= 0 {
+		return l.results[i], true
+	}
+	return result, false
+}
+
+// lowered appends a short text to out in lower case; a text that does not fit becomes "?".
+func lowered(out, text []byte) []byte {
+	if len(text) > cap(out) {
+		return append(out, '?')
+	}
+	for _, c := range text {
+		if c-'A' < 26 {
+			c |= 0x20
+		}
+		out = append(out, c)
+	}
+	return out
+}
+
+// isMissing reports whether a cell is one of the usual ways to write "no value".
+func isMissing(value []byte) bool {
+	if len(value) == 0 {
+		return true
+	}
+	var buffer [8]byte
+	switch string(lowered(buffer[:0], value)) {
+	case "-", "--", "–", "—", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "(null)", `\n`, "nil", "none", "unknown":
+		return true
+	}
+	return false
+}
+
+// isNameless reports whether a cell stands for no name. "NA" and "Unknown" may be a queue or a class, but not a person.
+func isNameless(value []byte, r role) bool {
+	var buffer [12]byte
+	switch string(lowered(buffer[:0], value)) {
+	case "-", "null", `\n`:
+		return true
+	case "anonymous", "restricted", "private", "withheld", "unavailable", "<unknown>":
+		return r == roleCustomer
+	}
+	return r != roleQueue && r != roleClass && isMissing(value)
+}

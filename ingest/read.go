@@ -1,0 +1,127 @@
+package ingest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/queuefit/queuefit/internal/logfile"
+	"github.com/queuefit/queuefit/internal/table"
+	"github.com/queuefit/queuefit/trace"
+)
+
+// Expand lists the files that Read would read for these files, globs and
+// folders: sorted, and each once. It opens none of them.
+func Expand(paths []string) ([]string, error) { return logfile.Expand(paths) }
+
+// Read reads files, globs and folders as one log; "-" is standard input. The
+// order of the files does not matter, and rows that overlapping files share are
+// counted once. It fails if no row is a visit or too many are malformed.
+func Read(ctx context.Context, paths []string, options Options) (*trace.Trace, *Summary, error) {
+	s, err := newSession(ctx, nil, options)
+	if err == nil {
+		s.paths, err = Expand(paths)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	defer s.close()
+	l := newLog(s)
+	var empty error
+	for _, path := range s.paths {
+		err := l.readFile(path)
+		if (errors.Is(err, table.ErrEmpty) || errors.Is(err, errNoRows)) && len(s.paths) > 1 {
+			empty, err = err, l.noteEmpty(path)
+		}
+		if err != nil {
+			return nil, nil, err
+		}
+	}
+	if l.parts == nil {
+		return nil, nil, fmt.Errorf("no file has any rows; %w", empty)
+	}
+	if err := s.tally.check(options.MaxMalformed); err != nil {
+		return nil, nil, err
+	}
+	t, err := l.finish()
+	if err != nil {
+		return nil, nil, err
+	}
+	summary := s.summary // a copy, so that it holds none of the session's memory
+	s.tally.report(&summary)
+	summary.describe(t)
+	return t, &summary, nil
+}
+
+func (l *log) readFile(path string) error {
+	in, err := l.open(path)
+	if err != nil {
+		return err
+	}
+	defer in.close()
+	d, err := l.decoderFor(in)
+	if err != nil {
+		return inFile(path, err)
+	}
+	p := &part{path: path, decoder: d, container: in.Container, delimiter: in.Delimiter, start: l.count, size: in.file.Size()}
+	err = l.scan(path, in, d.needed, func() table.Worker { return l.newBatch(p) })
+	p.end, l.bytesDone = l.count, l.bytesDone+p.size
+	l.parts = append(l.parts, p)
+	return inFile(path, err)
+}
+
+// decoderFor also checks that the file belongs with the first.
+func (l *log) decoderFor(in *input) (*decoder, error) {
+	d, err := l.newDecoder(in.Table, in.format)
+	if err != nil {
+		return nil, err
+	}
+	if d.format.Advice != "" {
+		l.warn("%s", d.format.Advice)
+	}
+	if l.parts == nil {
+		l.summary.describeMapping(d, in.Container)
+		return d, nil
+	}
+	first := l.parts[0]
+	if a, b := first.decoder.format, d.format; a.Name != b.Name && (a.Events != "" || b.Events != "" || a.Kind != b.Kind && a.Kind != "" && b.Kind != "") {
+		return nil, fmt.Errorf("it is in the %s format, but %s is in the %s format; read them separately", b.Name, shownPath(first.path), a.Name)
+	} else if a.Name != b.Name || first.decoder.roles() != d.roles() {
+		l.warn("the files differ in format or columns; check that they belong to one log")
+	}
+	return d, nil
+}
+
+// roles has a bit for each role that the decoder reads.
+func (d *decoder) roles() (set uint32) {
+	for r := range roleCount {
+		if d.has(r) {
+			set |= 1 << r
+		}
+	}
+	return set
+}
+
+// noteEmpty lists a file without rows, as rotation leaves them.
+func (l *log) noteEmpty(path string) error {
+	file, release, err := l.openFile(path)
+	if err != nil {
+		return err
+	}
+	defer release()
+	sum, err := file.SHA256(l.ctx)
+	l.summary.Files = append(l.summary.Files, File{path, file.Size(), sum})
+	l.bytesDone += file.Size()
+	l.warn("%s has no rows", shownPath(path))
+	return err
+}
+
+func totalBytes(paths []string) (total int64) {
+	for _, path := range paths {
+		if info, err := os.Stat(path); err == nil {
+			total += info.Size()
+		}
+	}
+	return total
+}

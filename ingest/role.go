@@ -1,0 +1,125 @@
+package ingest
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/queuefit/queuefit/internal/cell"
+	"github.com/queuefit/queuefit/internal/table"
+)
+
+// role is what a column tells of a visit.
+type role int
+
+const (
+	roleDate    role = iota // the day of stamps that give only the time
+	roleBegin               // the stamp, before arrival, to which that day belongs
+	roleArrival             // joined the queue
+	roleStart               // service began
+	roleEnd                 // left
+	roleUpdated             // when the record of this id was written
+
+	roleGap     // since the arrival before
+	roleLead    // from the arrival stamp to joining the queue
+	roleWait    // in the queue
+	roleAbandon // the wait of those who gave up, where it has its own column
+	roleService
+	roleResponse
+
+	roleQueue
+	roleServer
+	roleCustomer
+	roleClass
+	roleVisit
+
+	roleOutcome
+	roleServers // the number on duty
+	roleID      // of the record: only the latest of each is kept
+	roleCount
+
+	labelCount = int(roleVisit-roleQueue) + 1
+)
+
+var roleNames = [roleCount]string{
+	"date", "begin", "arrival", "start", "end", "updated",
+	"gap", "lead", "wait", "abandon", "service", "response",
+	"queue", "server", "customer", "class", "visit",
+	"outcome", "servers", "id",
+}
+
+// Roles lists the keys of Mapping.Columns.
+func Roles() []string { return slices.Clone(roleNames[:]) }
+
+func (r role) String() string   { return roleNames[r] }
+func (r role) isStamp() bool    { return r <= roleUpdated }
+func (r role) isDuration() bool { return r >= roleGap && r <= roleResponse }
+
+func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
+
+// words splits a heading such as "AvgTalkTime (ms)" into lower-case words.
+func words(heading string) []string {
+	var spaced strings.Builder
+	letters := []rune(heading)
+	for i, r := range letters {
+		startsWord := i > 0 && unicode.IsUpper(r) &&
+			(unicode.IsLower(letters[i-1]) || i+2 < len(letters) && unicode.IsLower(letters[i+1]) && unicode.IsLower(letters[i+2]))
+		if startsWord {
+			spaced.WriteByte(' ')
+		}
+		spaced.WriteRune(unicode.ToLower(r))
+	}
+	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+}
+
+// squeezed is a heading without case, spaces or punctuation.
+func squeezed(heading string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, heading)
+}
+
+// headingUnit is the unit with which a heading ends, and the words before it.
+func headingUnit(heading string) (unit string, rest []string) {
+	rest = words(heading)
+	if len(rest) == 0 {
+		return "", nil
+	}
+	last := rest[len(rest)-1]
+	if _, ok := cell.Unit(last); !ok || strings.Contains(heading, ":") {
+		return "", rest
+	}
+	if rest = rest[:len(rest)-1]; len(rest) > 0 && rest[len(rest)-1] == "in" {
+		rest = rest[:len(rest)-1]
+	}
+	return last, rest
+}
+
+// columnNamed finds a heading as written, or else loosely or without its unit; -1 if there is none.
+func columnNamed(t *table.Table, name string) int {
+	if column := slices.Index(t.Columns, name); column >= 0 {
+		return column
+	}
+	loose := squeezed(name)
+	if column := slices.IndexFunc(t.Columns, func(c string) bool { return squeezed(c) == loose }); column >= 0 {
+		return column
+	}
+	return slices.IndexFunc(t.Columns, func(c string) bool {
+		_, rest := headingUnit(c)
+		return strings.Contains(c, "(") && strings.Join(rest, "") == loose
+	})
+}
+
+// columnGiven is columnNamed for a name from the user, which may also be a column's number.
+func columnGiven(t *table.Table, name string) int {
+	column := columnNamed(t, name)
+	if number, err := strconv.Atoi(name); column < 0 && err == nil && number >= 1 && number <= len(t.Columns) {
+		return number - 1
+	}
+	return column
+}
