@@ -47,6 +47,9 @@ type fitter struct {
 	search    func() *phasefit.Search
 	gamma     func() phasefit.Result
 	acyclic   func() []phasefit.Result
+
+	// roundingInDoubt is set when a rounding that would move the mean explains the sample about as well.
+	roundingInDoubt bool
 }
 
 func newFitter(t *tally.Table, options Options) *fitter {

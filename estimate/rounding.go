@@ -7,13 +7,23 @@ import (
 	"github.com/queuefit/queuefit/internal/tally"
 )
 
-// underLikeliestRounding returns the fitter for the rounding that lets a simple
-// family explain the sample best. It leaves rounding to the nearest tick unless
-// another is clearly better and its fit is adequate: when no simple family
-// fits, a better likelihood says nothing about the rounding.
+// roundingHandicap is the evidence, in BIC, that each rounding needs. Down and
+// up need more, because they move the mean by half a tick.
+var roundingHandicap = map[tally.Rounding]float64{tally.Clock: 2, tally.Down: 6, tally.Up: 6}
+
+const (
+	// Below fewTicks in the median, half a tick is over 2% of a duration; above manyTicks it cannot be seen.
+	fewTicks, manyTicks = 25, 5000
+	// decisive is a difference in BIC that leaves no real doubt.
+	decisive = 10
+)
+
+// underLikeliestRounding returns the fitter for the rounding that lets a small
+// model explain the sample best. It keeps to the nearest tick unless another
+// rounding is clearly better and its fit is adequate: when no small model fits,
+// a better likelihood says nothing about the rounding.
 func (f *fitter) underLikeliestRounding(given Rounding) *fitter {
 	t := f.table
-	const manyTicks = 5000
 	if given != "" || t.Rounding == tally.Exact {
 		return f
 	}
@@ -27,47 +37,50 @@ func (f *fitter) underLikeliestRounding(given Rounding) *fitter {
 	if t.Quantile(0.5) > manyTicks || t.Events < 100 {
 		return f
 	}
-	best, lowest := tally.Nearest, math.Inf(1)
+	best, lowest, bics := tally.Nearest, math.Inf(1), map[tally.Rounding]float64{}
 	for _, rounding := range []tally.Rounding{tally.Nearest, tally.Clock, tally.Down, tally.Up} {
-		if rounding == tally.Up && t.Rows[0].Value == 0 {
+		if rounding == tally.Up && t.Rows[0].Value == 0 && t.Rows[0].Events > 0 {
 			continue
 		}
 		bic, adequate := f.probe(rounding)
+		bics[rounding] = bic
 		if bic += roundingHandicap[rounding]; bic < lowest && (adequate || rounding == tally.Nearest) {
 			best, lowest = rounding, bic
 		}
 	}
-	if best == tally.Nearest {
-		return f
+	if best != tally.Nearest {
+		f = newFitter(t.With(best), f.options)
 	}
-	return newFitter(t.With(best), f.options)
+	for rounding, bic := range bics {
+		shifts := t.With(rounding).Center(2) != f.table.Center(2)
+		f.roundingInDoubt = f.roundingInDoubt || shifts && bic < bics[best]+decisive
+	}
+	return f
 }
 
-// roundingHandicap is the evidence, in BIC, that each rounding needs. Down and
-// up need more, because they move the mean by half a tick.
-var roundingHandicap = map[tally.Rounding]float64{tally.Clock: 2, tally.Down: 6, tally.Up: 6}
-
-// probe returns the lowest BIC of the simple families under a rounding, on
-// bins that all roundings share, and whether that fit is within chance of the data.
+// probe returns the lowest BIC of the small models under a rounding, on bins
+// that all roundings share, and whether that fit is within chance of the data.
 func (f *fitter) probe(rounding tally.Rounding) (bic float64, adequate bool) {
 	t := f.table.With(rounding)
 	probe := newFitter(t, Options{Quick: true})
-	probe.grids = []*tally.Grid{t.Grid(binBits(f.moments))}
+	grid := t.Grid(binBits(f.moments))
+	probe.grids = []*tally.Grid{grid}
 	var best phasefit.Result
 	bic = math.Inf(1)
-	for _, family := range []string{familyExponential, familyErlang, familyLognormal, familyGamma, familyWeibull, familyHyperexponential} {
-		var result phasefit.Result
-		switch family {
-		case familyHyperexponential:
-			result = probe.search().Hyperexponential(2, nil)
-		default:
-			result = probe.fitFamily(family)[0]
-		}
+	consider := func(family string, result phasefit.Result) {
 		if d := result.Distribution; d != nil {
-			if value := f.bic(probe.grids[0].LogLikelihood(d), parameters(family, d)); value < bic {
+			if value := f.bic(grid.LogLikelihood(d), parameters(family, d)); value < bic {
 				best, bic = result, value
 			}
 		}
+	}
+	for _, family := range []string{familyExponential, familyErlang, familyLognormal, familyGamma, familyWeibull} {
+		consider(family, probe.fitFamily(family)[0])
+	}
+	consider(familyHyperexponential, probe.search().Hyperexponential(2, nil))
+	if t.Quantile(0.5) < fewTicks && t.Events >= 1000 {
+		consider(familyHyperErlang, probe.search().HyperErlang(2, probe.options.phaseLimit(familyHyperErlang), nil))
+		consider(familyPhaseType, probe.search().Acyclic(3, nil))
 	}
 	// 1.36 is the 5% point of Kolmogorov's distribution; fitting only makes the gap smaller.
 	return bic, best.Distribution != nil && t.Gap(t.Empirical(), best.Distribution) < 1.36/math.Sqrt(t.Events)

@@ -45,6 +45,10 @@ func (f *fitter) warnings(r Ranking) []string {
 		warn("the best fit, %s, misses the observed distribution by up to %s; the data may mix several kinds of duration or heap at set values",
 			best.Name, units.Percent(best.CDFGap))
 	}
+	if f.roundingInDoubt && best.Distribution.Mean() < fewTicks*t.Unit {
+		warn("the data do not show how durations were rounded to %s; the fit takes the rounding as %q, and another would move the mean by %s",
+			units.Duration(t.Unit), t.Rounding, units.Duration(t.Unit/2))
+	}
 	if first := t.Rows[0]; t.Rounding == tally.Exact && first.Value == 0 && first.Events > 0 {
 		warn("the durations include zeros (%s), which were read as shorter than half the least positive value; if they are rounded, give the resolution", units.Number(first.Events))
 	}

@@ -22,11 +22,41 @@ func (s *Search) Acyclic(order int, smaller dist.Distribution) Result {
 	for i := 0; len(starts) < min(s.effort.starts, 2*order); i++ {
 		starts = append(starts, s.spreadChain(order, i, random))
 	}
+	best := s.raceChains(starts)
+	for failures := 0; smaller == nil && order > 3 && failures < s.effort.retries; failures++ {
+		if moved := s.raceChains(s.movedChains(best.X, random)); moved.Value > best.Value+1 {
+			best, failures = moved, -1
+		}
+	}
+	return s.finish(best)
+}
+
+func (s *Search) raceChains(starts [][]float64) *runner {
 	runners := make([]*runner, len(starts))
 	for i, x := range starts {
-		runners[i] = s.start(newChain(s.coarse, order, s.limits), x, 3)
+		runners[i] = s.start(newChain(s.coarse, len(x)/2, s.limits), x, 3)
 	}
-	return s.finish(s.race(runners))
+	winner := s.race(runners)
+	s.advance(winner, 10*s.effort.lap)
+	return winner
+}
+
+// movedChains take out one phase and add one elsewhere. Local maxima differ
+// mostly in how many phases they spend on each time scale.
+func (s *Search) movedChains(x []float64, random *rand.Rand) (starts [][]float64) {
+	n := len(x) / 2
+	for _, out := range random.Perm(n)[:min(n, s.effort.starts/2)] {
+		initial, rates := unpack(x)
+		heir := out + 1
+		if heir == n {
+			heir = out - 1
+		}
+		initial[heir] += initial[out]
+		rates[heir] = 1 / (1/rates[heir] + 0.5/rates[out])
+		grown := s.grownChains(slices.Delete(initial, out, out+1), slices.Delete(rates, out, out+1), random)
+		starts = append(starts, grown[random.IntN(len(grown))])
+	}
+	return starts
 }
 
 // grownChains add a fast phase at the end, a slow one in front, or split a phase in two.

@@ -17,6 +17,7 @@ import (
 type Effort struct {
 	coarseBits, fineBits int
 	starts               int     // raced for each order
+	retries              int     // vain attempts to improve a chain by moving a phase
 	lap                  int     // steps between two cuts of the field
 	steps                int     // for the winner
 	tolerance            float64 // of the log-likelihood, per value
@@ -25,7 +26,7 @@ type Effort struct {
 
 // The budgets in use.
 var (
-	Thorough = Effort{coarseBits: 2, fineBits: 6, starts: 16, lap: 20, steps: 3000, tolerance: 1e-8, transitions: 1 << 22}
+	Thorough = Effort{coarseBits: 2, fineBits: 6, starts: 16, retries: 1, lap: 20, steps: 3000, tolerance: 1e-8, transitions: 1 << 22}
 	Quick    = Effort{coarseBits: 2, fineBits: 4, starts: 4, lap: 12, steps: 400, tolerance: 3e-7, transitions: 1 << 18}
 )
 
