@@ -41,7 +41,7 @@ func (e *engine) serve(st *station, serverID, first, size int32) {
 	case c.state == interrupted:
 		for id := first; id != none; id = e.customers[id].next {
 			m := &e.customers[id]
-			m.Delay += max(0, e.now-max(m.stopped, m.Arrival+m.Wait))
+			m.Delay += e.now - m.stopped
 			m.state, m.Server = serving, int(serverID)
 		}
 	case c.deadline < e.now+e.model.Handover && c.Arrival < e.now && size == 1:
@@ -88,6 +88,7 @@ func (e *engine) interrupt(st *station, class int) bool {
 	}
 	s := &st.servers[victim]
 	worst.state, worst.stopped, worst.work = interrupted, e.now, min(worst.work, max(0, s.due-st.work.read(e.now)))
+	worst.Wait = min(worst.Wait, e.now-worst.Arrival) // cuts a handover short
 	e.requeue(&st.queue, s.customer)
 	s.taken = false
 	st.busy--
@@ -126,6 +127,7 @@ func (e *engine) measureService(c *customer) {
 	if !e.elastic && e.environment == nil {
 		return
 	}
+	c.Wait = min(c.Wait, e.now-c.Arrival) // a handover too is sped up
 	took := max(0, e.now-c.Arrival-c.Wait-c.Delay)
 	if !e.sharing || e.model.BirthDeath != nil {
 		c.Service = took
