@@ -19,8 +19,8 @@ type Views struct {
 func views(tr *trace.Trace, a gof.Assessment, s selector.Structure, seed uint64) Views {
 	return Views{
 		Demand:        demand(tr, a),
-		ServiceShape:  shape(s.ServiceSample, s.Service),
-		GapShape:      shape(s.GapsSample, s.Gaps),
-		PatienceShape: shape(s.PatienceSample, s.Patience),
+		ServiceShape:  shape(s.ServiceSample, s.Service, seed),
+		GapShape:      shape(s.GapsSample, s.Gaps, seed),
+		PatienceShape: shape(s.PatienceSample, s.Patience, seed),
 	}
 }

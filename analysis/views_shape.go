@@ -7,6 +7,7 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
+	"github.com/queuefit/queuefit/gof"
 )
 
 // Shape sets a sample of durations beside the distributions fitted to it.
@@ -30,6 +31,8 @@ type Shape struct {
 	Hazard []estimate.HazardSpan `json:"hazard,omitempty"`
 	// Fits are the best fit, then the exponential if that is another.
 	Fits []Curves `json:"fits"`
+	// Goodness tests the best fit.
+	Goodness *gof.GoodnessOfFit `json:"goodness,omitempty"`
 }
 
 // Curves are what a fit expects of the lists with the same names in a Shape.
@@ -43,7 +46,7 @@ type Curves struct {
 // mostCensored is the share of censored durations that a histogram can ignore.
 const mostCensored = 0.02
 
-func shape(sample estimate.Sample, ranking *estimate.Ranking) *Shape {
+func shape(sample estimate.Sample, ranking *estimate.Ranking, seed uint64) *Shape {
 	curve := estimate.KaplanMeier(sample)
 	if curve.Events == 0 || ranking == nil || ranking.Best.Distribution.IsZero() {
 		return nil
@@ -77,6 +80,9 @@ func shape(sample estimate.Sample, ranking *estimate.Ranking) *Shape {
 	})
 	if exponential > 0 {
 		s.Fits = append(s.Fits, s.expected(ranking.Candidates[exponential], sample.Resolution))
+	}
+	if goodness, err := gof.Goodness(sample, ranking.Best, gof.Options{Seed: seed}); err == nil {
+		s.Goodness = &goodness
 	}
 	return s
 }

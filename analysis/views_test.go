@@ -89,7 +89,7 @@ func TestShapeOfTheTrueModelMatchesItsRoundedSample(t *testing.T) {
 		for range 40_000 {
 			sample.Values = append(sample.Values, round(truth.Rand(r)))
 		}
-		s := shape(sample, &estimate.Ranking{Best: estimate.Fit{Distribution: dist.Spec{Distribution: truth}, Rounding: rounding}})
+		s := shape(sample, &estimate.Ranking{Best: estimate.Fit{Distribution: dist.Spec{Distribution: truth}, Rounding: rounding}}, 1)
 		if sum := floats.Sum(s.Histogram); sum < 0.98 || sum > 1 {
 			t.Errorf("%s: the histogram holds %g of the sample", rounding, sum)
 		}
@@ -107,7 +107,7 @@ func TestCensoredShapeHasAHazardInPlaceOfAHistogram(t *testing.T) {
 		patience, offered := truth.Rand(r), 50*r.ExpFloat64()
 		sample.Values, sample.Censored = append(sample.Values, min(patience, offered)), append(sample.Censored, offered < patience)
 	}
-	s := shape(sample, &estimate.Ranking{Best: estimate.Fit{Distribution: dist.Spec{Distribution: truth}}})
+	s := shape(sample, &estimate.Ranking{Best: estimate.Fit{Distribution: dist.Spec{Distribution: truth}}}, 1)
 	if s.Histogram != nil || len(s.Hazard) < 10 || len(s.Times) > 75 {
 		t.Fatalf("%d bins, %d hazard spans, %d points", len(s.Histogram), len(s.Hazard), len(s.Times))
 	}

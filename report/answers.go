@@ -23,7 +23,7 @@ func (q queue) trust() document.Callout {
 	c := document.Callout{Text: sentence(q.Selection.TrustNote)}
 	switch q.Selection.Trust {
 	case "good":
-		c.Tone, c.Title = document.Good, "The model predicts well on data it has not seen."
+		c.Tone, c.Title = document.Good, "The model predicts well."
 	case "fair":
 		c.Tone, c.Title = document.Caution, "The model is a rough guide: leave a margin."
 	case "poor":
@@ -72,14 +72,14 @@ func (q queue) system() string {
 	}
 	add(m.Bulk != nil, "several are served together")
 	add(order(m) != inOrderOfArrival, "the order of service is %s", order(m))
-	return sentences(arrive, serve, series(traits))
+	return sentences(arrive, serve, sentences(traits...))
 }
 
 func arrivalPattern(a model.Arrivals) string {
 	pattern := "at random"
 	switch {
 	case a.Profile != nil:
-		pattern = "at random, at a rate that varies with the time"
+		pattern = "at random, at a rate that changes over time"
 	case a.D0 != nil:
 		pattern = "in bursts"
 	case !a.Interarrival.IsZero() && variation(a.Interarrival) < 1:
@@ -154,6 +154,14 @@ func (q queue) rivals() []selector.Candidate {
 	return rivals
 }
 
+// alias is what the first page calls the chosen candidate.
+func (q queue) alias() string {
+	if chosen := q.Selection.Chosen; chosen == selector.ErlangA || chosen == selector.ErlangC {
+		return "This model (" + chosen + ")"
+	}
+	return "This model"
+}
+
 // tested reports whether the model was scored on data that it had not seen.
 func (q queue) tested() bool {
 	rivals := q.rivals()
@@ -164,8 +172,8 @@ func (q queue) tested() bool {
 func (q queue) comparison(mostKPIs int) document.Table {
 	rivals := q.rivals()
 	table := document.Table{
-		Title:   "The test: " + q.heldOut() + ", predicted from earlier data only",
-		Columns: append(document.Columns(document.Text, "Measure"), document.Columns(document.Numeric, "Observed", "This model")...),
+		Title:   "The test: " + q.heldOut() + " predicted from earlier data only",
+		Columns: append(document.Columns(document.Text, "Measure"), document.Columns(document.Numeric, "Observed", q.alias())...),
 	}
 	for _, rival := range rivals[1:] {
 		table.Columns = append(table.Columns, document.Column{Title: rival.Name, Kind: document.Numeric})
@@ -199,8 +207,9 @@ func (q queue) heldOut() string {
 	if len(holdOuts) == 0 {
 		return "the last part of the log"
 	}
-	start, end := holdOuts[0].Start, holdOuts[0].End
+	start, end, visits := holdOuts[0].Start, holdOuts[0].End, 0
 	for _, h := range holdOuts {
+		visits += h.Visits
 		if h.Start.Before(start) {
 			start = h.Start
 		}
@@ -211,7 +220,7 @@ func (q queue) heldOut() string {
 	if end.After(q.Data.End) {
 		end = q.Data.End
 	}
-	return period(q.Data, start, end)
+	return count(visits, q.visit) + " (" + period(q.Data, start, end) + ")"
 }
 
 // perBlock names the periods over which errors are taken.
@@ -283,7 +292,7 @@ func (q queue) weekly() bool {
 func (q queue) staffingSpan() string {
 	intervals := q.Staffing.Intervals
 	switch length := intervals[len(intervals)-1].End.Sub(intervals[0].Start); {
-	case q.Data.Undated || q.Data.End.Sub(q.Data.Start) < day/2:
+	case q.staffingData().Undated:
 		return "over " + units.Duration(length.Seconds())
 	case q.weekly():
 		return "a week"
@@ -294,7 +303,7 @@ func (q queue) staffingSpan() string {
 
 func (q queue) peakTime() string {
 	switch start := q.peak().Start; {
-	case q.Data.Undated:
+	case q.staffingData().Undated:
 		return ""
 	case q.weekly():
 		return start.Format(", on Monday at 15:04")

@@ -38,14 +38,17 @@ func (q queue) assumptions() document.Section {
 		correlogram("Autocorrelation of service times", "service time", a.ServiceCorrelation)))
 	if len(a.Tests) > 0 {
 		tests := document.Table{Title: "Every test, with its size and p-value", Folded: true, Columns: slices.Concat(
-			document.Columns(document.Text, "Assumption", "Test"),
+			document.Columns(document.Text, "Test"),
 			document.Columns(document.Numeric, "n", "Statistic", "Adjusted p", "Size"),
 			document.Columns(document.Text, "Size measures"))}
-		for _, t := range a.Tests {
+		for i, t := range a.Tests {
+			if i == 0 || t.Assumption != a.Tests[i-1].Assumption {
+				tests.Add(a.Finding(t.Assumption).Title)
+			}
 			if t.Advisory {
 				t.Name += " (advisory)"
 			}
-			tests.Add(a.Finding(t.Assumption).Title, capital(t.Name), units.Count(t.N), units.Number(t.Statistic),
+			tests.Add(capital(t.Name), units.Count(t.N), units.Number(t.Statistic),
 				pValue(t.AdjustedP), units.Number(twoDigits(t.Size)), t.Measure)
 		}
 		s.Add(tests)

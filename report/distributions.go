@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/queuefit/queuefit/analysis"
 	"github.com/queuefit/queuefit/estimate"
+	"github.com/queuefit/queuefit/gof"
 	"github.com/queuefit/queuefit/internal/chart"
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/units"
@@ -20,6 +22,9 @@ type sample struct {
 	ranking *estimate.Ranking
 	*analysis.Shape
 }
+
+var properNames = strings.NewReplacer("erlang", "Erlang", "weibull", "Weibull", "coxian", "Coxian",
+	"kolmogorov-smirnov", "Kolmogorov-Smirnov", "anderson-darling", "Anderson-Darling", "cramer-von-mises", "Cramér-von Mises")
 
 func (q queue) distributions() document.Section {
 	s := document.Section{Title: "Distributions"}
@@ -37,9 +42,13 @@ func (q queue) distributions() document.Section {
 		if sample.part == "patience" {
 			figures = q.patienceFigures(sample)
 		}
-		s.Add(document.Paragraph(sample.describe()), figures, sample.table())
-		if len(sample.ranking.Warnings) > 0 {
-			s.Add(document.Note(sentences(sample.ranking.Warnings...)))
+		text := sample.describe()
+		if sample.part == "arrivals" && q.Model.Arrivals.Profile != nil {
+			text += " These gaps mix busy and quiet times, so they vary more than those of any one interval; the model follows the changing rate instead."
+		}
+		s.Add(document.Paragraph(text), figures, sample.table())
+		if note := sentences(append([]string{sample.pValues()}, sample.ranking.Warnings...)...); note != "" {
+			s.Add(document.Note(note))
 		}
 	}
 	s.Add(document.Heading(capital(q.retry) + "s"))
@@ -61,21 +70,32 @@ func (s sample) describe() string {
 	d := best.Distribution
 	basis := count(s.Events, s.noun)
 	if s.part == "patience" {
-		basis = fmt.Sprintf("%s who gave up and %s who were still waiting when they left the queue",
+		basis = fmt.Sprintf("the waits of %s who gave up and %s who did not",
 			units.Count(s.Events), units.Count(s.Censored))
 	}
-	text := fmt.Sprintf("The best fit to %s is %s, with a median of %s", basis, best.Name, units.Duration(d.Quantile(0.5)))
+	text := fmt.Sprintf("The best fit to %s is %s, with a median of %s", basis, properNames.Replace(best.Name), units.Duration(d.Quantile(0.5)))
 	if s.part != "patience" {
 		text += fmt.Sprintf(", a mean of %s and a coefficient of variation of %s (an exponential has 1)",
 			units.Duration(d.Mean()), units.Number(twoDigits(variation(d))))
 	}
-	return sentences(text, "Its CDF is never further than "+roughShare(best.CDFGap)+" from the data's")
+	if s.Goodness != nil {
+		return sentences(text, s.Goodness.Summary)
+	}
+	return sentence(text)
+}
+
+func (s sample) pValues() string {
+	if s.Goodness == nil || len(s.Goodness.Tests) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("P-values of the best fit, from %d bootstrap samples: %s", s.Goodness.Replicates,
+		series(each(s.Goodness.Tests, func(t gof.GoodnessTest) string { return properNames.Replace(t.Name) + " " + pValue(t.PValue) })))
 }
 
 // withFits adds a line for each fit to the observed series.
 func (s sample) withFits(x []float64, y func(analysis.Curves) []float64, observed ...chart.Series) []chart.Series {
 	for i, fit := range s.Fits {
-		line := chart.Series{Name: capital(fit.Name), Color: chart.Blue, X: x, Y: y(fit)}
+		line := chart.Series{Name: capital(properNames.Replace(fit.Name)), Color: chart.Blue, X: x, Y: y(fit)}
 		if i > 0 {
 			line.Style, line.Color = chart.Dashed, chart.Vermilion
 		}
@@ -108,7 +128,7 @@ func (s sample) uncensoredFigures() document.Figures {
 				{Style: chart.Dots, Color: chart.Ink, X: s.Quantiles, Y: s.Times},
 			}})
 		axis.Label = label
-		add("The tail", "The share that last longer than each time, on a log scale. Long "+s.noun+"s are rare, but they build queues.",
+		add("The tail", "The share that last longer than each time, on a log scale, which shows the rare long "+s.noun+"s.",
 			chart.Plot{X: axis, Y: chart.Axis{Unit: chart.Share, Log: true, Min: 0.5 / float64(max(1, s.Events)), Max: 1},
 				Series: s.withFits(s.Times, survivalOf,
 					chart.Series{Name: "Observed", Style: chart.Dots, Color: chart.Ink, X: s.Times, Y: s.Survival})})
@@ -147,16 +167,16 @@ func (s sample) shortlist() []estimate.Fit {
 
 func (s sample) gaps() chart.Bars {
 	return each(s.shortlist(), func(fit estimate.Fit) chart.Bar {
-		return chart.Bar{Name: capital(fit.Name), Text: roughShare(fit.CDFGap), Value: fit.CDFGap, Highlight: fit.Name == s.ranking.Best.Name}
+		return chart.Bar{Name: capital(properNames.Replace(fit.Name)), Text: roughShare(fit.CDFGap), Value: fit.CDFGap, Highlight: fit.Name == s.ranking.Best.Name}
 	})
 }
 
 func (s sample) table() document.Table {
 	table := document.Table{Title: "The best fit of each family, ranked by BIC", Folded: true, Columns: append(
 		document.Columns(document.Text, "Distribution"),
-		document.Columns(document.Numeric, "Parameters", "Log-likelihood", "BIC less the best's", "Largest CDF gap")...)}
+		document.Columns(document.Numeric, "Parameters", "Log-likelihood", "BIC above the best", "Largest CDF gap")...)}
 	for i, fit := range s.shortlist() {
-		name := capital(fit.Name)
+		name := capital(properNames.Replace(fit.Name))
 		if !fit.Converged {
 			name += ", not converged"
 		}
@@ -180,9 +200,9 @@ func (q queue) patienceFigures(s sample) document.Figures {
 		return figures
 	}
 	spans := func(of func(estimate.HazardSpan) float64) []float64 { return each(s.Hazard, of) }
-	scale, per := 60.0, "a minute"
+	scale, per := 60.0, "minute"
 	if slices.Max(spans(func(h estimate.HazardSpan) float64 { return h.Rate })) > 0.5 {
-		scale, per = 1, "a second"
+		scale, per = 1, "second"
 	}
 	edges := append(spans(func(h estimate.HazardSpan) float64 { return h.From }), s.Hazard[len(s.Hazard)-1].To)
 	if last := len(edges) - 1; len(s.Times) > 0 {
@@ -195,7 +215,7 @@ func (q queue) patienceFigures(s sample) document.Figures {
 	return append(figures, document.Figure{
 		Title:   "Hazard of giving up",
 		Caption: "How fast those who have waited so long give up. A peak is a moment at which many do, such as an announcement.",
-		Chart: chart.Plot{X: wait, Y: chart.Axis{Label: "Rate of giving up, " + per}, Series: s.withFits(centres,
+		Chart: chart.Plot{X: wait, Y: chart.Axis{Label: "Rate of giving up, per " + per}, Series: s.withFits(centres,
 			func(c analysis.Curves) []float64 { return each(c.Hazard, func(h float64) float64 { return scale * h }) },
 			chart.Series{Name: "95% band", Style: chart.Band, Color: chart.Rule, X: edges,
 				Y:   spans(func(h estimate.HazardSpan) float64 { return scale * h.High }),

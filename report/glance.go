@@ -5,7 +5,6 @@ import (
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/plan"
-	"github.com/queuefit/queuefit/selector"
 )
 
 const (
@@ -31,7 +30,7 @@ func (q queue) glance(logWarnings []string) document.Section {
 	if q.tested() {
 		s.Add(q.comparison(mostTiles - 1))
 		figures = append(figures, document.Figure{
-			Title: "Typical error on unseen data", Chart: q.errorBars(q.rivals(), "This model"),
+			Title: "Typical error on unseen data", Chart: q.errorBars(),
 			Caption: "Shorter is better. Erlang C is the textbook formula, in which nobody gives up; Erlang A adds giving up. " +
 				"The historical average just repeats the past.",
 		})
@@ -74,13 +73,12 @@ func (q queue) observedTiles() document.Tiles {
 	return tiles
 }
 
-// errorBars compares candidates. The chosen one is given its own name if alias is empty.
-func (q queue) errorBars(candidates []selector.Candidate, alias string) chart.Bars {
+func (q queue) errorBars() chart.Bars {
 	var bars chart.Bars
-	for _, c := range candidates {
+	for _, c := range q.rivals() {
 		bar := chart.Bar{Name: c.Name, Text: candidateError(c), Value: c.Error, Highlight: c.Name == q.Selection.Chosen}
-		if bar.Highlight && alias != "" {
-			bar.Name = alias
+		if bar.Highlight {
+			bar.Name = q.alias()
 		}
 		if len(c.Errors) > 0 {
 			bars = append(bars, bar)

@@ -123,7 +123,12 @@ func errorShare(value float64) string {
 	return roughShare(value)
 }
 
-func fixed(x float64, decimals int) string { return strconv.FormatFloat(x, 'f', decimals, 64) }
+func fixed(x float64, decimals int) string {
+	if math.Abs(x) < 0.5*math.Pow10(-decimals) {
+		x = 0 // not "-0.0"
+	}
+	return strconv.FormatFloat(x, 'f', decimals, 64)
+}
 
 // exactShare writes a share that someone chose, such as a target.
 func exactShare(value float64) string { return strconv.FormatFloat(100*value, 'g', 6, 64) + "%" }

@@ -22,7 +22,11 @@ func (q queue) staffing() []document.Block {
 		})))
 	}
 	if len(s.Intervals) > 1 {
-		blocks = append(blocks, document.Figures{q.staffingFigure()}, q.roster())
+		roster := q.dailyRoster
+		if q.weekly() && !q.staffingData().Undated {
+			roster = q.weeklyRoster
+		}
+		blocks = append(blocks, document.Figures{q.staffingFigure()}, roster())
 	}
 	if len(s.Warnings) > 0 {
 		blocks = append(blocks, document.List(each(s.Warnings, sentence)))
@@ -51,43 +55,62 @@ func (q queue) staffingFigure() document.Figure {
 	}
 }
 
-// roster has a row for each time of day, and a column for each weekday.
-func (q queue) roster() document.Table {
-	const unfoldedRows = 12
-	var days []string
-	rows := map[time.Duration]map[string]string{}
-	labels := map[time.Duration]string{}
+// unfoldedRows is the most that a roster shows on a screen before it is opened.
+const unfoldedRows = 12
+
+// dailyRoster has a row for each interval.
+func (q queue) dailyRoster() document.Table {
+	data, kpi := q.staffingData(), q.headlineKPI()
+	table := document.Table{
+		Title: capital(q.server) + "s to roster", Folded: len(q.Staffing.Intervals) > unfoldedRows,
+		Columns: append(document.Columns(document.Text, "From"),
+			document.Columns(document.Numeric, capital(q.visit)+"s expected", "On duty now", "Needed", "Erlang C's answer", q.label(kpi))...),
+	}
 	for _, interval := range q.Staffing.Intervals {
-		start, column := interval.Start, capital(q.server)+"s"
-		offset, label := start.Sub(q.staffingData().Start), start.Format("15:04:05")
-		if q.Data.Undated {
-			label = units.Duration(offset.Seconds())
-		} else if label = strings.TrimSuffix(label, ":00"); q.weekly() {
-			hour, minute, second := start.Clock()
-			offset, column = time.Duration((hour*60+minute)*60+second)*time.Second, start.Format("Mon")
+		from, planned := timeOfDay(interval.Start), absent
+		if data.Undated {
+			from = units.Duration(interval.Start.Sub(data.Start).Seconds())
 		}
-		if !slices.Contains(days, column) {
-			days = append(days, column)
-		}
-		if rows[offset] == nil {
-			rows[offset], labels[offset] = map[string]string{}, label
-		}
-		rows[offset][column] = units.Count(interval.Servers)
 		if interval.Planned != nil {
-			rows[offset][column] += " (" + tenths(*interval.Planned) + ")"
+			planned = tenths(*interval.Planned)
+		}
+		table.Add(from, tenths(interval.Arrivals), planned, units.Count(interval.Servers), units.Count(interval.ErlangC),
+			q.predicted(interval.Expected, kpi))
+	}
+	return table
+}
+
+// weeklyRoster has a row for each time of day, and a column for each weekday.
+func (q queue) weeklyRoster() document.Table {
+	var days []string
+	rows := map[string]map[string]string{}
+	for _, interval := range q.Staffing.Intervals {
+		from, weekday := timeOfDay(interval.Start), interval.Start.Format("Mon")
+		if !slices.Contains(days, weekday) {
+			days = append(days, weekday)
+		}
+		if rows[from] == nil {
+			rows[from] = map[string]string{}
+		}
+		rows[from][weekday] = units.Count(interval.Servers)
+		if interval.Planned != nil {
+			rows[from][weekday] += " (" + fixed(*interval.Planned, 1) + ")"
 		}
 	}
 	table := document.Table{
 		Title: capital(q.server) + "s to roster, and (in brackets) on duty now", Folded: len(rows) > unfoldedRows,
 		Columns: append(document.Columns(document.Text, "From"), document.Columns(document.Numeric, days...)...),
 	}
-	for _, offset := range slices.Sorted(maps.Keys(rows)) {
-		table.Add(append([]string{labels[offset]}, each(days, func(day string) string { return rows[offset][day] })...)...)
+	for _, from := range slices.Sorted(maps.Keys(rows)) {
+		table.Add(append([]string{from}, each(days, func(weekday string) string { return rows[from][weekday] })...)...)
 	}
 	return table
 }
 
-// staffingData counts undated time from the start of the staffing.
+func timeOfDay(at time.Time) string { return strings.TrimSuffix(at.Format(time.TimeOnly), ":00") }
+
+// staffingData says how to write the times of the staffing. They count from its
+// start when the log is undated, or too short to show a time of day.
 func (q queue) staffingData() analysis.Data {
-	return analysis.Data{Start: q.Staffing.Intervals[0].Start, Undated: q.Data.Undated}
+	return analysis.Data{Start: q.Staffing.Intervals[0].Start, Undated: q.Data.Undated || q.Data.End.Sub(q.Data.Start) < day/4}
 }

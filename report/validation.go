@@ -25,18 +25,15 @@ func (q queue) validation() document.Section {
 			intervals = append(intervals, interval)
 		}
 	}
-	visits := 0
-	for _, h := range q.Selection.HoldOuts {
-		visits += h.Visits
-	}
 	var partial string
 	if len(intervals) > mostIntervals {
 		partial = fmt.Sprintf("The charts show the last %d of those %s; intervals.csv has them all", mostIntervals, count(len(intervals), "interval"))
 		intervals = intervals[len(intervals)-mostIntervals:]
 	}
 	s.Add(document.Paragraph(sentences(fmt.Sprintf(
-		"The model predicted %s (%s) from earlier data only, knowing how many arrived and how many %ss were on duty",
-		count(visits, q.visit), q.heldOut(), q.server), partial)))
+		"The model predicted %s from earlier data only, knowing how many arrived and how many %ss were on duty. "+
+			"The charts join the predicted intervals end to end",
+		q.heldOut(), q.server), partial)))
 	for _, kpi := range q.Selection.KPIs {
 		if figure, ok := q.overTime(intervals, kpi); ok {
 			s.Add(document.Figures{figure})

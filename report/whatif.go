@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/queuefit/queuefit/internal/chart"
 	"github.com/queuefit/queuefit/internal/document"
@@ -48,7 +49,7 @@ func (q queue) whatIf() document.Section {
 			s.Add(document.Callout{Tone: trust.Tone, Title: trust.Title})
 		}
 		s.Add(document.Paragraph(fmt.Sprintf("What the model expects with more or fewer %ss in every open interval (now typically %s), "+
-			"and with more or less demand. The further from today, the less certain.", q.server, tenths(q.WhatIf.Servers))))
+			"and with more or less demand. The larger the change, the less certain.", q.server, tenths(q.WhatIf.Servers))))
 		kpis := q.gridKPIs(mostTiles)
 		var figures document.Figures
 		for _, kpi := range kpis[:min(len(kpis), 3)] {
@@ -75,7 +76,10 @@ func (q queue) serversChange(extra int) string {
 	if extra == 0 {
 		return "as now"
 	}
-	return quantity(signed(units.Count(max(extra, -extra)), float64(extra)), q.server)
+	if extra < 0 {
+		return strings.Replace(count(-extra, q.server), " ", " fewer ", 1)
+	}
+	return strings.Replace(count(extra, q.server), " ", " more ", 1)
 }
 
 func volumeChange(volume float64) string {
@@ -90,7 +94,7 @@ func (q queue) explorer(kpis []plan.KPI) document.Explorer {
 	row, column, _ := q.present()
 	tiles := func(figures plan.Figures) document.Tiles {
 		return each(kpis, func(kpi plan.KPI) document.Tile {
-			tile := document.Tile{Label: q.label(kpi), Value: q.predicted(figures, kpi), Note: "as now: " + q.predicted(g.KPIs[row][column], kpi)}
+			tile := document.Tile{Label: q.label(kpi), Value: q.predicted(figures, kpi), Note: "now: " + q.predicted(g.KPIs[row][column], kpi)}
 			if len(figures) == 0 {
 				tile.Value, tile.Note = capital(overloaded), "the queue never clears"
 			}
@@ -129,7 +133,7 @@ func (q queue) volumeFigure(kpi plan.KPI) (document.Figure, bool) {
 		return chart.Tick{Value: v, Label: volumeChange(v)}
 	})}
 	axis.Ticks[column].Label = "now"
-	return q.response(kpi, "demand", axis, column, g.KPIs[row], each(g.Volumes, func(v float64) string { return volumeChange(v) + " demand" }))
+	return q.response(kpi, "demand", axis, column, g.KPIs[row], each(g.Volumes, func(v float64) string { return "demand at " + volumeChange(v) }))
 }
 
 // response charts a KPI along one line of the grid, whose places are the axis's ticks.
@@ -147,7 +151,7 @@ func (q queue) response(kpi plan.KPI, cause string, axis chart.Axis, now int, li
 		plot.Series = append(plot.Series, chart.Series{Name: "Target", Style: chart.Dashed, Color: chart.Vermilion,
 			X: []float64{axis.Min, axis.Max}, Y: []float64{target}})
 	}
-	caption := "The model gives " + q.gridCell(line[now], kpi) + " as now"
+	caption := "The model gives " + q.gridCell(line[now], kpi) + " now"
 	if next := now + 1; next < len(line) {
 		caption += ", and " + q.gridCell(line[next], kpi) + " with " + changes[next]
 	}

@@ -42,7 +42,7 @@ func wordsFor(kind trace.Kind, result *analysis.Result) words {
 // kpiOrder is the order in which KPIs are shown, the most asked for first.
 var kpiOrder = []plan.KPI{
 	plan.MeanWait, plan.ServiceLevel, plan.PAbandon, plan.PTimeout, plan.PBlock, plan.PBalk,
-	plan.Occupancy, plan.MeanResponse, plan.PWait, plan.MeanSpeedOfAnswer, plan.MeanQueue,
+	plan.Occupancy, plan.PWait, plan.MeanResponse, plan.MeanSpeedOfAnswer, plan.MeanQueue,
 }
 
 func (w words) label(kpi plan.KPI) string {
@@ -104,7 +104,7 @@ func (w words) labels(kpis []plan.KPI) []string {
 func count(n int, noun string) string { return quantity(units.Count(n), noun) }
 
 func quantity(number, noun string) string {
-	if strings.TrimLeft(number, "+−") == "1" {
+	if number == "1" {
 		return number + " " + noun
 	}
 	return number + " " + noun + "s"

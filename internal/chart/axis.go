@@ -57,6 +57,9 @@ func (a Axis) spanning(low, high float64, count int, round bool) Axis {
 	if free && round {
 		a.Min, a.Max = min(a.Min, 0), max(a.Max, 0)
 	}
+	if free && a.Min > 0 && a.Min < a.Max/10 {
+		a.Min = 0
+	}
 	if a.Max <= a.Min {
 		a.Max = a.Min + 1
 	}

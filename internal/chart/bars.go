@@ -14,7 +14,7 @@ type Bar struct {
 
 // Draw implements Chart. A bar that would dwarf the rest is drawn broken.
 func (bars Bars) Draw(width float64) Drawing {
-	const row, thickness, dwarfs = 26, 16, 8
+	const row, thickness, dwarfs = 26, 16, 5
 	d := Drawing{Width: width, Height: row * float64(len(bars))}
 	if len(bars) == 0 {
 		return d
@@ -26,8 +26,8 @@ func (bars Bars) Draw(width float64) Drawing {
 	}
 	slices.Sort(values)
 	full := values[len(values)-1]
-	if middle := values[(len(values)-1)/2]; middle > 0 {
-		full = min(full, dwarfs*middle)
+	if second := values[max(0, len(values)-2)]; second > 0 && full > dwarfs*second {
+		full = 1.5 * second
 	}
 	start := min(widest(boldFont, names), 0.45*width) + 10
 	room := width - start - widest(boldFont, texts) - 8

@@ -49,7 +49,7 @@ func (p Plot) Draw(width float64) Drawing {
 	x.configure(&figure.X)
 	y.configure(&figure.Y)
 	figure.X.Tick.Length = 4
-	figure.Y.Color, figure.Y.Tick.Length = color.Transparent, 0
+	figure.Y.Color, figure.Y.Tick.Length, figure.Y.Padding = color.Transparent, 0, 3
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal = nil, lineStyle(Rule, 1, nil)
 	figure.Add(grid)

@@ -84,6 +84,8 @@ type Table struct {
 // Add appends a plain row.
 func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, Row{Cells: cells}) }
 
+func (t Table) heads(row Row) bool { return len(row.Cells) == 1 && len(t.Columns) > 1 }
+
 // Column is a title and the kind of cell under it.
 type Column struct {
 	Title string
@@ -110,7 +112,7 @@ func Columns(kind CellKind, titles ...string) []Column {
 	return columns
 }
 
-// Row has one cell for each column.
+// Row has one cell for each column, or a single cell that heads the rows below it.
 type Row struct {
 	Cells     []string
 	Highlight bool

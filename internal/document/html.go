@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"html"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/queuefit/queuefit/internal/safetext"
 )
@@ -141,7 +143,11 @@ func (t Table) html(p *page) {
 		p.printf("<details><summary>%s</summary>", t.Title)
 		defer p.printf("</details>")
 	}
-	p.printf(`<div class="scroll" tabindex="0" role="group" aria-label="%s"><table>`, t.Title)
+	slim := ""
+	if len(t.Columns) <= 3 && !slices.ContainsFunc(t.Rows, func(r Row) bool { return len(strings.Join(r.Cells, "")) > 2*longCell }) {
+		slim = " slim"
+	}
+	p.printf(`<div class="scroll%s" tabindex="0" role="group" aria-label="%s"><table>`, slim, t.Title)
 	if !t.Folded && t.Title != "" {
 		p.printf("<caption>%s</caption>", t.Title)
 	}
@@ -163,9 +169,13 @@ func (t Table) html(p *page) {
 	}
 	p.printf("</tr></thead><tbody>\n")
 	for _, row := range t.Rows {
-		if row.Highlight {
+		switch {
+		case t.heads(row):
+			p.printf(`<tr class="group"><th colspan="%d">%s</th></tr>`, len(t.Columns), row.Cells[0])
+			continue
+		case row.Highlight:
 			p.printf(`<tr class="highlight">`)
-		} else {
+		default:
 			p.printf("<tr>")
 		}
 		for i, text := range row.Cells {

@@ -33,7 +33,7 @@ var (
 type sheets struct {
 	*fpdf.Fpdf
 	y float64
-	// headings wait to be set on the same sheet as what follows them.
+	// headings, and a short paragraph under one, wait to be set on the same sheet as what follows.
 	headings []pendingHeading
 	// links are those of the sections with an ID, by "#ID".
 	links map[string]int
@@ -137,7 +137,7 @@ func (s *sheets) footers(d Document) {
 	for page := 1; page <= s.PageCount(); page++ {
 		s.SetPage(page)
 		s.useFont(headingFont) // a page that is reopened ends in an unknown font
-		s.rule(chart.Rule, y-4)
+		s.rule(chart.Rule, y-4, textWidth)
 		number := fmt.Sprintf("Page %d of %d", page, s.PageCount())
 		s.lines([]string{noteFont.Shorten(printable(d.Title+" · "+d.Footer), textWidth-80)}, noteFont, chart.Muted, margin, y)
 		s.lines([]string{number}, noteFont, chart.Muted, margin+textWidth-noteFont.Width(number), y)
@@ -203,4 +203,4 @@ func (s *sheets) box(color chart.Color, x, y, width, height float64) {
 	s.Rect(x, y, width, height, "F")
 }
 
-func (s *sheets) rule(color chart.Color, y float64) { s.box(color, margin, y-0.25, textWidth, 0.5) }
+func (s *sheets) rule(color chart.Color, y, width float64) { s.box(color, margin, y-0.25, width, 0.5) }

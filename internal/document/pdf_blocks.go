@@ -20,6 +20,13 @@ func (t Tone) colors() (ink, tint chart.Color) {
 func (h Heading) pdf(s *sheets) { s.heading(string(h), headingFont, 3, nil) }
 
 func (t Paragraph) pdf(s *sheets) {
+	const shortLines, longestChain = 5, 2
+	if lines := wrap(string(t), bodyFont, textWidth); len(s.headings) > 0 && len(s.headings) <= longestChain && len(lines) <= shortLines {
+		s.headings = append(s.headings, pendingHeading{height(lines, bodyFont) + blockGap - 2, func() {
+			s.y += s.lines(lines, bodyFont, chart.Ink, margin, s.y) + blockGap - 2
+		}})
+		return
+	}
 	s.flow(string(t), bodyFont, chart.Ink, 0)
 	s.y += blockGap - 2
 }

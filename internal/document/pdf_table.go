@@ -3,6 +3,8 @@ package document
 import (
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/queuefit/queuefit/internal/chart"
 )
 
@@ -53,7 +55,7 @@ func (t Table) pdf(s *sheets) {
 	s.y += s.lines(title, captionFont, chart.Ink, margin, s.y)
 	t.setRow(s, header, widths)
 	for _, row := range rows {
-		if s.y+row.height > bottom {
+		if s.y+row.height > bottom || t.heads(row.Row) && s.y+3*row.height > bottom {
 			s.newSheet()
 			t.setRow(s, header, widths)
 		}
@@ -66,7 +68,7 @@ func (t Table) font(row setRow, column int) chart.Font {
 	switch {
 	case row.header:
 		return columnFont
-	case row.Highlight && column == 0, t.Columns[column].Kind == Badge:
+	case row.Highlight && column == 0, t.heads(row.Row), t.Columns[column].Kind == Badge:
 		return strongCellFont
 	case t.Columns[column].Kind == Code:
 		return codeFont
@@ -76,6 +78,9 @@ func (t Table) font(row setRow, column int) chart.Font {
 }
 
 func (t Table) wrapRow(row *setRow, widths []float64) {
+	if t.heads(row.Row) {
+		widths = []float64{floats.Sum(widths)}
+	}
 	for i, text := range row.Cells {
 		font := t.font(*row, i)
 		lines := wrap(text, font, widths[i]-2*cellPadding+0.01)
@@ -88,8 +93,9 @@ func (t Table) wrapRow(row *setRow, widths []float64) {
 }
 
 func (t Table) setRow(s *sheets, row setRow, widths []float64) {
+	width := floats.Sum(widths)
 	if row.Highlight {
-		s.box(0xe8f2f9, margin, s.y, textWidth, row.height)
+		s.box(0xe8f2f9, margin, s.y, width, row.height)
 	}
 	x := margin
 	for i, lines := range row.cells {
@@ -114,16 +120,16 @@ func (t Table) setRow(s *sheets, row setRow, widths []float64) {
 		x += widths[i]
 	}
 	if s.y += row.height; row.header {
-		s.rule(chart.Grey, s.y)
+		s.rule(chart.Grey, s.y, width)
 	} else {
-		s.rule(chart.Rule, s.y)
+		s.rule(chart.Rule, s.y, width)
 	}
 }
 
 // widths shares the sheet as a browser would: each column gets what its
 // unbreakable text needs, and the rest goes to those that would wrap the most.
 func (t Table) widths() []float64 {
-	const shortCell, longestWord = 95, 150
+	const shortCell, longestWord, slimTable = 95, 150, 330
 	least, most := make([]float64, len(t.Columns)), make([]float64, len(t.Columns))
 	measure := func(i int, text string, font chart.Font, breakable bool) {
 		text = printable(text)
@@ -144,18 +150,19 @@ func (t Table) widths() []float64 {
 	}
 	for _, row := range t.Rows {
 		for i, text := range row.Cells {
-			measure(i, text, t.font(setRow{Row: row}, i), false)
+			if !t.heads(row) {
+				measure(i, text, t.font(setRow{Row: row}, i), false)
+			}
 		}
 	}
-	var leastSum, mostSum float64
-	for i := range least {
-		leastSum, mostSum = leastSum+least[i], mostSum+most[i]
-	}
+	leastSum, mostSum := floats.Sum(least), floats.Sum(most)
 	widths := make([]float64, len(least))
 	for i := range widths {
 		switch {
+		case mostSum <= slimTable && len(widths) <= 3:
+			widths[i] = most[i] + (slimTable-mostSum)/float64(len(widths))
 		case mostSum <= textWidth:
-			widths[i] = most[i] * textWidth / mostSum
+			widths[i] = most[i] + (textWidth-mostSum)/float64(len(widths))
 		case leastSum >= textWidth:
 			widths[i] = least[i] * textWidth / leastSum
 		default:
