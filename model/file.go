@@ -1,11 +1,13 @@
 package model
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
 	"os"
 	"regexp"
+	"strconv"
 
 	"github.com/queuefit/queuefit/internal/strict"
 )
@@ -51,10 +53,25 @@ func Parse(data []byte) (Model, error) {
 		return Model{}, err
 	}
 	m.Format = Format
-	if err := m.Validate(); err != nil {
+	if err := cmp.Or(checkZeros(data), m.Validate()); err != nil {
 		return Model{}, err
 	}
 	return m, nil
+}
+
+// checkZeros refuses a 0 that a Model would take as an absent part, though the
+// person who typed it may have meant the opposite.
+func checkZeros(data []byte) error {
+	var keys map[string]json.RawMessage
+	if err := json.Unmarshal(strict.Text(data), &keys); err != nil {
+		return err
+	}
+	for _, key := range []string{"availability", "capacity", "population", "timeout"} {
+		if value, err := strconv.ParseFloat(string(keys[key]), 64); err == nil && value == 0 {
+			return fmt.Errorf("%s: must be above 0; leave the key out if the system has none", key)
+		}
+	}
+	return nil
 }
 
 func checkFormat(format int) error {

@@ -47,7 +47,7 @@ func (c *checker) share(key string, x float64) {
 
 func (c *checker) each(key string, values []float64, check func(string, float64)) (sum float64) {
 	for i, x := range values {
-		// Naming the entry is dear, and no check refuses a number from 0 to 1 but positive.
+		// Naming an entry costs more than checking it, and every check passes these.
 		if !(x > 0 && x <= 1) {
 			check(item(key, i), x)
 		}
@@ -101,6 +101,7 @@ func (m Model) Validate() error {
 	c.network(m)
 	c.amount("answer_within", m.AnswerWithin)
 	c.frame(m)
+	c.fitted(m.Fitted)
 	return c.err
 }
 
@@ -144,6 +145,8 @@ func (c *checker) servers(m Model) {
 	c.require(m.Availability <= maxAvailability, "availability", "is a share of the servers, such as 0.85, but is %v", m.Availability)
 	c.amount("handover", m.Handover)
 	c.duration("pauses", m.Pauses)
+	c.require(m.Pauses.IsZero() || m.Discipline != ProcessorSharing && m.Stations == nil && m.BirthDeath == nil,
+		"pauses", `cannot go with processor sharing, "stations" or "birth_death"`)
 	c.count("capacity", float64(m.Capacity))
 	if m.Capacity > 0 && !m.UnlimitedServers && m.Bulk == nil {
 		c.require(float64(m.Capacity) >= m.EffectiveServers(), "capacity",
@@ -251,4 +254,27 @@ func (c *checker) frame(m Model) {
 	if e, ok := m.Service.Distribution.(dist.Exponential); ok {
 		c.require(e.Rate*m.Frame <= slack, "frame", "times the service rate is the probability of finishing in a frame, but is %.4g; use a shorter frame", e.Rate*m.Frame)
 	}
+}
+
+func (c *checker) fitted(f *Fitted) {
+	if f == nil {
+		return
+	}
+	c.amount("fitted.visits", float64(f.Visits))
+	span := func(key string, r Range) {
+		c.amount("fitted."+key+".low", r.Low)
+		c.amount("fitted."+key+".high", r.High)
+	}
+	span("attempt_rate", f.AttemptRate)
+	span("servers", f.Servers)
+	span("mean_service", f.MeanService)
+	span("load", f.Load)
+	spread := func(key string, x float64) {
+		c.require(x >= 0 && x <= 2, "fitted.uncertainty."+key, "must be from 0 to 2, but is %v", x)
+	}
+	spread("demand", f.Uncertainty.Demand)
+	spread("service", f.Uncertainty.Service)
+	spread("patience", f.Uncertainty.Patience)
+	spread("daily_demand", f.Uncertainty.DailyDemand)
+	spread("pace", f.Uncertainty.Pace)
 }

@@ -106,7 +106,9 @@ func solveChain(p problem, embedded, geometric bool) (result, error) {
 		r.states = c.states
 		err = c.findWaits(p.budget)
 	}
-	r.flows = c.flows
+	if r.flows = c.flows; s.bulk.Size > 0 && !s.countsGroup {
+		r.inService, r.states = r.served*m.Service.Mean(), tally{}
+	}
 	return r, err
 }
 

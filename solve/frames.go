@@ -117,7 +117,7 @@ func AfterFrames(m model.Model, present, frames int) (Transient, error) {
 	}
 	now, budget := tally{present, []float64{1}}, markov.NewBudget(1)
 	for frame := range frames {
-		if !budget.Spend(100 * float64(len(now.probabilities)+1) * math.Sqrt(float64(min(q.servers, now.first+len(now.probabilities))))) {
+		if !budget.Spend(300 * float64(len(now.probabilities)+1) * math.Sqrt(float64(min(q.servers, now.first+len(now.probabilities))))) {
 			return Transient{}, fmt.Errorf("the queue is still changing after %d frames, which is as far as it can be followed; ask for fewer", frame)
 		}
 		var next tally

@@ -112,7 +112,7 @@ func solveDiffusion(p problem) (result, error) {
 	slowed := p.model
 	slowed.Arrivals = model.Arrivals{Rate: q.rate / v}
 	drain := q.servers / q.service
-	o := newOfferedWait(slowed, drain/v)
+	o := newOfferedWait(slowed, drain/v, p.budget)
 	joined := o.integrals.Total(ofJoined)
 	logBusy := o.logScale + math.Log(joined*z*v/drain)
 	logFree := math.Log(load*z)/2 + logMills((q.servers-load)/math.Sqrt(load*z))

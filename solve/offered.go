@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/queuefit/queuefit/internal/markov"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/solve/internal/numeric"
 )
@@ -44,8 +45,8 @@ const (
 // negligibleLog is how far below its peak, in logarithms, a density is left out.
 const negligibleLog = 50
 
-func newOfferedWait(m model.Model, drain float64) *offeredWait {
-	l := newLine(m)
+func newOfferedWait(m model.Model, drain float64, b *markov.Budget) *offeredWait {
+	l := newLine(m, b)
 	step := 1 / (drain + l.attempts(0))
 	o := &offeredWait{line: l, deadline: newDeadline(m, step), drain: drain}
 	breaks := o.locate(step)
@@ -87,8 +88,9 @@ func (o *offeredWait) locate(step float64) []float64 {
 		for root := 0.0; root < math.Sqrt(float64(len(head)))+9; root++ {
 			x := root * root / o.drain
 			breaks = append(breaks, x)
-			for k, logJoins := range head {
-				o.logScale = max(o.logScale, logJoins+numeric.LogPower(o.deadline.meanWait(x), k)-o.drain*x)
+			h := o.deadline.meanWait(x)
+			for k := 0; k < len(head); k += 1 + int(root) {
+				o.logScale = max(o.logScale, head[k]+numeric.LogPower(h, k)-o.drain*x)
 			}
 		}
 	}
@@ -145,7 +147,7 @@ func (o *offeredWait) lengths(visit func(waiting int, p float64)) bool {
 			}
 		}
 	}
-	return true
+	return !o.line.spent
 }
 
 // freeStates are the states n = c-1, c-2, ... in which a server is free. For a
@@ -207,7 +209,10 @@ func solveOffered(p problem) (result, error) {
 		return betweenWholeServers(p, solveOffered)
 	}
 	service := m.Service.Mean()
-	o := newOfferedWait(m, m.Servers/service)
+	o := newOfferedWait(m, m.Servers/service, p.budget)
+	if o.line.spent {
+		return result{}, markov.ErrTooLarge
+	}
 	free := freeStates{m.Servers, m.Arrivals.Rate * service, float64(m.Population)}
 	logFree, walkFree := free.terms()
 	freeTime, freeSources := 0.0, 0.0
@@ -226,6 +231,8 @@ func solveOffered(p problem) (result, error) {
 	}
 	if p.distributions && o.lengths(func(waiting int, weight float64) { r.states.addBetween(m.Servers+float64(waiting), weight*busyUnit) }) {
 		walkFree(func(n, weight float64) { r.states.addBetween(n, weight*freeUnit) })
+	} else {
+		r.states = tally{}
 	}
 	return r, nil
 }
@@ -239,18 +246,21 @@ func betweenWholeServers(p problem, solve func(problem) (result, error)) (result
 	}
 	mixed := result{notes: []string{"A fractional number of servers is taken as time spent with each of the whole numbers around it."}}
 	var parts []flows
+	listed := true
 	for i, share := range []float64{1 - fraction, fraction} {
 		p.model.Servers = whole + float64(i)
 		r, err := solve(p)
 		if err != nil {
 			return result{}, err
 		}
-		parts = append(parts, r.scaled(share))
+		parts, listed = append(parts, r.scaled(share)), listed && r.states.probabilities != nil
 		for k, probability := range r.states.probabilities {
 			mixed.states.add(r.states.first+k, share*probability)
 		}
 	}
-	mixed.flows = sumFlows(parts)
+	if mixed.flows = sumFlows(parts); !listed {
+		mixed.states = tally{}
+	}
 	return mixed, nil
 }
 

@@ -3,6 +3,7 @@ package solve
 import (
 	"math"
 
+	"github.com/queuefit/queuefit/internal/markov"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/solve/internal/numeric"
 )
@@ -20,13 +21,17 @@ type line struct {
 	balking  []float64
 	last     int       // the longest line that occurs
 	logJoins []float64 // log(λ_0···λ_(l-1)), up to the l from which balking is constant
+
+	// Once the budget is spent, sums are left incomplete and must not be used.
+	budget *markov.Budget
+	spent  bool
 }
 
 // lineSums are sums over the lengths of the line.
 type lineSums struct{ time, joined, balked, blocked float64 }
 
-func newLine(m model.Model) *line {
-	l := &line{rate: m.Arrivals.Rate, idle: -1, room: noLimit, balking: balkingByQueue(m), logJoins: []float64{0}}
+func newLine(m model.Model, b *markov.Budget) *line {
+	l := &line{budget: b, rate: m.Arrivals.Rate, idle: -1, room: noLimit, balking: balkingByQueue(m), logJoins: []float64{0}}
 	servers := int(math.Ceil(m.Servers))
 	if m.Capacity > 0 {
 		l.room = m.Capacity - servers
@@ -92,11 +97,26 @@ func (l *line) tail(h float64) (first, mode int, logPeak float64) {
 // terms visits the terms that matter, each times exp(shift).
 func (l *line) terms(h, shift float64, visit func(waiting int, term float64)) {
 	l.headTerms(h, shift, visit)
-	first, mode, logPeak := l.tail(h)
-	numeric.Walk(first, l.last, mode, math.Exp(logPeak+shift), func(k int) float64 { return l.joins(k) * h / float64(k+1) }, visit)
+	_, mode, logPeak := l.tail(h)
+	l.walkTail(h, mode, math.Exp(logPeak+shift), visit)
+}
+
+func (l *line) walkTail(h float64, mode int, peak float64, visit func(waiting int, term float64)) {
+	if l.spent {
+		return
+	}
+	steps := 0
+	numeric.Walk(len(l.logJoins)-1, l.last, mode, peak, func(k int) float64 {
+		steps++
+		return l.joins(k) * h / float64(k+1)
+	}, visit)
+	l.spent = !l.budget.Spend(15 * float64(steps))
 }
 
 func (l *line) headTerms(h, shift float64, visit func(waiting int, term float64)) {
+	if l.spent = l.spent || !l.budget.Spend(100*float64(len(l.logJoins)-1)); l.spent {
+		return
+	}
 	for k, logJoins := range l.logJoins[:len(l.logJoins)-1] {
 		visit(k, math.Exp(logJoins+numeric.LogPower(h, k)+shift))
 	}
@@ -123,9 +143,9 @@ func (l *line) logTail(h float64) float64 {
 	if logSum, whole := l.logWholeTail(h); whole {
 		return logSum
 	}
-	first, mode, logPeak := l.tail(h)
+	_, mode, logPeak := l.tail(h)
 	sum := 0.0
-	numeric.Walk(first, l.last, mode, 1, func(k int) float64 { return l.joins(k) * h / float64(k+1) }, func(_ int, term float64) { sum += term })
+	l.walkTail(h, mode, 1, func(_ int, term float64) { sum += term })
 	return logPeak + math.Log(sum)
 }
 

@@ -207,7 +207,9 @@ func kinds() []kind {
 			m.Service, m.Capacity, m.Retrial = d.notPhaseType(1), 1, d.retrial(1)
 			d.makeFinite(m)
 		}),
-		change("G/M/c", "embedded", stable, 5, func(d dice, m *model.Model) { m.Arrivals = model.Arrivals{Interarrival: d.notPhaseType(1 / m.Arrivals.Rate)} }),
+		change("G/M/c", "embedded", stable, 5, func(d dice, m *model.Model) {
+			m.Arrivals = model.Arrivals{Interarrival: d.notPhaseType(1 / m.Arrivals.Rate)}
+		}),
 		change("G/PH/c/K+M", "embedded", limited, 3, func(d dice, m *model.Model) {
 			if m.Arrivals = (model.Arrivals{Interarrival: d.notPhaseType(1 / m.Arrivals.Rate)}); d.coin() {
 				m.Service, m.Patience = d.phaseType(1), exponential(2)

@@ -35,6 +35,9 @@ func simulate(m model.Model, o Options) (Solution, error) {
 		Method: Simulation, Engine: "discrete-event simulation", KPIs: e.KPIs, Warnings: e.Warnings,
 		Simulation: &Confidence{Margins: e.Margins, Visits: e.Visits, Precision: e.Precision, Converged: e.Converged},
 	}
+	if !e.Converged {
+		s.Notes = []string{"A larger --effort makes the simulation run longer."}
+	}
 	s.Classes, s.Simulation.Classes = separate(e.Classes)
 	s.Stations, s.Simulation.Stations = separate(e.Stations)
 	if o.Distributions {

@@ -236,6 +236,8 @@ func (r result) solution(m model.Model, o Options) Solution {
 	if o.Distributions {
 		if len(r.states.probabilities) > 0 {
 			s.FirstState, s.StateProbabilities = r.states.trimmed()
+		} else if len(m.Stations) == 0 {
+			s.Notes = append(s.Notes, "The state probabilities are not listed: they are too many, or this method does not give them.")
 		}
 		if r.waits != nil {
 			beyond, longest := func(t float64) float64 { return r.waits.longer(t) / r.admitted }, 0.0

@@ -19,6 +19,9 @@ type station struct {
 	servers, capacity, population int
 	batchSizes, balking           []float64
 	bulk                          model.Bulk
+	// countsGroup is set when the state holds the number served together. That
+	// multiplies the states, so large groups are counted only where they take up room.
+	countsGroup bool
 	// impatience and retryRate are rates for each customer; retry is a probability.
 	impatience, retry, retryRate float64
 
@@ -70,6 +73,7 @@ func newStation(m model.Model) (*station, bool) {
 	}
 	if m.Bulk != nil {
 		s.bulk = model.Bulk{Size: m.Bulk.Size, Minimum: max(1, m.Bulk.Minimum)}
+		s.countsGroup = m.Bulk.Size <= 8 || m.Capacity > 0 || m.Population > 0
 	}
 	if !m.Patience.IsZero() {
 		s.impatience = 1 / m.Patience.Mean()
@@ -94,10 +98,15 @@ func newStation(m model.Model) (*station, bool) {
 }
 
 func (s *station) process() markov.Process[state] {
+	// The count with the longest range makes the levels, so that each is small.
+	byOrbit := int(s.mostOrbiting) > min(s.capacity, s.servers+int(s.mostWaiting))
 	p := markov.Process[state]{
 		Starts: []state{{phase: s.start}},
 		Compare: func(a, b state) int {
-			return cmp.Or(int(a.orbit-b.orbit), int(a.waiting-b.waiting), s.busy(a)-s.busy(b), int(a.group-b.group), int(a.pool-b.pool), int(a.phase-b.phase))
+			if byOrbit && a.orbit != b.orbit {
+				return int(a.orbit - b.orbit)
+			}
+			return cmp.Or(int(a.waiting-b.waiting), s.busy(a)-s.busy(b), int(a.orbit-b.orbit), int(a.group-b.group), int(a.pool-b.pool), int(a.phase-b.phase))
 		},
 		Moves: func(from state, to func(state, float64)) { s.moves(from, 1, observer{move: to}) },
 	}
@@ -235,8 +244,10 @@ func (s *station) dispatch(at state, rate float64, to func(state, float64)) {
 		to(at, rate)
 		return
 	}
-	at.group = int32(min(int(at.waiting), s.bulk.Size))
-	at.waiting -= max(1, at.group)
+	taken := int32(min(int(at.waiting), max(1, s.bulk.Size)))
+	if at.waiting -= taken; s.countsGroup {
+		at.group = taken
+	}
 	for _, m := range s.pools.starts(at.pool) {
 		at.pool = m.to
 		to(at, rate*m.rate)
