@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/queuefit/queuefit/ingest"
 	"github.com/queuefit/queuefit/internal/version"
+	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/selector"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -34,6 +36,9 @@ func Log(ctx context.Context, log *trace.Trace, input ingest.Summary, o Options)
 		return nil, errors.New("the log has no visits")
 	}
 	run := &Run{Format: Format, Version: version.String(), Seed: o.Seed, Kind: log.Kind, Input: input}
+	if pins, err := json.Marshal(o.Pins); err == nil && string(pins) != "{}" {
+		run.Settings = map[string]string{"pin": string(pins)}
+	}
 	pools := selector.Pools(log)
 	results, failures := make([]Result, len(pools)), make([]error, len(pools))
 	var group errgroup.Group
@@ -71,6 +76,13 @@ func Log(ctx context.Context, log *trace.Trace, input ingest.Summary, o Options)
 		first := slices.Min(slices.Collect(maps.Keys(run.Failures)))
 		return nil, fmt.Errorf("queue %s: %s", first, run.Failures[first])
 	}
+	if !slices.Contains(o.Pins.Absent, "stations") {
+		models := make([]model.Model, len(pools))
+		for i := range results {
+			models[i] = results[i].Structure.Model
+		}
+		run.Network = selector.Network(log, pools, models, o.Seed)
+	}
 	slices.SortStableFunc(run.Queues, func(a, b Result) int { return b.Data.Visits - a.Data.Visits })
 	run.separateModelFiles()
 	return run, nil
@@ -90,12 +102,18 @@ func guardedQueue(pool selector.Pool, o Options) (r Result, err error) {
 // macOS and Windows take as the same.
 func (run *Run) separateModelFiles() {
 	taken := map[string]bool{}
-	for i := range run.Queues {
-		r := &run.Queues[i]
-		stem := strings.TrimSuffix(r.ModelFile, ".json")
-		for n := 2; taken[strings.ToLower(r.ModelFile)]; n++ {
-			r.ModelFile = fmt.Sprintf("%s~%d.json", stem, n)
+	claim := func(file *string) {
+		stem := strings.TrimSuffix(*file, ".json")
+		for n := 2; taken[strings.ToLower(*file)]; n++ {
+			*file = fmt.Sprintf("%s~%d.json", stem, n)
 		}
-		taken[strings.ToLower(r.ModelFile)] = true
+		taken[strings.ToLower(*file)] = true
+	}
+	for i := range run.Queues {
+		claim(&run.Queues[i].ModelFile)
+	}
+	if run.Network != nil && len(run.Network.Model.Stations) > 0 {
+		run.NetworkFile = modelFile("network")
+		claim(&run.NetworkFile)
 	}
 }

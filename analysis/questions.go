@@ -20,9 +20,6 @@ const (
 	whatIfEffort   = 0.04
 )
 
-// defaultServiceLevel is the call centre's customary target.
-const defaultServiceLevel = 0.8
-
 // answerQuestions adds the what-if grid and the staffing, or says why the log cannot support them.
 func (r *Result) answerQuestions(o Options) {
 	r.Unavailable = map[string]string{}
@@ -43,23 +40,13 @@ func (r *Result) answerQuestions(o Options) {
 	if r.WhatIf, err = r.whatIf(o); err != nil {
 		r.Unavailable[sectionWhatIf] = "It could not be simulated: " + err.Error() + "."
 	}
-	targets := o.Targets
-	if targets == (plan.Targets{AnswerWithin: targets.AnswerWithin}) {
-		targets.ServiceLevel = defaultServiceLevel
-		if r.Model.Capacity > 0 && r.Observed[plan.PWait] == 0 {
-			targets.PBlock = defaultBlocking
-		}
-	}
-	staffing, err := plan.Staff(r.Model, plan.Typical(r.Model), targets, plan.Options{Seed: o.Seed, Effort: staffingEffort * o.Effort})
+	staffing, err := plan.Staff(r.Model, plan.Typical(r.Model), o.Targets, plan.Options{Seed: o.Seed, Effort: staffingEffort * o.Effort})
 	if err != nil {
 		r.Unavailable[sectionStaffing] = "No staffing was found: " + err.Error() + "."
 		return
 	}
 	r.Staffing = &staffing
 }
-
-// defaultBlocking is the target of a system without a waiting room, in which nobody ever waits.
-const defaultBlocking = 0.01
 
 func (r *Result) whatIf(o Options) (*WhatIf, error) {
 	grid := &WhatIf{Servers: r.Model.Servers, Volumes: []float64{0.8, 0.9, 1, 1.1, 1.2, 1.35, 1.5}}

@@ -27,6 +27,10 @@ type Run struct {
 	Input    ingest.Summary    `json:"input"`
 	// Queues run from the most visits to the fewest.
 	Queues []Result `json:"queues"`
+	// Network is set when journeys pass through several queues, and NetworkFile
+	// is then the path of its model below the output folder.
+	Network     *selector.Journeys `json:"network,omitempty"`
+	NetworkFile string             `json:"network_file,omitempty"`
 	// Failures gives the error of each queue that could not be analysed.
 	Failures map[string]string `json:"failures,omitempty"`
 }

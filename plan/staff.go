@@ -33,6 +33,8 @@ type Staffed struct {
 	End   time.Time `json:"end"`
 	// Arrivals is the expected attempts, redials included.
 	Arrivals float64 `json:"arrivals"`
+	// MeanService is the one staffed for, where it is not the model's.
+	MeanService float64 `json:"mean_service,omitempty"`
 	// Servers is in rostered heads, before availability is taken off.
 	Servers int `json:"servers"`
 	// Planned is what the plan, or else the model, rostered.
@@ -45,7 +47,8 @@ type Staffed struct {
 // Staff finds servers for each row such that every row's expected KPIs keep the
 // targets, and no row could do with one fewer without itself or a neighbour
 // missing them. With costs, no row is cheaper with one more or one fewer.
-// The plan's volumes are taken as a forecast.
+// The plan's volumes are taken as a forecast. Without limits, the target is 80%
+// answered in time, or 1% blocked in a system with no waiting room.
 func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Staffing, error) {
 	rostered := m.Servers > 0 || m.Staffing != nil
 	if !rostered && !m.UnlimitedServers {
@@ -56,7 +59,7 @@ func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Sta
 	if err != nil {
 		return Staffing{}, err
 	}
-	if err := targets.check(&q.asked.Model); err != nil {
+	if targets, err = targets.suited(&q.asked.Model); err != nil {
 		return Staffing{}, err
 	}
 	targets.AnswerWithin, q.scenario.Within.Response = q.asked.Within.Answer, targets.ResponseWithin
@@ -77,7 +80,7 @@ func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Sta
 		}
 		asked.Servers = float64(s.servers[i])
 		in.Arrivals, in.Servers, in.Expected = q.attempts(i, tally), s.servers[i], forecast.Named[KPI](tally.Ratios())
-		if in.Arrivals > 0 {
+		if in.MeanService = forecast.Round(asked.MeanService); in.Arrivals > 0 {
 			in.ErlangC = targets.erlangC(in.Arrivals/tally.Length, cmp.Or(asked.MeanService, m.MeanService()))
 		}
 		cost += targets.Costs.of(s.servers[i], tally)

@@ -42,11 +42,11 @@ func (c Costs) of(servers int, t *forecast.Tally) float64 {
 	return c.ServerHour*float64(servers)*t.Length/3600 + c.WaitHour*t.Wait/3600 + c.Lost*(t.Ended()-t.Outcomes[trace.Served])
 }
 
-// check refuses targets that cannot decide the staffing of this model.
-func (t Targets) check(m *model.Model) error {
+// Validate refuses limits and costs that no system can be staffed for.
+func (t Targets) Validate() error {
 	for _, share := range []float64{t.ServiceLevel, t.PAbandon, t.PBlock, t.Occupancy, t.ResponseShare} {
 		if !(share >= 0 && share < 1) {
-			return errors.New("a target share must be above 0% and below 100%: chance leaves some customers unlucky with any number of servers")
+			return errors.New("a target share must be below 100%: chance leaves some customers unlucky with any number of servers")
 		}
 	}
 	for _, amount := range []float64{t.MeanWait, t.AnswerWithin, t.ResponseWithin, t.Costs.ServerHour, t.Costs.WaitHour, t.Costs.Lost} {
@@ -54,22 +54,40 @@ func (t Targets) check(m *model.Model) error {
 			return errors.New("target times and costs must be 0 or more")
 		}
 	}
-	loses, blocks := losesCustomers(m), m.Capacity > 0
+	if t.Costs != (Costs{}) && t.Costs.ServerHour == 0 {
+		return errors.New("costs need that of a server hour, or more servers would always be cheaper")
+	}
+	if t.ResponseShare > 0 && t.ResponseWithin == 0 {
+		return errors.New("a response target needs a time")
+	}
+	return nil
+}
+
+// The customary targets: 80% answered in time or, where nobody can wait, 1% blocked.
+const (
+	defaultServiceLevel = 0.8
+	defaultBlocking     = 0.01
+)
+
+// suited gives the default where nothing is asked, and refuses targets that
+// cannot decide the staffing of this model.
+func (t Targets) suited(m *model.Model) (Targets, error) {
+	if t == (Targets{AnswerWithin: t.AnswerWithin, Costs: Costs{ServerHour: t.Costs.ServerHour}}) {
+		if m.Capacity > 0 && float64(m.Capacity) == math.Ceil(m.EffectiveServers()) {
+			t.PBlock = defaultBlocking
+		} else {
+			t.ServiceLevel = defaultServiceLevel
+		}
+	}
 	binding := t.ServiceLevel+t.MeanWait+t.Occupancy+t.ResponseShare+t.Costs.WaitHour > 0 ||
-		loses && t.PAbandon+t.Costs.Lost > 0 || blocks && t.PBlock+t.Costs.Lost > 0
+		losesCustomers(m) && t.PAbandon+t.Costs.Lost > 0 || m.Capacity > 0 && t.PBlock+t.Costs.Lost > 0
 	switch {
 	case m.UnlimitedServers:
-		return errors.New("the model has unlimited servers, so there is nothing to staff; give it a number of servers")
-	case t.Costs != (Costs{}) && t.Costs.ServerHour == 0:
-		return errors.New("costs need that of a server hour, or more servers would always be cheaper")
-	case t.ResponseShare > 0 && t.ResponseWithin == 0:
-		return errors.New("a response target needs a time")
-	case binding:
-		return nil
-	case t.PAbandon+t.PBlock+t.Costs.Lost > 0:
-		return errors.New("nobody is lost in that way in this model, so the target cannot decide the staffing; give the model a patience or a capacity, or set a target on the wait")
+		return t, errors.New("the model has unlimited servers, so there is nothing to staff; give it a number of servers")
+	case !binding:
+		return t, errors.New("nobody is lost in that way in this model, so the target cannot decide the staffing; give the model a patience or a capacity, or set a target on the wait")
 	}
-	return errors.New("give a target, or a cost of waiting or of a lost customer")
+	return t, t.Validate()
 }
 
 // missed describes the first target that a tally misses, or is empty.

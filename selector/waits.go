@@ -66,7 +66,7 @@ func (c *contest) waitCurves(winner *entrant) (*WaitCurves, error) {
 		counts := make([]float64, len(predicted))
 		err := f.test.eachVisit(c.modelIn(winner, k), detailVisits*c.Effort/mostFolds, func(v *sim.Visit) {
 			if v.Outcome.Admitted() {
-				counts[sort.SearchFloat64s(curves.Waits, v.Wait-c.log.DurationResolution/2)]++
+				counts[sort.SearchFloat64s(curves.Waits, v.Wait+v.Delay-c.log.DurationResolution/2)]++
 			}
 		})
 		if err != nil {

@@ -37,3 +37,8 @@ func rateFlag(cmd *cobra.Command, value *float64, name, usage string) {
 func shareFlag(cmd *cobra.Command, value *float64, name, usage string) {
 	cmd.Flags().Var(quantity{value, "share", units.ParseShare}, name, usage)
 }
+
+// factorFlag reads "1.1", "110%" or "+10%".
+func factorFlag(cmd *cobra.Command, value *float64, name, usage string) {
+	cmd.Flags().Var(quantity{value, "factor", units.ParseFactor}, name, usage)
+}

@@ -66,6 +66,15 @@ var kendallLike = regexp.MustCompile(`(?i)^(erlang-[abc]|engset)\b|^(m|d|e\d*|h\
 // loadModel reads the MODEL argument and applies the flags. The result is
 // complete: it has arrivals, service and servers.
 func (a *app) loadModel(f *modelFlags, arg string) (model.Model, error) {
+	m, err := a.readModel(f, arg)
+	if err != nil {
+		return m, err
+	}
+	return m, inModel(arg, m.Complete())
+}
+
+// readModel is loadModel for a model that a plan will complete.
+func (a *app) readModel(f *modelFlags, arg string) (model.Model, error) {
 	var m model.Model
 	_, err := os.Stat(arg)
 	named := errors.Is(err, fs.ErrNotExist) && kendallLike.MatchString(arg)
@@ -91,9 +100,6 @@ func (a *app) loadModel(f *modelFlags, arg string) (model.Model, error) {
 	}
 	if err != nil {
 		return m, exitError{err, exitUsage}
-	}
-	if err := m.Complete(); err != nil {
-		return m, fmt.Errorf("%s: %w", arg, err)
 	}
 	return m, nil
 }

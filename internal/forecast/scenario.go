@@ -110,9 +110,9 @@ func (s Scenario) tally(simulator *sim.Simulator, run int, into []Tally) error {
 	return simulator.Run(s.run(run), func(v *sim.Visit) { into[v.Interval].CountVisit(v, s.Within) })
 }
 
-// CountVisit adds a simulated attempt.
+// CountVisit adds a simulated attempt. Time lost after service began counts as waiting.
 func (t *Tally) CountVisit(v *sim.Visit, within Thresholds) {
-	t.Count(v.Outcome, v.Wait, v.Service, v.Wait+v.Service+v.Delay, within)
+	t.Count(v.Outcome, v.Wait+v.Delay, v.Service, v.Wait+v.Service+v.Delay, within)
 }
 
 // empty is the tallies of the schedule with nobody counted yet.

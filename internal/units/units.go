@@ -64,6 +64,21 @@ func ParseShare(text string) (float64, error) {
 	return value, nil
 }
 
+// ParseFactor reads "1.1", "110%" or "+10%" as a multiplier above 0.
+func ParseFactor(text string) (float64, error) {
+	number, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
+	value, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
+	if percent {
+		if value /= 100; strings.HasPrefix(number, "+") || strings.HasPrefix(number, "-") {
+			value++
+		}
+	}
+	if err != nil || !(value > 0) || math.IsInf(value, 0) {
+		return 0, fmt.Errorf("%q is not a factor above 0; write a form like 1.1, +10%% or -5%%", text)
+	}
+	return value, nil
+}
+
 func parseAmount(text string) (float64, bool) {
 	value, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
 	return value, err == nil && value >= 0 && !math.IsInf(value, 0)

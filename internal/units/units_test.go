@@ -13,6 +13,7 @@ func TestParse(t *testing.T) {
 	}{
 		{ParseDuration, map[string]float64{"90": 90, "1.5m": 90, "2 min": 120, "1h30m": 5400, "250ms": 0.25, "1e-3": 0.001, "28d": 2419200}, []string{"", "-1", "3 parsecs", "NaN", "Inf", "m"}},
 		{ParseRate, map[string]float64{"0.8": 0.8, "48/min": 0.8, "90/30m": 0.05, "36/h": 0.01}, []string{"", "1/0", "1/x", "-2"}},
+		{ParseFactor, map[string]float64{"1.1": 1.1, "+10%": 1.1, "-5%": 0.95, "120%": 1.2}, []string{"0", "-100%", "x"}},
 		{ParseShare, map[string]float64{"0.8": 0.8, "80%": 0.8}, []string{"80", "-1%", "x"}},
 	}
 	for _, c := range cases {

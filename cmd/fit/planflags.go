@@ -1,0 +1,94 @@
+package main
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/queuefit/queuefit/ingest"
+	"github.com/queuefit/queuefit/model"
+	"github.com/queuefit/queuefit/plan"
+	"github.com/queuefit/queuefit/trace"
+)
+
+// planHelp explains --plan in a command's Long text.
+const planHelp = `A plan is a table with the columns start, end, servers and either arrivals (all
+attempts, as a switch counts them) or demand (first attempts; the model adds the
+redials), and optionally mean_service. Time that no row covers is closed. Without
+--plan, the model's own typical week or day is used.`
+
+// planFlags are the flags that predict and staff share.
+type planFlags struct {
+	model      *modelFlags
+	path, zone string
+	csv        bool
+	options    plan.Options
+}
+
+func addPlanFlags(cmd *cobra.Command) *planFlags {
+	f := &planFlags{model: addModelFlags(cmd)}
+	flags := cmd.Flags()
+	flags.StringVar(&f.path, "plan", "", "`file` of intervals with their volumes and servers")
+	flags.StringVar(&f.zone, "zone", "", "time `zone` of the plan's stamps, needed only if the clocks change during it")
+	flags.BoolVar(&f.csv, "csv", false, "print one CSV row for each row of the plan")
+	factorFlag(cmd, &f.options.ScaleVolume, "scale-volume", "multiply every interval's volume, such as 1.1 or +10%")
+	factorFlag(cmd, &f.options.ScaleService, "scale-service", "multiply the service times")
+	factorFlag(cmd, &f.options.ScalePatience, "scale-patience", "multiply the patience")
+	return f
+}
+
+// loadQuestion reads the model and the plan. A flag that sets a value overrides the plan's column.
+func (a *app) loadQuestion(f *planFlags, arg string) (model.Model, []trace.PlanRow, error) {
+	if f.options.Seed = a.seed; f.csv && a.json {
+		return model.Model{}, nil, usageErrorf("give --csv or --json, not both")
+	}
+	m, err := a.readModel(f.model, arg)
+	if err != nil {
+		return m, nil, err
+	}
+	if f.path == "" {
+		return m, plan.Typical(m), nil
+	}
+	var zone *time.Location
+	if f.zone != "" {
+		if zone, err = ingest.ParseZone(f.zone); err != nil {
+			return m, nil, exitError{err, exitUsage}
+		}
+	}
+	rows, err := ingest.ReadPlan(f.path, zone)
+	given := f.model.set.Changed
+	for i := range rows {
+		if given("servers") {
+			rows[i].Servers = nil
+		}
+		if given("service") {
+			rows[i].MeanService = 0
+		}
+		if given("arrival-rate") {
+			rows[i].Arrivals, rows[i].Demand = nil, nil
+		}
+	}
+	return m, rows, err
+}
+
+// inModel names the model in an error about it or its plan.
+func inModel(arg string, err error) error {
+	if err != nil {
+		return fmt.Errorf("%s: %w", arg, err)
+	}
+	return nil
+}
+
+// rowTime is the form of a row's start in a table: the weekday alone for the
+// model's typical period, whose dates mean nothing.
+func (f *planFlags) rowTime(start, end time.Time) string {
+	layout := "Mon 15:04"
+	if f.path != "" {
+		layout = "Mon 2006-01-02 15:04"
+	}
+	if end.Sub(start)%time.Minute != 0 || start.Second() != 0 {
+		layout += ":05"
+	}
+	return start.Format(layout)
+}

@@ -1,0 +1,143 @@
+package main
+
+import (
+	"cmp"
+	"encoding/csv"
+	"fmt"
+	"io"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/plan"
+	"github.com/queuefit/queuefit/trace"
+)
+
+func init() { commands = append(commands, (*app).staffCommand) }
+
+const targetHelp = `Targets hold in every interval. Give as many as you like, in quotes:
+  80/20                 80% answered within 20 s; also service_level>=80%
+  p_abandon<=3%         the share who give up, balk or time out
+  mean_wait<=30s        p_block<=1%        occupancy<=85%
+  response_p95<=2s      95% served and gone within 2 s`
+
+// targetFlags say what to staff for.
+type targetFlags struct {
+	limits []string
+	costs  plan.Costs
+}
+
+func addTargetFlags(cmd *cobra.Command) *targetFlags {
+	f, flags := new(targetFlags), cmd.Flags()
+	flags.StringArrayVar(&f.limits, "target", nil, "a `limit` to staff for (default: 80% answered in time)")
+	flags.Float64Var(&f.costs.ServerHour, "server-cost", 0, "`cost` of a server for an hour; asks for the cheapest staffing")
+	flags.Float64Var(&f.costs.WaitHour, "wait-cost", 0, "`cost` of one customer waiting for an hour")
+	flags.Float64Var(&f.costs.Lost, "lost-cost", 0, "`cost` of an attempt that ends without service")
+	return f
+}
+
+// targets are those given, with answerWithin as the threshold unless a target has its own.
+func (f *targetFlags) targets(answerWithin float64) (plan.Targets, error) {
+	t, err := plan.ParseTargets(f.limits...)
+	t.Costs, t.AnswerWithin = f.costs, cmp.Or(t.AnswerWithin, answerWithin)
+	if err == nil {
+		err = t.Validate()
+	}
+	if err != nil {
+		return t, exitError{err, exitUsage}
+	}
+	return t, nil
+}
+
+func (a *app) staffCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "staff MODEL",
+		Short: "Find the fewest servers that meet targets in each interval of a plan",
+		Long: `Find the fewest servers for each interval of a plan, or the cheapest when you give
+costs. The answer is in rostered heads, so it allows for availability, and Erlang
+C's answer stands beside it. The output of --csv is itself a plan.
+
+` + targetHelp + "\n\n" + planHelp + "\n\n" + modelHelp,
+		Example: `  fit analyze fixtures/call-centre.csv.gz --out out
+  fit staff out/models/all.json --plan fixtures/plan.csv --target 80/20 --target 'p_abandon<=3%'
+  fit staff out/models/all.json --plan fixtures/plan.csv --server-cost 30 --wait-cost 20 --lost-cost 8`,
+		Args: cobra.ExactArgs(1),
+	}
+	f, wanted := addPlanFlags(cmd), addTargetFlags(cmd)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		targets, err := wanted.targets(0)
+		if err != nil {
+			return err
+		}
+		m, rows, err := a.loadQuestion(f, args[0])
+		if err != nil {
+			return err
+		}
+		s, err := plan.Staff(m, rows, targets, f.options)
+		if err != nil {
+			return inModel(args[0], err)
+		}
+		a.warn(s.Warnings...)
+		switch {
+		case a.json:
+			return a.printJSON(s)
+		case f.csv:
+			return writeStaffingCSV(a.stdout, s, rows, f.options)
+		}
+		return writeStaffing(a.stdout, f, s)
+	}
+	return cmd
+}
+
+func writeStaffing(out io.Writer, f *planFlags, s plan.Staffing) error {
+	columns := append(kpiColumns(s.Expected, s.Targets.AnswerWithin), kpiColumn{plan.Occupancy, "Occupancy", units.Percent})
+	t := newIntervalTable(out, columns, "Start", "Attempts", "Servers", "Erlang C", "Planned")
+	for _, in := range s.Intervals {
+		planned := "-"
+		if in.Planned != nil {
+			planned = units.Number(*in.Planned)
+		}
+		t.row(plan.Forecast{Expected: in.Expected}, f.rowTime(in.Start, in.End), units.Number(in.Arrivals), units.Count(in.Servers), units.Count(in.ErlangC), planned)
+	}
+	if len(s.Intervals) > 1 {
+		t.row(plan.Forecast{Expected: s.Expected}, "All", "", "", "", "")
+	}
+	if err := t.Flush(); err != nil {
+		return err
+	}
+	text := fmt.Sprintf("\nTarget in every interval: %s.\nRoster %s server hours; Erlang C asks for %s", s.Targets, units.Number(s.ServerHours), units.Number(s.ErlangCHours))
+	if s.PlannedHours != nil {
+		text += ", and " + units.Number(*s.PlannedHours) + " are planned"
+	}
+	if s.Cost != nil {
+		text += ".\nThe expected cost is " + units.Number(*s.Cost)
+	}
+	_, err := fmt.Fprintln(out, text+".")
+	return err
+}
+
+// writeStaffingCSV keeps the volumes and service times that were staffed for, so that it is a plan.
+func writeStaffingCSV(out io.Writer, s plan.Staffing, rows []trace.PlanRow, o plan.Options) error {
+	volume := "arrivals"
+	if rows[0].Demand != nil {
+		volume = "demand"
+	}
+	records := [][]string{append([]string{"start", "end", volume, "servers", "mean_service", "erlang_c_servers"}, forecast.KPIs[:]...)}
+	for i, in := range s.Intervals {
+		if rows[i].Demand != nil {
+			in.Arrivals = forecast.Round(*rows[i].Demand * cmp.Or(o.ScaleVolume, 1))
+		}
+		record := []string{in.Start.Format(time.RFC3339Nano), in.End.Format(time.RFC3339Nano), csvNumber(in.Arrivals), strconv.Itoa(in.Servers), "", strconv.Itoa(in.ErlangC)}
+		if in.MeanService > 0 {
+			record[4] = csvNumber(in.MeanService)
+		}
+		for _, name := range forecast.KPIs {
+			record = append(record, csvFigure(in.Expected, name))
+		}
+		records = append(records, record)
+	}
+	return csv.NewWriter(out).WriteAll(records)
+}
