@@ -60,7 +60,7 @@ func (c *checker) findCycles(l *level) {
 	// Arrivals as regular as a clock beat against the bins, which is no cycle.
 	if period > 0 && l.rest.Fold(8, c.phase(period, 8)).Swing(peak.Noise)*float64(l.visits)*period/length < 6 ||
 		repeatsKnown(period, length, l.cycles) {
-		peak.Result = stattest.Result{P: 1}
+		peak.P = 1
 	}
 	c.testCycle(l, "Periodogram, any period", peak, period, max(2, min(int(peak.Period), l.visits/50, 24)))
 	slices.SortStableFunc(l.cycles, func(a, b Cycle) int { return cmp.Compare(b.Amplitude, a.Amplitude) })
@@ -88,19 +88,19 @@ func daySlots(visits int, step float64) int {
 func (c *checker) testCycle(l *level, test string, peak timeseries.Peak, period float64, slots int) bool {
 	e := evidence{name: test, n: l.visits, Result: peak.Result, scale: swingScale, sought: "such a cycle"}
 	name := cycleName(period)
-	if peak.P < 1 {
-		// The noise near a slow cycle can exceed that within its slots.
-		noise := timeseries.Noise{Variance: min(peak.Noise.Variance, l.noise.Variance)}
-		e.size = l.rest.Fold(slots, c.phase(period, slots)).Swing(noise)
-		e.found = fmt.Sprintf("%s follows a cycle (%s) of ±%s", l.subject, name, units.Percent(e.size))
+	if peak.P == 1 {
+		l.evidence = append(l.evidence, e)
+		return false
 	}
+	folded, rest := l.rest.Fold(slots, c.phase(period, slots)), l.rest.Explain(slots, c.phase(period, slots))
+	e.size = folded.Swing(rest.NoiseOver(period/float64(slots)/c.grid.step, folded.Filled()))
+	e.found = fmt.Sprintf("%s follows a cycle (%s) of ±%s", l.subject, name, units.Percent(e.size))
 	l.evidence = append(l.evidence, e)
 	if peak.P > significance/5 || e.size < swingScale.moderate {
 		return false
 	}
 	l.cycles = append(l.cycles, Cycle{name, period, e.size, peak.P})
-	l.fitted += l.rest.Fold(slots, c.phase(period, slots)).Filled() - 1
-	l.rest = l.rest.Explain(slots, c.phase(period, slots))
+	l.rest, l.fitted = rest, l.fitted+folded.Filled()-1
 	return true
 }
 

@@ -30,9 +30,15 @@ func (c *checker) dayTable(l *level) dayTable {
 	slot := c.phase(calendar.Day, slots)
 	n, day := c.days()
 	table := dayTable{all: l.series.Fold(slots, slot), counts: make([][]float64, slots)}
+	usual := slices.Max(table.all.Weight)
+	for i, open := range table.all.Weight {
+		if open < usual/10 { // A special opening is no period of the day.
+			table.all.Total[i], table.all.Weight[i] = 0, 0
+		}
+	}
 	cells := l.series.Fold(n*slots, func(bin int) int { return day(bin)*slots + slot(bin) })
 	for i, open := range cells.Weight {
-		if math.Abs(open/table.width()-1) < 0.02 {
+		if math.Abs(open/table.width()-1) < 0.02 && table.all.Weight[i%slots] > 0 {
 			table.counts[i%slots] = append(table.counts[i%slots], cells.Total[i])
 		}
 	}
@@ -130,13 +136,14 @@ func turns(periods []Period) (n int) {
 
 // steadyInterval is the longest round step that follows the shortest cycle, or
 // else the whole log, so closely that it misses a swing of under 10%.
-func (c *checker) steadyInterval(l *level) float64 {
-	period, noise := c.grid.extent().Length(), l.rest.Noise()
+func (c *checker) steadyInterval(l *level, rate profile) float64 {
+	period := c.grid.extent().Length()
 	if len(l.cycles) > 0 {
 		period = slices.MinFunc(l.cycles, func(a, b Cycle) int { return cmp.Compare(a.Period, b.Period) }).Period
 	}
 	swing := func(step float64) float64 {
 		slots := int(math.Ceil(period/step - 1e-9))
+		noise := rate.NoiseOver(step/c.grid.step, rate.fitted)
 		if len(l.cycles) > 0 {
 			return l.series.Fold(slots, c.phase(period, slots)).Swing(noise)
 		}

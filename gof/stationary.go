@@ -40,10 +40,10 @@ func (c *checker) checkStationaryArrivals() arrivalRate {
 		c.Periods = c.periodsBetween([]int{0, l.series.Len()})
 	case slices.ContainsFunc(l.cycles, func(cycle Cycle) bool { return cycle.Period == calendar.Day }):
 		c.Periods, c.PeriodsDaily = days.periods(l.dayShaped.Noise()), true
-		c.Interval = c.steadyInterval(l)
+		c.Interval = c.steadyInterval(l, rate.profile)
 	default:
 		c.Periods = c.periodsBetween(l.series.Segments(l.noise, mostListed))
-		c.Interval = c.steadyInterval(l)
+		c.Interval = c.steadyInterval(l, rate.profile)
 		rate.wanders = len(l.cycles) == 0 && turns(c.Periods) >= 4
 	}
 	return rate
@@ -119,12 +119,4 @@ func (c *checker) dayToDay(l *level) (evidence, bool) {
 }
 
 // pearson is the chi-square statistic of counts against their weights.
-func pearson(s timeseries.Series) float64 {
-	sum, rate := 0.0, s.Level()
-	for i, r := range s.Residuals() {
-		if s.Weight[i] > 0 {
-			sum += r * r / (rate * s.Weight[i])
-		}
-	}
-	return sum
-}
+func pearson(s timeseries.Series) float64 { return s.Scatter() / s.Level() }

@@ -60,7 +60,9 @@ func Of(t *trace.Trace) Calendar {
 	clock := clockOf(t, whole)
 	hours := closedHours(t.Arrival, tick, clock, whole)
 	regular := build(clock, whole, hours)
-	return build(clock, whole, append(silences(t.Arrival, tick, regular), hours...))
+	c := build(clock, whole, append(silences(t.Arrival, tick, regular), hours...))
+	c.nameHabits(whole)
+	return c
 }
 
 // build merges closures that touch, and opens the rest of whole.

@@ -82,6 +82,18 @@ func TestHolidayOutageAndStray(t *testing.T) {
 	}
 }
 
+func TestOneOpenNightLeavesTheOthersClosedHours(t *testing.T) {
+	c := Of(thinned(4, monday, 4*Week, 100/Hour, func(at time.Time) float64 {
+		if at.Hour() >= 7 || at.Day() == 13 && at.Hour() >= 3 {
+			return 1
+		}
+		return 0
+	}))
+	if got := reasons(c); got[ClosedHours] != 27 || len(got) != 1 {
+		t.Errorf("closures %v, want 27 nights", got)
+	}
+}
+
 func TestOutageInShortLog(t *testing.T) {
 	c := Of(thinned(3, monday, 300, 45, func(at time.Time) float64 {
 		if at.Minute() == 2 {

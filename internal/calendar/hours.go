@@ -136,3 +136,41 @@ func occurrences(runs []Span, period float64, clock Clock, whole Span) []Closure
 	}
 	return closures
 }
+
+// nameHabits gives the reason ClosedHours to the gaps that fall at times when
+// the log is mostly closed. A few nights' opening hides those from closedHours.
+func (c Calendar) nameHabits(whole Span) {
+	const step, daySteps, weekSteps = 300, dayMinutes / 5, weekMinutes / 5
+	eachStep := func(closure Closure, visit func(ofWeek int)) {
+		for at := closure.Start + step/2; at < closure.End; at += step {
+			visit((int(math.Floor(c.Wall(at)/step))%weekSteps + weekSteps) % weekSteps)
+		}
+	}
+	if whole.Length() < 2*Day || whole.Length() > longestDated {
+		return
+	}
+	var day [daySteps]float64
+	var week [weekSteps]float64
+	length := whole.Length()
+	for _, closure := range c.Closed {
+		if closure.Length() > Week {
+			length -= closure.Length()
+			continue
+		}
+		eachStep(closure, func(i int) { day[i%daySteps]++; week[i]++ })
+	}
+	for k, closure := range c.Closed {
+		if closure.Reason != Gap || closure.Length() > Week {
+			continue
+		}
+		usuallyOpen := 0.0
+		eachStep(closure, func(i int) {
+			if day[i%daySteps] < max(2, 0.7*length/Day) && week[i] < max(2, 0.7*length/Week) {
+				usuallyOpen += step
+			}
+		})
+		if usuallyOpen < min(0.75*Hour, closure.Length()/4) {
+			c.Closed[k].Reason = ClosedHours
+		}
+	}
+}

@@ -81,15 +81,29 @@ func (s Series) Explain(n int, group func(bin int) int) Series {
 	return rest
 }
 
+// Scatter is the sum of the squared residuals, each over its weight. For counts,
+// Scatter over Level is Pearson's chi-square.
+func (s Series) Scatter() (sum float64) {
+	for i, r := range s.Residuals() {
+		if s.Weight[i] > 0 {
+			sum += r * r / s.Weight[i]
+		}
+	}
+	return sum
+}
+
+// NoiseOver is the noise in stretches of a number of bins, for a series from
+// which some fitted parameters have been explained.
+func (s Series) NoiseOver(bins float64, fitted int) Noise {
+	blocks := s.Blocks(max(int(float64(s.Filled())/bins), 2*fitted))
+	df := float64(max(1, blocks.Filled()-fitted))
+	return Noise{blocks.Scatter() / df, df}
+}
+
 // Swing is how far the level moves either way, as a share of its mean: the
 // amplitude of a sine wave with the variance that the bins show beyond noise.
 func (s Series) Swing(noise Noise) float64 {
-	excess := -float64(s.Filled()-1) * noise.Variance
-	for i, r := range s.Residuals() {
-		if s.Weight[i] > 0 {
-			excess += r * r / s.Weight[i]
-		}
-	}
+	excess := s.Scatter() - float64(s.Filled()-1)*noise.Variance
 	if excess <= 0 {
 		return 0
 	}

@@ -92,11 +92,8 @@ func (p Periodogram) At(period float64, harmonics int) Peak {
 	best := Peak{Result: stattest.Result{P: 1}}
 	for h := 1.0; h <= float64(harmonics) && 2*h < period; h++ {
 		peak := p.test(h/period*p.padded(), powerAt(p.residuals, h/period)/p.weight)
-		if h == 1 {
-			best.Noise = peak.Noise
-		}
-		if peak.P < best.P {
-			best.Result = peak.Result
+		if h == 1 || peak.P < best.P {
+			best = peak
 		}
 	}
 	best.Period, best.P = period, min(1, best.P*float64(harmonics))
@@ -111,7 +108,7 @@ func (p Periodogram) Strongest() Peak {
 		peak := p.test(float64(i), p.power[i])
 		// Between the ordinates a search has about three chances for each.
 		peak.P = min(1, peak.P*3*float64(len(p.residuals))/2)
-		if peak.P < best.P {
+		if best.Period == 0 || peak.P < best.P {
 			best = peak
 		}
 		if best.P < 1e-3 { // A weaker peak may be clearer, but is most often a harmonic.
@@ -158,12 +155,16 @@ func (p Periodogram) test(position, power float64) Peak {
 		}
 	}
 	peak := Peak{Period: p.padded() / position, Result: stattest.Result{P: 1}, Noise: noiseOf(around)}
-	// A trend or a step gives power that falls with frequency, but no peak.
+	// A trend or a step gives power that falls with frequency, but no peak: what
+	// does not stand clear of the frequencies below is measured against them.
 	unit := p.padded() / float64(len(p.residuals))
 	below := p.power[int(max(0, min(position/2, position-2*unit))):int(max(1, position-unit+1))]
-	if peak.Noise.Variance > 0 && power > 3*stat.Mean(below, nil) {
+	if peak.Noise.Variance > 0 {
 		peak.Statistic = power / peak.Noise.Variance
 		peak.P = stattest.FTail(peak.Statistic, 2, peak.Noise.DF)
+		if slope := stat.Mean(below, nil); power < 3*slope {
+			peak.P = max(peak.P, math.Exp(-power/slope))
+		}
 	}
 	return peak
 }
