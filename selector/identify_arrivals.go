@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
 	"github.com/queuefit/queuefit/gof"
@@ -61,6 +63,10 @@ func (id *identifier) findArrivals() {
 			manner, units.Number(math.Sqrt(scv)), id.Gaps.Best.Name)
 	case kind == gof.Modulated:
 		how, scv = id.fitBursts(rate), math.NaN()
+	}
+	if level := id.log.RecentLevel(); math.Abs(level-1) > 0.15 {
+		id.warn("In the last weeks of the log, arrivals run at %s of their average. The model has the average; for today's demand give a --plan, or analyse only those weeks (--from).",
+			units.Percent(level))
 	}
 	subject := capitalised(id.nouns.visit) + "s"
 	if id.Model.Retrial != nil {
@@ -127,7 +133,7 @@ func (id *identifier) arrivalKind(assumptions gof.Assessment) gof.ArrivalKind {
 	if id.basis.unloggedFull > 0 && kind != gof.TimeVarying { // the missing refusals distort the gaps
 		kind = gof.Poisson
 	}
-	if slices.ContainsFunc(id.log.Closed, func(c calendar.Closure) bool { return c.Reason == calendar.ClosedHours }) {
+	if id.log.KeepsHours() {
 		kind = gof.TimeVarying
 	}
 	if kind == gof.TimeVarying && assumptions.Verdicts[gof.PoissonArrivals] == gof.Fail && assumptions.GapSCV > 1.5 {
@@ -142,23 +148,31 @@ func (id *identifier) arrivalKind(assumptions gof.Assessment) gof.ArrivalKind {
 func (id *identifier) chooseFolding() evidence.Folding {
 	span := id.log.Span()
 	period := evidence.ShortPeriod(span)
-	if cycles := id.assumptions.Cycles; len(cycles) > 0 && cycles[0].Period < min(period, span/3) {
-		turns := calendar.Day / cycles[0].Period
-		if math.Abs(turns-math.Round(turns))*span/calendar.Day < 0.1 {
-			period = calendar.Day / math.Round(turns)
-		}
-	}
-	if period < calendar.Day {
-		return evidence.Folding{Step: evidence.ProfileStep(period, id.Trace.Resolution), Period: period}
-	}
 	f := evidence.Folding{Step: 1800, Period: calendar.Day}
-	if interval := id.assumptions.Interval; interval > 0 && interval < 1800 && id.Trace.Len() > 100_000 {
+	if period < calendar.Day {
+		f = evidence.Folding{Step: evidence.ProfileStep(period, id.Trace.Resolution), Period: period}
+	}
+	if interval := id.assumptions.Interval; f.Period == calendar.Day && interval > 0 && interval < 1800 && id.Trace.Len() > 100_000 {
 		f.Step = 900
 	}
 	if span > 6*calendar.Day && id.log.WeekdaysDiffer() {
 		f.Period = calendar.Week
 	}
+	// A shorter cycle is used if it fits into a day, and accounts for most of the swing.
+	if cycles := id.assumptions.Cycles; len(cycles) > 0 && cycles[0].Period < min(period, span/3) && !id.log.KeepsHours() {
+		short := calendar.Day / math.Round(calendar.Day/cycles[0].Period)
+		cycle := evidence.Folding{Step: evidence.ProfileStep(short, id.Trace.Resolution), Period: short}
+		if id.swing(cycle) > 0.7*id.swing(f) {
+			return cycle
+		}
+	}
 	return f
+}
+
+// swing is the standard deviation of the arrival rate over a folding's open cells.
+func (id *identifier) swing(f evidence.Folding) float64 {
+	rates := id.log.ArrivalProfile(f, nil, true).Values
+	return stat.PopStdDev(slices.DeleteFunc(rates, func(rate float64) bool { return rate == 0 }), nil)
 }
 
 func (id *identifier) describeProfile(p *model.Profile) string {

@@ -148,8 +148,12 @@ func (id *identifier) findService() {
 			squares += (v - mean) * (v - mean)
 		}
 		deviation := math.Sqrt(squares / max(events-1, 1))
-		id.record(partService, statusFound, fmt.Sprintf("Service takes %s on average, with a standard deviation of %s, in a sample of %s. %s",
-			units.Duration(mean), units.Duration(deviation), counted(int(events), id.nouns.visit), shapeOf(id.Service)),
+		subject := "Service"
+		if id.WaitsInferred && id.deduced.Evidence == "" {
+			subject = "With no queueing to take out, the whole response counts as service. It"
+		}
+		id.record(partService, statusFound, fmt.Sprintf("%s takes %s on average, with a standard deviation of %s, in a sample of %s. %s",
+			subject, units.Duration(mean), units.Duration(deviation), counted(int(events), id.nouns.visit), shapeOf(id.Service)),
 			intervalEstimate(name, unitSeconds, evidence.Around(mean, deviation/math.Sqrt(events))),
 			pointEstimate("coefficient of variation", unitNumber, deviation/mean))
 	}

@@ -105,18 +105,24 @@ func (id *identifier) inferServers() {
 	case busy.Queues():
 		id.useRoster(id.rosterOf(grid, busy.OnDuty(id.log)), fmt.Sprintf("Counting those in service while a %s was waiting gives", visit))
 		id.warn("The number of %ss was inferred from the times when there was a queue, and counts only those at work. A --roster or %s ids would make it surer.", server, server)
-	case id.timed() && id.log.Count(trace.Blocked)+id.log.Count(trace.Balked) > 0 && id.turnsAwayAt(busy.Peak):
-		id.fixPool(float64(busy.Peak), statusFound, fmt.Sprintf("Nobody waits, and %ss are turned away once %s in service.",
-			visit, units.Count(busy.Peak)+isOrAre(busy.Peak)))
+	case id.timed() && id.turnsAwayAt(busy.Peak) > 0:
+		servers := id.turnsAwayAt(busy.Peak)
+		id.fixPool(float64(servers), statusFound, fmt.Sprintf("Nobody waits, and %ss are turned away once %s in service.",
+			visit, units.Count(servers)+isOrAre(servers)))
 	default:
 		id.boundServers(busy.Peak)
 	}
 }
 
-// turnsAwayAt reports whether refusals or balking begin at that number present.
-func (id *identifier) turnsAwayAt(present int) bool {
-	capacity := id.states.Capacity(id.log)
-	return capacity.Blocked == 0 || capacity.Found && capacity.Limit <= present
+// turnsAwayAt is the number present at which refusals or balking begin; 0 if they do not.
+func (id *identifier) turnsAwayAt(peak int) int {
+	if capacity := id.states.Capacity(id.log); capacity.Blocked > 0 && capacity.Found {
+		return capacity.Limit
+	}
+	if id.log.Count(trace.Balked) > 0 {
+		return peak
+	}
+	return 0
 }
 
 func (id *identifier) machinesNote() string {
@@ -129,19 +135,21 @@ func (id *identifier) machinesNote() string {
 // boundServers is for a log that shows no queueing.
 func (id *identifier) boundServers(peak int) {
 	server, visit := id.nouns.server, id.nouns.visit
+	load := id.log.BusiestLoad()
 	why := fmt.Sprintf("No %s had to wait, even with %s in service at once", visit, units.Count(peak))
 	switch {
 	case !id.timed():
-		load := id.log.BusiestLoad()
 		peak = int(load) + 1
-		why = fmt.Sprintf("The clock ticks every %s, too slowly to tell which %ss overlapped. At its busiest the log has work for %s",
-			units.Duration(id.log.Tick), visit, units.Number(load))
+		why = fmt.Sprintf("The clock ticks every %s, too slowly to tell which %ss overlapped or queued", units.Duration(id.log.Tick), visit)
+	case id.WaitsInferred && id.states.Constant():
+		why = fmt.Sprintf("The log has no waits, and with about %s always present it cannot show whether some of them queue", units.Count(peak))
 	case id.WaitsInferred:
 		why = fmt.Sprintf("The log has no waits, and shows no queueing: departures keep pace with the number present, which reached %s", units.Count(peak))
 	}
 	id.ServersAtLeast = true
-	id.fixPool(float64(peak), statusUnknown, fmt.Sprintf("%s. So there%s at least %s.", why, isOrAre(peak), counted(peak, server)))
-	id.warn("The log shows no queueing, so %s is only a lower bound, and predicted waits are an upper bound. Pin the real number (pin.servers), or use a log of a busier time.",
+	id.fixPool(float64(peak), statusUnknown, fmt.Sprintf("%s. The system acts like at least %s, and can serve at least %s.",
+		why, counted(peak, server), units.Rate(load/id.log.MeanService)))
+	id.warn("No queueing is visible in the log, so %s is only a lower bound, and predicted waits are an upper bound. Pin the real number (pin.servers), or use a log of a busier time.",
 		counted(peak, server))
 }
 
@@ -166,14 +174,16 @@ func (id *identifier) useRoster(roster trace.Roster, source string) {
 	id.record(partServers, statusFound, fmt.Sprintf("%s %s.", source, level), pointEstimate(id.nouns.server+"s", unitNumber, id.Model.Servers))
 }
 
-// rosterOf keeps the slots with some open time, and merges equal neighbours.
+// rosterOf keeps the slots with some open time, and merges equal neighbours. An
+// open slot has at least one server, though a quiet one may show none at work.
 func (id *identifier) rosterOf(grid evidence.Grid, onDuty []float64) trace.Roster {
 	var roster trace.Roster
 	for slot, servers := range onDuty {
 		from, to := grid.At(slot), grid.At(slot+1)
-		if servers = math.Round(servers*1e4) / 1e4; servers == 0 || id.log.OpenBetween(from, to) == 0 {
+		if id.log.OpenBetween(from, to) == 0 {
 			continue
 		}
+		servers = max(1, math.Round(servers*1e4)/1e4)
 		start, end := id.Trace.Time(from), id.Trace.Time(to)
 		if last := len(roster) - 1; last >= 0 && roster[last].Servers == servers && roster[last].End.Equal(start) {
 			roster[last].End = end
@@ -266,6 +276,10 @@ func (id *identifier) findStaffing() {
 		if servers > 0 {
 			low, high = min(low, servers), max(high, servers)
 		}
+	}
+	if high < 1.1*low && high-low < 0.5 {
+		id.record(partStaffing, statusAbsent, fmt.Sprintf("The number of %ss on duty changes, but in no regular pattern.", server))
+		return
 	}
 	over := "the log"
 	if id.log.Span() > 1.5*calendar.Day {

@@ -202,6 +202,14 @@ func TestProfiles(t *testing.T) {
 	wantWarning(t, s, "too short")
 }
 
+func TestSeparateSessionsAreNotOpeningHours(t *testing.T) {
+	tr := logFrom(t, callCentre(), 400)
+	for row := range tr.Arrival {
+		tr.Arrival[row] += []float64{0, 43, 44.4, 52}[row/100] * calendar.Day
+	}
+	wantWithin(t, "rate", structureOf(tr, Pins{}).Model.Arrivals.MeanRate(), 5.0/180, 0.15)
+}
+
 func TestPinsOverrideTheLog(t *testing.T) {
 	m := callCentre()
 	m.Retrial = &model.Retrial{Probability: 0.6, Delay: exponentialOf(100)}

@@ -40,7 +40,8 @@ func Pools(tr *trace.Trace) []Pool {
 	if !tr.Queue.Present() || visits[0] == tr.Len() {
 		return []Pool{{Name: "all", Trace: tr}}
 	}
-	group := evidence.SharedServers(tr)
+	sharing := evidence.SharedServers(tr)
+	group := sharing.Group
 	reason := "the same servers take their visits"
 	if !tr.Server.Present() && len(tr.Roster) > 0 && len(tr.QueueRosters) == 0 {
 		clear(group)
@@ -69,6 +70,10 @@ func Pools(tr *trace.Trace) []Pool {
 		if _, seen := place[group[id]]; !seen {
 			place[group[id]] = len(pools)
 			pools, rows = append(pools, Pool{}), append(rows, nil)
+			if sharing.Sideline[group[id]] {
+				pools[len(pools)-1].Notes = []string{"This queue is served on the side by a few of another queue's servers. " +
+					"It is modelled apart, and the log shows only roughly when they were free for it."}
+			}
 			if size := sizes[group[id]]; size < tr.Len() {
 				rows[len(rows)-1] = make([]uint32, 0, size)
 			}

@@ -3,6 +3,7 @@ package selector
 import (
 	"fmt"
 	"reflect"
+	"strings"
 	"testing"
 	"time"
 
@@ -54,8 +55,22 @@ func helpDesk(row int) (queue, server string) {
 func TestPoolsFollowTheServers(t *testing.T) {
 	for want, tr := range map[string]*trace.Trace{
 		"[sales+billing tech]": queuesLog(1000, 60, helpDesk),
-		"[all]":                queuesLog(10, 60, func(int) (string, string) { return "", "a" }),
-		"[a unnamed]":          queuesLog(9, 60, func(row int) (string, string) { return []string{"a", "a", ""}[row%3], "" }),
+		// Most of tech's visits name no server; the few that do went to the others' agents.
+		"[sales tech]": queuesLog(1000, 60, func(row int) (string, string) {
+			if queue, server := helpDesk(row); queue == "tech" {
+				return queue, strings.TrimPrefix(server, "t")
+			}
+			return "sales", fmt.Sprint("a", row%7)
+		}),
+		// Two of eleven agents take the odd tech call.
+		"[main tech]": queuesLog(5000, 60, func(row int) (string, string) {
+			if row%143 < 2 {
+				return "tech", fmt.Sprint("a", row%11)
+			}
+			return "main", fmt.Sprint("a", row%11)
+		}),
+		"[all]":       queuesLog(10, 60, func(int) (string, string) { return "", "a" }),
+		"[a unnamed]": queuesLog(9, 60, func(row int) (string, string) { return []string{"a", "a", ""}[row%3], "" }),
 		// Each queue has a server called s1, and they work at the same time.
 		"[q0 q1]":       queuesLog(100, 30, func(row int) (string, string) { return fmt.Sprint("q", row%2), "s1" }),
 		"[q0+499 more]": queuesLog(20_000, 60, func(row int) (string, string) { return fmt.Sprint("q", row%500), fmt.Sprint("a", row%97) }),

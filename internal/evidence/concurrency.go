@@ -69,9 +69,13 @@ func (l Log) Concurrency(grid Grid) Concurrency {
 			}
 		})
 	})
-	if c.Peak = longPeak; c.Queued < 3 || longPeak == 0 {
-		c.Peak = max(len(always)-1, 1)
+	// Rounding blurs the count for about a tick at each change of customer.
+	blurAt := func(busy int) float64 { return min(0.7, 1.5*l.Tick*float64(busy)/max(l.MeanService, l.Tick, 1e-9)) }
+	c.Peak = len(always) - 1
+	for c.Peak > longPeak && always[c.Peak] <= blurAt(c.Peak)*always[c.Peak-1] {
+		c.Peak--
 	}
+	c.Peak = max(c.Peak, 1)
 	total := floats.Sum(whileQueued)
 	if total == 0 {
 		return c
@@ -79,8 +83,7 @@ func (l Log) Concurrency(grid Grid) Concurrency {
 	c.Level = floats.MaxIdx(whileQueued)
 	c.LevelShare = whileQueued[c.Level] / total
 
-	// Rounding blurs the count for about a tick at each change of customer.
-	blur := min(0.7, 1.5*l.Tick*float64(c.Level)/max(l.MeanService, l.Tick, 1e-9))
+	blur := blurAt(c.Level)
 	above := floats.Sum(always[c.Level+1:]) / always[c.Level]
 	c.Fixed = c.Queues() && c.LevelShare >= 0.9-blur && above <= 0.02+blur/(1-blur) && c.slotsAgree(slack)
 	return c

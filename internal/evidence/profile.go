@@ -2,6 +2,7 @@ package evidence
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -47,7 +48,7 @@ func (l Log) fold(f Folding, grid Grid, amount []float64) folded {
 	for slot := range grid.Slots {
 		cell := l.cell(grid, slot, n)
 		from, to := max(grid.At(slot), l.Arrival[0]), min(grid.At(slot+1), l.Arrival[l.Len()-1]+l.Tick)
-		if amount[slot] > 0 || l.OpenBetween(from, to) > 0 {
+		if l.OpenBetween(from, to) > 0 {
 			out.open[cell] += max(0, to-from)
 			out.amount[cell] += amount[slot]
 		} else {
@@ -57,16 +58,37 @@ func (l Log) fold(f Folding, grid Grid, amount []float64) folded {
 	return out
 }
 
-// exposure is the time over which each cell's arrivals came. Holidays are left
-// out, but a cell that is usually closed is not made busy by the odd exception.
-func (f folded) exposure() []float64 {
-	exposure := make([]float64, len(f.open))
+// regular reports whether the cells that are ever open are usually so.
+func (f folded) regular() bool {
+	closed := 0.0
 	for k, open := range f.open {
-		if exposure[k] = open; open > 0 && open < f.closed[k] {
+		if open > 0 {
+			closed += f.closed[k]
+		}
+	}
+	return closed <= floats.Sum(f.open)
+}
+
+// exposure is the time over which each cell's arrivals came. Holidays are left
+// out, but under regular hours one special opening does not make a cell busy.
+func (f folded) exposure() []float64 {
+	exposure, regular := slices.Clone(f.open), f.regular()
+	for k, open := range f.open {
+		if regular && open > 0 && open < f.closed[k] {
 			exposure[k] += f.closed[k]
 		}
 	}
 	return exposure
+}
+
+// KeepsHours reports whether the system closes at regular times. A log of a few
+// separate sessions does not.
+func (l Log) KeepsHours() bool {
+	if !slices.ContainsFunc(l.Closed, func(c calendar.Closure) bool { return c.Reason == calendar.ClosedHours }) {
+		return false
+	}
+	grid := NewGrid(l.Arrival[0], l.Arrival[l.Len()-1], 1800)
+	return l.fold(Folding{Step: grid.Step, Period: calendar.Week}, grid, make([]float64, grid.Slots)).regular()
 }
 
 func (l Log) foldArrivals(f Folding, retrial *model.Retrial) folded {
@@ -218,28 +240,44 @@ func kernelRatio(counts, expected []float64, width float64) (ratios []float64, f
 	return ratios, freedom
 }
 
-// StaffingProfile is the mean number rostered by cell, over the slots that were
-// open; 0 in those always closed, and typical in those that the log never covers.
+// StaffingProfile is the mean number rostered in the open time of each cell; 0
+// in cells always closed, and typical in those that the log never covers.
 func (l Log) StaffingProfile(f Folding, typical float64) *model.Profile {
 	grid := NewGrid(l.Arrival[0], l.Arrival[l.Len()-1], f.Step)
-	worked := make([]float64, grid.Slots)
-	for slot := range worked {
-		from, to := max(grid.At(slot), l.Arrival[0]), min(grid.At(slot+1), l.Arrival[l.Len()-1]+l.Tick)
-		if l.OpenBetween(from, to) > 0 {
-			worked[slot] = (to - from) * l.Roster.Mean(l.Time(from), l.Time(to))
-		}
+	n := f.cells()
+	worked, open, values := make([]float64, n), make([]float64, n), make([]float64, n)
+	for _, shift := range l.Roster {
+		from, to := l.Seconds(shift.Start), l.Seconds(shift.End)
+		grid.split(from, to, func(slot int, _ float64) {
+			worked[l.cell(grid, slot, n)] += shift.Servers * l.OpenBetween(max(from, grid.At(slot)), min(to, grid.At(slot+1)))
+		})
 	}
-	cells := l.fold(f, grid, worked)
-	for k, open := range cells.open {
-		switch {
-		case open > 0:
+	floats.AddConst(typical, values)
+	for slot := range grid.Slots {
+		cell := l.cell(grid, slot, n)
+		values[cell] = 0
+		open[cell] += l.OpenBetween(grid.At(slot), grid.At(slot+1))
+	}
+	for k, seconds := range open {
+		if seconds > 0 {
 			// Demand with nobody ever on duty would wait for ever, and in the log it did not.
-			cells.amount[k] = max(1, math.Round(100*cells.amount[k]/open)/100)
-		case cells.closed[k] == 0:
-			cells.amount[k] = typical
+			values[k] = max(1, math.Round(100*worked[k]/seconds)/100)
 		}
 	}
-	return &model.Profile{Step: f.Step, Values: cells.amount}
+	return &model.Profile{Step: f.Step, Values: values}
+}
+
+// RecentLevel is the arrival rate of the last whole weeks, about a quarter of the
+// log, over that of the whole log. It is 1 under 4 weeks, or within chance.
+func (l Log) RecentLevel() float64 {
+	end := l.Arrival[l.Len()-1] + l.Tick
+	from := end - math.Floor(l.Span()/calendar.Week/4+0.1)*calendar.Week
+	due := float64(l.Len()) * l.OpenBetween(from, end) / l.OpenTime()
+	seen := float64(l.Between(from, end).Len())
+	if math.Abs(seen-due) <= Significant*math.Sqrt(due) || due == 0 {
+		return 1
+	}
+	return seen / due
 }
 
 // Expected is the arrivals that a profile gives a short span of the log.

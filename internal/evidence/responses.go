@@ -221,7 +221,7 @@ func (l Log) SplitResponses(s Saturation) *trace.Trace {
 // BusiestLoad is the mean number in service over the busiest stretch that is
 // long enough for the clock's tick not to matter.
 func (l Log) BusiestLoad() float64 {
-	grid := NewGrid(l.Arrival[0], l.Arrival[l.Len()-1], max(5*l.Tick, 100*l.MeanService, l.Span()/50_000, 1e-6))
+	grid := NewGrid(l.Arrival[0], l.Arrival[l.Len()-1], max(5*l.Tick, min(100*l.MeanService, l.Span()/4), l.Span()/50_000, 1e-6))
 	load := make([]float64, grid.Slots)
 	for row, at := range l.Arrival {
 		if l.reachedServer(row) {

@@ -17,58 +17,101 @@ type assignment struct {
 	visits        int
 }
 
-// SharedServers gives each queue id the id of its group: queues in one group
-// draw on the same servers. A server belongs to the group that gives it most
-// work, and a group joins another when servers not its own take a third of its
-// visits. That is repeated until nothing changes.
-func SharedServers(tr *trace.Trace) []uint32 {
-	group := make([]uint32, len(tr.Queue.Names))
-	for id := range group {
-		group[id] = uint32(id)
+// loan is the work done for one group of queues by the servers of another.
+type loan struct {
+	visits float64
+	// With n a server's visits for the group and N all its visits, pairs is
+	// Σ n(n−1)/N and part is Σ n²/N.
+	pairs, part float64
+}
+
+// sideline reports whether the work falls to under a third of the lenders, by
+// Simpson's index, and is under a tenth of what those do. Such a queue does not
+// see the whole pool, and the pool hardly feels it.
+func (l loan) sideline(lendersVisits float64) bool {
+	return l.visits >= 30 && l.pairs*lendersVisits > 3*l.visits*(l.visits-1) && l.part < l.visits/10
+}
+
+// Sharing says which queues draw on the same servers. Both lists are by queue id.
+type Sharing struct {
+	// Group is equal for queues that are one system.
+	Group []uint32
+	// Sideline is set for the group of a queue served on the side by a few of another's servers.
+	Sideline []bool
+}
+
+func (s Sharing) root(id uint32) uint32 {
+	for s.Group[id] != id {
+		s.Group[id] = s.Group[s.Group[id]]
+		id = s.Group[id]
 	}
-	root := func(id uint32) uint32 {
-		for group[id] != id {
-			group[id] = group[group[id]]
-			id = group[id]
+	return id
+}
+
+// SharedServers groups the queues of a log. A server belongs to the group that
+// gives it most work, and a group joins another when servers not its own take a
+// third of its visits. That is repeated until nothing changes.
+func SharedServers(tr *trace.Trace) Sharing {
+	s := Sharing{Group: make([]uint32, len(tr.Queue.Names)), Sideline: make([]bool, len(tr.Queue.Names))}
+	for id := range s.Group {
+		s.Group[id] = uint32(id)
+	}
+	// Visits without a server id count too: their servers are not known to be shared.
+	served := make([]float64, len(s.Group))
+	for row, id := range tr.Queue.IDs {
+		if tr.OutcomeAt(row) == trace.Served {
+			served[id]++
 		}
-		return id
 	}
 	work := assignments(tr)
 	for joined := true; joined; {
-		joined = false
-		total := make([]int, len(group))
-		lent := make(map[[2]uint32]int) // visits of one group taken by the servers of another
-		for lo, hi := 0, 0; lo < len(work); lo = hi {
-			byGroup, home := make(map[uint32]int), root(work[lo].queue)
-			for hi = lo; hi < len(work) && work[hi].server == work[lo].server; hi++ {
-				id := root(work[hi].queue)
-				if byGroup[id] += work[hi].visits; byGroup[id] > byGroup[home] {
-					home = id
-				}
-			}
-			for id, visits := range byGroup {
-				if total[id] += visits; id != home {
-					lent[[2]uint32{id, home}] += visits
-				}
+		joined = s.join(work, served)
+	}
+	for id := range s.Group {
+		s.Group[id] = s.root(uint32(id))
+	}
+	return s
+}
+
+// join is one round, and reports whether it joined any groups.
+func (s Sharing) join(work []assignment, served []float64) (joined bool) {
+	n := len(s.Group)
+	total, owned := make([]float64, n), make([]float64, n) // visits of a group, and of its servers
+	for id, visits := range served {
+		total[s.root(uint32(id))] += visits
+	}
+	loans := make(map[[2]uint32]loan) // by borrower and lender
+	for lo, hi := 0, 0; lo < len(work); lo = hi {
+		byGroup, home, all := make(map[uint32]float64), s.root(work[lo].queue), 0.0
+		for hi = lo; hi < len(work) && work[hi].server == work[lo].server; hi++ {
+			id := s.root(work[hi].queue)
+			all += float64(work[hi].visits)
+			if byGroup[id] += float64(work[hi].visits); byGroup[id] > byGroup[home] {
+				home = id
 			}
 		}
-		foreign, most, partner := make([]int, len(group)), make([]int, len(group)), make([]uint32, len(group))
-		for pair, visits := range lent {
-			id := pair[0]
-			if foreign[id] += visits; visits > most[id] || visits == most[id] && pair[1] < partner[id] {
-				most[id], partner[id] = visits, pair[1]
-			}
-		}
-		for id, visits := range foreign {
-			if visits > 0 && float64(visits) >= sharedShare*float64(total[id]) {
-				group[root(uint32(id))], joined = root(partner[id]), true
+		owned[home] += all
+		for id, visits := range byGroup {
+			if key := [2]uint32{id, home}; id != home {
+				l := loans[key]
+				loans[key] = loan{l.visits + visits, l.pairs + visits*(visits-1)/all, l.part + visits*visits/all}
 			}
 		}
 	}
-	for id := range group {
-		group[id] = root(uint32(id))
+	borrowed, largest, lender := make([]float64, n), make([]loan, n), make([]uint32, n)
+	for key, l := range loans {
+		id := key[0]
+		if borrowed[id] += l.visits; l.visits > largest[id].visits || l.visits == largest[id].visits && key[1] < lender[id] {
+			largest[id], lender[id] = l, key[1]
+		}
 	}
-	return group
+	for id, visits := range borrowed {
+		shares := visits > 0 && visits >= sharedShare*total[id]
+		if s.Sideline[id] = shares && largest[id].sideline(owned[lender[id]]); shares && !s.Sideline[id] {
+			s.Group[s.root(uint32(id))], joined = s.root(lender[id]), true
+		}
+	}
+	return joined
 }
 
 // assignments is sorted by server. It leaves out names that several queues give

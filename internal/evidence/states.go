@@ -72,6 +72,10 @@ func (s States) Most() int {
 	return n
 }
 
+// Constant reports whether the number present is nearly always the same, as in
+// a load test without pauses.
+func (s States) Constant() bool { return floats.Max(s.time[1:]) > 0.7*floats.Sum(s.time) }
+
 // DepartureRates is the rate at which services end with 0, 1, 2, ... present, as
 // far as the last number with 10 or more departures.
 func (s States) DepartureRates() []float64 {
