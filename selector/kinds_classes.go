@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
@@ -47,7 +46,7 @@ func (id *identifier) findClasses() {
 			differences = append(differences, [...]string{"priority", "service time", "patience"}[i])
 		}
 	}
-	why := fmt.Sprintf("The log's %d classes differ in %s.", len(c.Names), strings.Join(differences, " and "))
+	why := fmt.Sprintf("The log's %d classes differ in %s.", len(c.Names), listed(differences))
 	if differences == nil {
 		if why = fmt.Sprintf("The log's %d classes do not clearly differ in priority, service time or patience.", len(c.Names)); !pooledQueues(id.Trace) {
 			id.record(partClasses, statusAbsent, why)
@@ -56,7 +55,7 @@ func (id *identifier) findClasses() {
 		why += " They are kept because each is a queue."
 	}
 	if c.OnlyQueued {
-		why += fmt.Sprintf(" Nearly all who met no queue carry one label, so shares and services by class come from the %ss that queued.", id.nouns.visit)
+		why += fmt.Sprintf(" Most who met no queue carry one label, so shares and services by class come from the %ss that queued.", id.nouns.visit)
 	}
 	var estimates []Estimate
 	for _, k := range o.ByFavour(len(c.Names)) {

@@ -2,7 +2,9 @@ package selector
 
 import (
 	"fmt"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
@@ -15,6 +17,13 @@ func (id *identifier) findDiscipline() {
 		k.order = id.log.Order(k.classes) // the choices were made that much earlier
 	}
 	o := k.order
+	if o.Since != nil && id.pins.Discipline == "" {
+		when := id.Trace.Time(*o.Since).Format(time.DateOnly + " 15:04")
+		if id.Trace.Undated {
+			when = units.Duration(*o.Since)
+		}
+		id.warn("The order in which the classes are served changed at about %s. The model has the later order.", when)
+	}
 	choices := func(share float64, end string) string {
 		return fmt.Sprintf("In %s of %s, the %s that had waited %s went next", units.Percent(share), counted(o.Choices, "choice"), visit, end)
 	}
@@ -88,14 +97,21 @@ func (id *identifier) recordRanking() {
 	}
 	var favours []string
 	var estimates []Estimate
-	for _, k := range favoured {
-		switch h := o.HeadStarts[k]; {
-		case h.Value >= o.Endless:
-			favours = append(favours, fmt.Sprintf("%q always goes before those below it", names[k]))
-		case h.Value > 0:
-			favours = append(favours, fmt.Sprintf("%q has a head start of %s", names[k], units.Duration(h.Value)))
-			estimates = append(estimates, intervalEstimate("head start of "+names[k], unitSeconds, h))
+	for i, k := range favoured {
+		h := o.HeadStarts[k]
+		below := slices.IndexFunc(favoured[i:], func(other int) bool { return o.HeadStarts[other].Value < h.Value })
+		if below < 0 {
+			break
 		}
+		next := favoured[i+below]
+		base := o.HeadStarts[next].Value
+		if h.Value-base >= o.Endless/2 {
+			favours = append(favours, fmt.Sprintf("%q always goes before %q", names[k], names[next]))
+			continue
+		}
+		h.Value, h.Low, h.High = h.Value-base, max(0, h.Low-base), h.High-base
+		favours = append(favours, fmt.Sprintf("%q has a head start of %s over %q", names[k], units.Duration(h.Value), names[next]))
+		estimates = append(estimates, intervalEstimate(fmt.Sprintf("head start of %s over %s", names[k], names[next]), unitSeconds, h))
 	}
 	id.record(partDiscipline, statusFound, fmt.Sprintf("First come, first served, but class %s. %s", strings.Join(favours, ", and "), fit), estimates...)
 }

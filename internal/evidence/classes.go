@@ -16,7 +16,7 @@ type Classes struct {
 	Names []string
 	// Shares are of all visits, or of those who queued if OnlyQueued.
 	Shares []Interval
-	// OnlyQueued is set when nearly all who met no queue carry one label, so
+	// OnlyQueued is set when most who met no queue carry one label, so
 	// that the class is known only for the rest.
 	OnlyQueued bool
 
@@ -87,7 +87,7 @@ func (l Log) shareOut(c *Classes, doubt bool) {
 		}
 	}
 	usual, allQueued, allFree := floats.MaxIdx(free), floats.Sum(queued), floats.Sum(free)
-	c.OnlyQueued = doubt && min(allQueued, allFree) >= 100 && free[usual] >= 0.9*allFree &&
+	c.OnlyQueued = doubt && min(allQueued, allFree) >= 100 && free[usual] >= 0.75*allFree &&
 		free[usual]/allFree-queued[usual]/allQueued > 0.25
 	if !c.OnlyQueued {
 		floats.Add(queued, free)

@@ -72,12 +72,12 @@ func (l Log) Order(c Classes) Order {
 		o.count(older, newer)
 		for k := range min(2, len(rival)) {
 			other := int(rival[(row+k*(len(rival)+1)/2)%len(rival)])
-			duels = append(duels, duel{uint8(c.Of(row)), uint8(c.Of(other)), l.Arrival[row] - l.Arrival[other]})
+			duels = append(duels, duel{uint8(c.Of(row)), uint8(c.Of(other)), l.Arrival[row] - l.Arrival[other], e.at})
 		}
 	})
 	o.judge()
 	if o.Discipline == model.FCFS && len(c.Names) > 1 {
-		if o.Ranking = rank(duels, len(c.Names), l.Tick); o.Strict {
+		if o.Ranking = latestRanking(duels, len(c.Names), l.Tick); o.Strict {
 			o.Discipline = model.Priority
 		}
 	}
