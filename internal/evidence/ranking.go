@@ -60,7 +60,7 @@ func explained(duels []duel, starts []float64) float64 {
 }
 
 // beats is the sign test on the duels about which two sets of head starts
-// disagree: the first must be right in two thirds, and by z standard errors.
+// disagree: the first must be right more often, by z standard errors.
 func beats(duels []duel, these, those []float64, z float64) bool {
 	right, all := 0.0, 0.0
 	for _, d := range duels {
@@ -70,7 +70,7 @@ func beats(duels []duel, these, those []float64, z float64) bool {
 			}
 		}
 	}
-	return 2*right-all > z*math.Sqrt(all) && 3*right >= 2*all
+	return 2*right-all > z*math.Sqrt(all)
 }
 
 // values are the head starts of n classes.
@@ -153,7 +153,7 @@ func rank(duels []duel, classes int, tick float64) Ranking {
 	r.Explained = explained(duels, starts)
 	// The likelihood ratio of a threshold is at most 7.35 in 95% of samples (Hansen).
 	spare := int(7.35 / 2 / math.Log(min(max(r.Explained/(1-r.Explained), 1.1), 1e6)))
-	for k, start := range starts {
+	for _, start := range starts {
 		h := Interval{start - levels[0], start - levels[0], start - levels[0]}
 		if h.Value > 0 {
 			shift := bestShift(duels, starts, fromLevel(starts, start), longest, spare)
