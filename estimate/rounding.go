@@ -78,7 +78,7 @@ func (f *fitter) probe(rounding tally.Rounding) (bic float64, adequate bool) {
 		consider(family, probe.fitFamily(family)[0])
 	}
 	consider(familyHyperexponential, probe.search().Hyperexponential(2, nil))
-	if t.Quantile(0.5) < fewTicks && t.Events >= 1000 {
+	if f.table.Quantile(0.5) < fewTicks && t.Events >= 1000 {
 		consider(familyHyperErlang, probe.search().HyperErlang(2, probe.options.phaseLimit(familyHyperErlang), nil))
 		consider(familyPhaseType, probe.search().Acyclic(3, nil))
 	}

@@ -79,29 +79,54 @@ type builder struct {
 	floor                   float64 // exact values below it share the first interval
 	events, ticksCut, tails []span
 	constant                float64
+	cuts                    []float64 // ascending times that no interval spans
 }
 
 func newBuilder(t *Table, bits int) *builder {
 	b := &builder{table: t, bits: bits}
 	if !t.lattice && bits != Unbinned {
-		b.floor, _ = b.bin(max(t.zeroWidth(), t.Quantile(0.01)/256, t.Quantile(0.5)*0x1p-36))
+		b.floor, _ = binOf(max(t.zeroWidth(), t.Quantile(0.01)/256, t.Quantile(0.5)*0x1p-36), bits)
+	}
+	// An interval that spanned a time limit would claim durations that could not have been seen.
+	for i, row := range t.Rows {
+		switch heap := row.Censored > t.Censored/50 && (row.Censored >= 5 || i == len(t.Rows)-1); {
+		case !heap || bits == Unbinned || row.Value == 0:
+		case t.lattice:
+			from := math.Round(row.Value) + t.Rounding.offset()
+			b.cuts = append(b.cuts, from, from+1)
+		default:
+			cut, _ := binOf(row.Value, 24)
+			b.cuts = append(b.cuts, cut)
+		}
 	}
 	return b
 }
 
-// bin is the interval around x whose ends have 1+bits binary digits.
-func (b *builder) bin(x float64) (from, to float64) {
-	width := math.Ldexp(1, math.Ilogb(x)-b.bits)
+// binOf is the interval around x whose ends have 1+bits binary digits.
+func binOf(x float64, bits int) (from, to float64) {
+	width := math.Ldexp(1, math.Ilogb(x)-bits)
 	from = math.Floor(x/width) * width
 	return from, from + width
+}
+
+// clip keeps the part of an interval that lies between the same cuts as x.
+func (b *builder) clip(from, to, x float64) (float64, float64) {
+	for _, cut := range b.cuts {
+		if cut <= x {
+			from = max(from, cut)
+		} else {
+			to = min(to, cut)
+		}
+	}
+	return from, to
 }
 
 // ticks is the interval of true durations behind the group of ticks that holds value.
 func (b *builder) ticks(value float64, bits int) (from, to float64) {
 	offset := b.table.Rounding.offset()
 	if whole := math.Round(value); whole >= math.Ldexp(2, bits) {
-		from, to = b.bin(whole)
-		return from + offset, to + offset
+		from, to = binOf(whole, bits)
+		return b.clip(from+offset, to+offset, whole+offset)
 	}
 	if b.bits != Unbinned {
 		value = math.Round(value*16) / 16
@@ -121,7 +146,8 @@ func (b *builder) interval(value float64) (from, to float64) {
 	case value < b.floor:
 		return 0, b.floor
 	default:
-		return b.bin(value)
+		from, to = binOf(value, b.bits)
+		return b.clip(from, to, value)
 	}
 }
 
