@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -11,6 +12,7 @@ import (
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
 	"github.com/queuefit/queuefit/internal/safetext"
+	"github.com/queuefit/queuefit/internal/tally"
 	"github.com/queuefit/queuefit/internal/units"
 )
 
@@ -41,7 +43,7 @@ func writeDist(w io.Writer, r *distResult) {
 	})
 	table(func(w io.Writer) { writeDistCandidates(w, r.Candidates) })
 	if r.KaplanMeier != nil {
-		table(func(w io.Writer) { writeDistSurvival(w, r.KaplanMeier, r.Best) })
+		table(func(w io.Writer) { writeDistSurvival(w, r) })
 	}
 	if p := r.ArrivalProcess; p != nil {
 		verdict := "The gaps are correlated: it explains them better than any fit above"
@@ -137,8 +139,10 @@ func writeDistCandidates(w io.Writer, candidates []estimate.Fit) {
 }
 
 // writeDistSurvival shows up to eight spans of the hazard, with the Kaplan-Meier curve at the end of each.
-func writeDistSurvival(w io.Writer, curve *estimate.Survival, fit estimate.Fit) {
+func writeDistSurvival(w io.Writer, r *distResult) {
 	const rows = 8
+	curve, tick := r.KaplanMeier, cmp.Or(r.Resolution, 1)
+	inTicks := r.Best.Distribution.Scaled(1 / tick)
 	fmt.Fprintln(w, "After\tStill going (Kaplan-Meier)\t95% band\tFitted\tHazard just before")
 	stride := (len(curve.Hazard) + rows - 1) / rows
 	for i, span := range curve.Hazard {
@@ -150,8 +154,9 @@ func writeDistSurvival(w io.Writer, curve *estimate.Survival, fit estimate.Fit) 
 			continue
 		}
 		p := curve.Points[after-1]
+		fitted := 1 - tally.Rounding(r.Best.Rounding).CDF(inTicks.CDF, p.Time/tick)
 		fmt.Fprintf(w, "%s\t%s\t%s to %s\t%s\t%s\n", units.Duration(p.Time), units.Percent(p.Survival),
-			units.Percent(p.Low), units.Percent(p.High), units.Percent(fit.Distribution.Survival(p.Time)), units.Rate(span.Rate))
+			units.Percent(p.Low), units.Percent(p.High), units.Percent(fitted), units.Rate(span.Rate))
 	}
 }
 

@@ -48,6 +48,7 @@ type recording struct {
 }
 
 func atRandom(d dist.Distribution, r *rand.Rand) float64 { return 2 * d.Mean() * r.ExpFloat64() }
+func early(d dist.Distribution, r *rand.Rand) float64    { return d.Mean() / 3 * r.ExpFloat64() }
 func atLimit(d dist.Distribution, _ *rand.Rand) float64  { return 3 * d.Mean() }
 
 var recordings = []recording{
@@ -56,6 +57,7 @@ var recordings = []recording{
 	{"rounded", 30, tally.Nearest, nil},
 	{"rounded, censored", 30, tally.Nearest, atRandom},
 	{"rounded, time limit", 30, tally.Nearest, atLimit},
+	{"rounded, heavily censored", 150, tally.Nearest, early},
 	{"5 ticks, nearest", 5, tally.Nearest, nil},
 	{"5 ticks, down", 5, tally.Down, nil},
 	{"5 ticks, clock", 5, tally.Clock, nil},
