@@ -118,7 +118,7 @@ func hazardSpans(t *tally.Table, steps []tally.Step) []HazardSpan {
 		}
 		exposure += step.AtRisk * max(0, center-clock)
 		events, left, clock = events+step.Events, left-step.Events, center
-		if events == 0 || i < len(steps)-1 && (events < quota || left < quota/2) {
+		if events == 0 || exposure == 0 || i < len(steps)-1 && (events < quota || left < quota/2) {
 			continue
 		}
 		if i < len(steps)-1 {
