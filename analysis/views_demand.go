@@ -112,7 +112,7 @@ func timeline(tr *trace.Trace, c calendar.Calendar) Steps {
 	first, last := tr.Arrival[0], tr.Arrival[tr.Len()-1]
 	step := max(tr.Resolution, (last-first)/float64(min(mostSteps, max(fewestSteps, tr.Len()/perStep))))
 	if !tr.Undated && last-first > daysAfter {
-		step = max(step, calendar.Day)
+		step = max(tr.Resolution, (last-first)/mostSteps, calendar.Day)
 	}
 	step = roundStep(step)
 	steps := Steps{Start: step * math.Floor(first/step), Step: step}

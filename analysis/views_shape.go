@@ -54,8 +54,9 @@ func shape(sample estimate.Sample, ranking *estimate.Ranking, seed uint64) *Shap
 	s := &Shape{Events: int(math.Round(curve.Events)), Censored: int(math.Round(curve.Censored))}
 	censored := curve.Censored > mostCensored*(curve.Events+curve.Censored)
 	if censored {
-		for _, h := range curve.Hazard {
-			if h.To > h.From && h.From < curve.Horizon {
+		// The last span runs on to the longest duration, and so mixes too much.
+		for _, h := range curve.Hazard[:max(0, len(curve.Hazard)-1)] {
+			if h.To > h.From {
 				s.Hazard = append(s.Hazard, estimate.HazardSpan{
 					From: brief(h.From), To: brief(h.To), Rate: brief(h.Rate), Low: brief(h.Low), High: brief(h.High)})
 			}

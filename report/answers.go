@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/units"
@@ -44,7 +45,7 @@ func (q queue) system() string {
 	m := q.Model
 	arrive := capital(q.visit) + "s arrive " + arrivalPattern(m.Arrivals)
 	if m.Arrivals.Profile == nil && m.Population == 0 && m.Arrivals.MeanRate() > 0 {
-		arrive += ", " + rate(m.Arrivals.MeanRate(), q.visit) + " on average"
+		arrive += ": " + rate(m.Arrivals.MeanRate(), q.visit) + " on average"
 	}
 	if m.Arrivals.IsZero() {
 		arrive = ""
@@ -70,7 +71,12 @@ func (q queue) system() string {
 	if m.Retrial != nil {
 		add(true, "%s of those not served try again", roughShare(m.Retrial.Probability))
 	}
-	add(m.Bulk != nil, "several are served together")
+	add(len(m.Sources) > 0, "%ss come from %s, each at its own rate", q.visit, count(len(m.Sources), "source"))
+	if m.Bulk != nil {
+		add(true, "up to %d are served together", m.Bulk.Size)
+	}
+	add(m.Frame > 0, "time moves in frames of %s", units.Duration(m.Frame))
+	add(m.Environment != nil, "the rates switch at random between busier and quieter spells")
 	add(order(m) != inOrderOfArrival, "the order of service is %s", order(m))
 	return sentences(arrive, serve, sentences(traits...))
 }
@@ -88,7 +94,7 @@ func arrivalPattern(a model.Arrivals) string {
 		pattern = "less evenly than at random"
 	}
 	if a.MeanBatch() > 1 {
-		pattern += ", in groups of " + units.Number(twoDigits(a.MeanBatch()))
+		pattern += ", in groups of about " + units.Number(twoDigits(a.MeanBatch()))
 	}
 	return pattern
 }
@@ -109,8 +115,8 @@ func (q queue) servers() string {
 	if m.Staffing != nil {
 		text = "typically " + text + " on duty"
 	}
-	if m.Availability > 0 && math.Abs(m.Availability-1) >= 0.005 {
-		text += ", working at " + roughShare(m.Availability) + " of nominal capacity"
+	if m.Availability > 0 && tenths(m.EffectiveServers()) != tenths(m.Servers) {
+		text += ", who do the work of " + tenths(m.EffectiveServers())
 	}
 	return text
 }
@@ -189,7 +195,7 @@ func (q queue) comparison(mostKPIs int) document.Table {
 		table.Add(row...)
 	}
 	table.Rows = append(table.Rows, document.Row{
-		Cells:     append([]string{"Typical error " + q.perBlock(), ""}, each(rivals, candidateError)...),
+		Cells:     append([]string{capital(q.errorName()), ""}, each(rivals, candidateError)...),
 		Highlight: true,
 	})
 	return table
@@ -223,32 +229,21 @@ func (q queue) heldOut() string {
 	return count(visits, q.visit) + " (" + period(q.Data, start, end) + ")"
 }
 
-// perBlock names the periods over which errors are taken.
-func (q queue) perBlock() string {
+// errorName names the error of a candidate by the periods over which it is taken.
+func (q queue) errorName() string {
 	switch q.Selection.Block {
 	case 86400:
-		return "per day"
+		return "typical daily error"
 	case 3600:
-		return "per hour"
+		return "typical hourly error"
 	default:
-		return "per " + units.Duration(q.Selection.Block)
+		return "typical error over " + q.roughDuration(q.Selection.Block)
 	}
 }
 
 func (q queue) targets(t plan.Targets) string {
-	var targets []string
-	add := func(limit float64, format string, arguments ...any) {
-		if limit > 0 {
-			targets = append(targets, fmt.Sprintf(format, arguments...))
-		}
-	}
-	add(t.ServiceLevel, "%s %s within %s", exactShare(t.ServiceLevel), q.answered, units.Duration(cmp.Or(t.AnswerWithin, q.AnswerWithin)))
-	add(t.ResponseShare, "%s finished within %s", exactShare(t.ResponseShare), units.Duration(t.ResponseWithin))
-	add(t.PAbandon, "at most %s giving up", exactShare(t.PAbandon))
-	add(t.MeanWait, "a mean wait of at most %s", units.Duration(t.MeanWait))
-	add(t.PBlock, "at most %s turned away", exactShare(t.PBlock))
-	add(t.Occupancy, "occupancy of at most %s", exactShare(t.Occupancy))
-	return cmp.Or(series(targets), "the target")
+	t.AnswerWithin = cmp.Or(t.AnswerWithin, q.AnswerWithin)
+	return cmp.Or(strings.ReplaceAll(t.String(), "answered", q.answered), "the target")
 }
 
 func (q queue) staffed() bool { return q.Staffing != nil && len(q.Staffing.Intervals) > 0 }
@@ -264,13 +259,16 @@ func (q queue) advice() string {
 		return q.why("staffing")
 	}
 	s, peak := q.Staffing, q.peak()
-	text := "To have " + q.targets(s.Targets)
+	text, cost := "To have "+q.targets(s.Targets), ""
+	if s.Cost != nil {
+		cost = "The expected cost is " + units.Number(*s.Cost) + " " + q.staffingSpan()
+	}
 	if len(s.Intervals) == 1 {
 		text += " you need " + count(peak.Servers, q.server)
 		if peak.Planned != nil {
 			text += "; the log shows " + tenths(*peak.Planned)
 		}
-		return sentences(text, "Erlang C would ask for "+units.Count(peak.ErlangC))
+		return sentences(text, "Erlang C would ask for "+units.Count(peak.ErlangC), cost)
 	}
 	text += fmt.Sprintf(" in every interval you need %s %s-hours %s", units.Number(s.ServerHours), q.server, q.staffingSpan())
 	if s.PlannedHours != nil && *s.PlannedHours > 0 {
@@ -280,7 +278,7 @@ func (q queue) advice() string {
 		}
 	}
 	return sentences(text, "The peak is "+count(peak.Servers, q.server)+q.peakTime(),
-		"Erlang C would ask for "+units.Number(s.ErlangCHours)+" hours")
+		"Erlang C would ask for "+units.Number(s.ErlangCHours)+" hours", cost)
 }
 
 // weekly reports whether the staffing covers more than one day.
@@ -315,7 +313,11 @@ func (q queue) peakTime() string {
 // warnings are those of the queue, the most important first, then any others once.
 func (q queue) warnings(others []string) []string {
 	var all []string
-	for _, warning := range slices.Concat(q.Warnings, others) {
+	var staffing []string
+	if q.Staffing != nil {
+		staffing = each(q.Staffing.Warnings, func(text string) string { return "On staffing: " + lower(text) })
+	}
+	for _, warning := range slices.Concat(q.Warnings, staffing, others) {
 		if warning = sentence(warning); !slices.Contains(all, warning) && warning != q.trust().Text {
 			all = append(all, warning)
 		}

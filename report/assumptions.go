@@ -9,6 +9,7 @@ import (
 	"github.com/queuefit/queuefit/internal/chart"
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/selector"
 )
 
 func (q queue) assumptions() document.Section {
@@ -53,7 +54,31 @@ func (q queue) assumptions() document.Section {
 		}
 		s.Add(tests)
 	}
+	if table := textbook(a.Classical); len(table.Rows) > 0 {
+		s.Add(table)
+	}
 	return s
+}
+
+func textbook(c *gof.Classical) document.Table {
+	table := estimateTable("Textbook estimates, for random arrivals and exponential service")
+	add := func(name, unit string, e *gof.Estimate) {
+		if e != nil {
+			value, interval := parameter(selector.Estimate{Value: e.Value, Low: &e.Low, High: &e.High, Unit: unit})
+			table.Add(name, value, interval)
+		}
+	}
+	if c != nil {
+		add("Arrival rate λ", "per_second", c.ArrivalRate)
+		add("Service rate μ", "per_second", c.ServiceRate)
+		add("Offered load λ/μ", "number", c.Load)
+	}
+	return table
+}
+
+func estimateTable(title string) document.Table {
+	return document.Table{Title: title, Folded: true, Columns: append(
+		document.Columns(document.Text, "Figure"), document.Columns(document.Numeric, "Estimate", "95% interval")...)}
 }
 
 func correlogram(title, noun string, c *gof.Correlogram) document.Figures {

@@ -37,8 +37,14 @@ func compose(run *analysis.Run) document.Document {
 		}
 		d.Sections = append([]document.Section{q.glance(run.Input.Warnings), q.data(run)}, q.evidence()...)
 		d.Sections[1].NewPage = true
+		if run.Network != nil {
+			d.Sections = append(d.Sections, journeys(run))
+		}
 	} else {
 		d.Sections = []document.Section{overview(run, all)}
+		if run.Network != nil {
+			d.Sections = append(d.Sections, journeys(run))
+		}
 		for i, q := range all[:min(len(all), fullQueues)] {
 			section := q.glance(nil)
 			section.Title, section.ID, section.NewPage = "Queue "+q.name(), queueID(i), true

@@ -105,7 +105,7 @@ func input(run *analysis.Run) []document.Block {
 
 // mapping leaves out renamings and filters, whose values may name customers.
 func mapping(m ingest.Mapping) document.Table {
-	table := document.Table{Title: "How the columns were read", Columns: document.Columns(document.Text, "Meaning", "Read from")}
+	table := document.Table{Title: "How the columns were read", Columns: document.Columns(document.Text, "Role", "Read from")}
 	for _, role := range slices.Sorted(maps.Keys(m.Columns)) {
 		names := each(m.Columns[role], func(name string) string {
 			if unit := cmp.Or(m.Units[name], m.Units[role]); unit != "" {

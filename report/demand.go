@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/queuefit/queuefit/analysis"
 	"github.com/queuefit/queuefit/gof"
@@ -142,18 +141,18 @@ func (q queue) profile(steps analysis.Steps, periods []gof.Period, axis func(sta
 		}
 	}
 	edges := each(counting(0, len(steps.Values)+1), func(k float64) float64 { return steps.Start + k*steps.Step })
-	steady := chart.Series{Name: "Steady periods", Color: chart.Blue}
+	steady := chart.Series{Name: "Steady rate", Color: chart.Blue}
 	for i, p := range periods {
 		if i > 0 && p.Start != periods[i-1].End {
 			steady.X, steady.Y = append(steady.X, p.Start), append(steady.Y, math.NaN())
 		}
 		steady.X, steady.Y = append(steady.X, p.Start, p.End), append(steady.Y, scale*p.Rate, scale*p.Rate)
 	}
-	caption := fmt.Sprintf("In steps of %s, demand runs from %s to %s %ss %s", strings.Replace(units.Duration(steps.Step), "24 h", "a day", 1),
+	caption := fmt.Sprintf("In steps of %s, demand runs from %s to %s %ss %s", stepName(steps.Step),
 		units.Number(low*scale), units.Number(high*scale), q.visit, per)
 	var divided string
 	if len(periods) == 1 {
-		divided = "One steady rate describes it"
+		divided = "No lasting change was found: the line is the mean"
 	} else if len(periods) > 1 {
 		divided = "The line divides it into " + count(len(periods), "period") + " with a steady rate"
 	}

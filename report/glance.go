@@ -31,8 +31,8 @@ func (q queue) glance(logWarnings []string) document.Section {
 		s.Add(q.comparison(mostTiles - 1))
 		figures = append(figures, document.Figure{
 			Title: "Typical error on unseen data", Chart: q.errorBars(),
-			Caption: "Shorter is better. Erlang C is the textbook formula, in which nobody gives up; Erlang A adds giving up. " +
-				"The historical average just repeats the past.",
+			Caption: "How far each method's figures were from what happened; shorter is better. Erlang C is the textbook formula, " +
+				"in which nobody gives up. Erlang A adds giving up. The historical average just repeats the past.",
 		})
 	}
 	if figure, ok := q.serversFigure(q.headlineKPI()); ok {

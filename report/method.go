@@ -14,7 +14,7 @@ import (
 func method(run *analysis.Run) document.Section {
 	const longestSetting, unfoldedFiles = 500, 5
 	s := document.Section{Title: "Method"}
-	s.Add(document.List{
+	steps := document.List{
 		"Arrivals and service times are tested for steadiness and independence. An assumption fails only when " +
 			"the departure is both beyond chance and large enough to change a prediction.",
 		"Distributions are fitted by maximum likelihood and ranked by BIC. A rounded value counts as an interval, " +
@@ -24,7 +24,11 @@ func method(run *analysis.Run) document.Section {
 		"The chosen model is then fitted on the whole log, and gives the what-if and staffing figures.",
 		"Waits and the service level count everyone admitted, those who gave up included. " +
 			"The shares who gave up, timed out or were turned away are of all attempts.",
-	})
+	}
+	if !slices.ContainsFunc(run.Queues, func(q analysis.Result) bool { return q.Selection != nil }) {
+		steps = steps[:2]
+	}
+	s.Add(steps)
 	settings := document.Table{Title: "To reproduce this run", Columns: document.Columns(document.Text, "Setting", "Value")}
 	settings.Add("Version", cmp.Or(run.Version, "unknown"))
 	settings.Add("Seed", strconv.FormatUint(run.Seed, 10))

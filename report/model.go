@@ -28,7 +28,7 @@ func (q queue) model() document.Section {
 	s.Add(q.findings()...)
 	s.Add(q.departures())
 	if len(q.Classes) > 0 {
-		s.Add(q.classes())
+		s.Add(q.classes(), document.Note("Some logs record a class only for those who queue. Then only the mean wait if queued can be compared."))
 	}
 	if q.Selection != nil {
 		s.Add(document.Heading("Why this model"), document.Paragraph(sentences("Chosen: "+q.Selection.Chosen, q.Selection.Reason)))
@@ -46,14 +46,14 @@ func (q queue) flow() chart.Diagram {
 		Boxes: []chart.Box{
 			arrivals: {Step: 0, Title: capital(q.visit) + "s arrive", Lines: []string{arrivalPattern(m.Arrivals)}},
 			waiting:  {Step: 1, Title: "Queue", Lines: []string{order(m)}},
-			serving:  {Step: 2, Title: capital(q.server) + "s", Lines: []string{q.servers()}},
+			serving:  {Step: 2, Title: capital(q.server) + "s", Lines: q.serverLines()},
 			done:     {Step: 3, Title: "Served", Lines: []string{"after " + units.Duration(m.MeanService()) + " of service, on average"}},
 		},
 		Arrows: [][2]int{{arrivals, waiting}, {waiting, serving}, {serving, done}},
 	}
 	var exits []string
 	if !m.Patience.IsZero() {
-		exits = append(exits, "half would give up by "+q.roughDuration(m.Patience.Quantile(0.5)))
+		exits = append(exits, q.patience(m.Patience))
 	}
 	if m.Timeout > 0 {
 		exits = append(exits, "time-out at "+units.Duration(m.Timeout))
@@ -79,23 +79,49 @@ func (q queue) flow() chart.Diagram {
 	return g
 }
 
+func (q queue) serverLines() []string {
+	m, lines := q.Model, []string{q.servers()}
+	if m.Bulk != nil {
+		lines = append(lines, "up to "+units.Count(m.Bulk.Size)+" served together")
+	}
+	if !m.Pauses.IsZero() {
+		lines = append(lines, "pauses when it is quiet")
+	}
+	return lines
+}
+
 // variation is the coefficient of variation: 1 for an exponential.
 func variation(d dist.Distribution) float64 { return math.Sqrt(dist.SCV(d)) }
+
+var statuses = map[string]string{"absent": "not found", "unknown": "cannot tell", "pinned": "set by you"}
+
+// part names a key of the model file so that "found" or "not found" can follow it.
+func (w words) part(key string) string {
+	return cmp.Or(map[string]string{
+		"servers": capital(w.server) + "s", "staffing": "Varying staffing", "availability": "Lost capacity",
+		"handover": "Hand-over delay", "patience": "Impatience", "timeout": "Time-out", "capacity": "Limited room",
+		"retrial": capital(w.retry) + "s", "population": "Small population", "sources": "Unequal sources",
+		"discipline": "Special order", "batch_sizes": "Batch arrivals", "bulk": "Bulk service",
+		"frame": "Discrete time", "environment": "Switching rates",
+	}[key], plain(key))
+}
 
 func (q queue) findings() []document.Block {
 	evidence := document.Table{Title: "What was looked for", Columns: []document.Column{
 		{Title: "Part"}, {Title: "Status", Kind: document.Badge}, {Title: "Evidence"}}}
 	parameters := document.Table{Title: "Parameters", Columns: append(
-		document.Columns(document.Text, "Parameter"), document.Columns(document.Numeric, "Estimate", "95% interval")...)}
+		document.Columns(document.Text, "Part", "Parameter"), document.Columns(document.Numeric, "Estimate", "95% interval")...)}
 	for _, f := range q.Structure.Findings {
-		row := document.Row{Cells: []string{plain(f.Part), f.Status, sentence(f.Evidence)}}
+		part := q.part(f.Part)
+		row := document.Row{Cells: []string{part, cmp.Or(statuses[f.Status], f.Status), sentence(f.Evidence)}}
 		if f.Status == "found" {
 			row.Tone = document.Good
 		}
 		evidence.Rows = append(evidence.Rows, row)
 		for _, e := range f.Estimates {
 			value, interval := parameter(e)
-			parameters.Add(capital(e.Name), value, cmp.Or(interval, absent))
+			parameters.Add(part, capital(e.Name), value, cmp.Or(interval, absent))
+			part = ""
 		}
 	}
 	var blocks []document.Block
@@ -135,7 +161,7 @@ func (q queue) classes() document.Table {
 	table := document.Table{Title: "Classes, observed and (in brackets) by the model", Columns: slices.Concat(
 		document.Columns(document.Text, "Class"),
 		document.Columns(document.Numeric, capital(q.visit)+"s"),
-		document.Columns(document.Numeric, append(q.labels(kpis), "Mean wait if queued")...))}
+		document.Columns(document.Numeric, append([]string{"Mean wait if queued"}, q.labels(kpis)...)...))}
 	both := func(observed, predicted string) string {
 		if predicted == absent {
 			return observed
@@ -143,22 +169,22 @@ func (q queue) classes() document.Table {
 		return observed + " (" + predicted + ")"
 	}
 	for _, c := range q.Classes {
-		row := []string{shorten(c.Name, longestName), units.Count(c.Visits)}
-		for _, kpi := range kpis {
-			row = append(row, both(q.observed(c.Observed, kpi), q.predicted(c.Predicted, kpi)))
-		}
 		queued := absent
 		if c.PredictedQueuedWait != nil {
 			queued = q.roughDuration(*c.PredictedQueuedWait)
 		}
-		table.Add(append(row, both(q.optionalDuration(c.ObservedQueuedWait), queued))...)
+		row := []string{shorten(c.Name, longestName), units.Count(c.Visits), both(q.optionalDuration(c.ObservedQueuedWait), queued)}
+		for _, kpi := range kpis {
+			row = append(row, both(q.observed(c.Observed, kpi), q.predicted(c.Predicted, kpi)))
+		}
+		table.Add(row...)
 	}
 	return table
 }
 
 func (q queue) candidates() []document.Block {
 	selection := q.Selection
-	scores := document.Table{Title: "Candidates, by their error " + q.perBlock() + " on unseen data", Columns: slices.Concat(
+	scores := document.Table{Title: "Candidates, by their " + q.errorName() + " on unseen data", Columns: slices.Concat(
 		document.Columns(document.Text, "Candidate"),
 		document.Columns(document.Numeric, q.labels(selection.KPIs)...),
 		document.Columns(document.Numeric, "Mean error", "Standard error", "Log-likelihood", "Parameters"))}

@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -130,9 +131,6 @@ func fixed(x float64, decimals int) string {
 	return strconv.FormatFloat(x, 'f', decimals, 64)
 }
 
-// exactShare writes a share that someone chose, such as a target.
-func exactShare(value float64) string { return strconv.FormatFloat(100*value, 'g', 6, 64) + "%" }
-
 func twoDigits(x float64) float64 {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 2, 64), 64)
 	return rounded
@@ -195,7 +193,7 @@ func parameter(e selector.Estimate) (value, interval string) {
 	}
 	switch {
 	case e.Low != nil && e.High != nil:
-		interval = write(*e.Low) + " to " + write(*e.High)
+		interval = strings.Join(slices.Compact([]string{write(*e.Low), write(*e.High)}), " to ")
 	case e.Low != nil:
 		interval = "at least " + write(*e.Low)
 	case e.High != nil:

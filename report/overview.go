@@ -14,6 +14,9 @@ import (
 func overview(run *analysis.Run, all []queue) document.Section {
 	s := document.Section{Title: "Overview"}
 	s.Add(overallTrust(run, all))
+	if run.Network != nil {
+		s.Add(document.Paragraph(journeySummary(run.Network)))
+	}
 	if len(all) > fullQueues {
 		s.Add(document.Paragraph(partialCoverage))
 	}
@@ -23,7 +26,7 @@ func overview(run *analysis.Run, all []queue) document.Section {
 			table.Rows[i].Link = "#" + queueID(i)
 		}
 		s.Add(table, document.Note("The KPIs are those observed. Error is the model's typical error on data that it had not seen. "+
-			"Need is the servers that meet the target in the busiest interval."))
+			"Peak need is the number of "+all[0].server+"s that meets the target in the busiest interval."))
 	}
 	if len(run.Failures) > 0 {
 		table := document.Table{Title: "Queues that could not be analysed", Columns: document.Columns(document.Text, "Queue", "Reason")}
@@ -97,7 +100,7 @@ func overviewTable(all []queue, mostKPIs int) document.Table {
 		document.Columns(document.Text, "Queue", "Model"),
 		document.Columns(document.Numeric, capital(w.visit)+"s"),
 		document.Columns(document.Numeric, w.labels(kpis)...),
-		document.Columns(document.Numeric, "Need", "Error"),
+		document.Columns(document.Numeric, "Peak need", "Error"),
 		document.Columns(document.Badge, "Trust"))}
 	for _, q := range all {
 		kendall, need, typicalError := absent, absent, absent

@@ -23,7 +23,7 @@ func HTML(w io.Writer, run *analysis.Run) error { return compose(run).HTML(w) }
 // PDF writes the same report as HTML, on A4 sheets.
 func PDF(w io.Writer, run *analysis.Run) error { return compose(run).PDF(w) }
 
-// Write puts result.json, each queue's model file, report.html, report.pdf,
+// Write puts result.json, the model files, report.html, report.pdf,
 // intervals.csv and intervals.parquet in dir. It replaces none of them unless
 // it could write them all.
 func Write(dir string, run *analysis.Run) error {
@@ -41,6 +41,12 @@ func Write(dir string, run *analysis.Run) error {
 			return fmt.Errorf("model_file %q of queue %q %w", q.ModelFile, q.Queue, err)
 		}
 		outputs = append(outputs, output{filepath.FromSlash(q.ModelFile), q.Model.Write})
+	}
+	if run.Network != nil && run.NetworkFile != "" {
+		if err := checkModelFile(run.NetworkFile, taken); err != nil {
+			return fmt.Errorf("network_file %q %w", run.NetworkFile, err)
+		}
+		outputs = append(outputs, output{filepath.FromSlash(run.NetworkFile), run.Network.Model.Write})
 	}
 	document := compose(run)
 	outputs = append(outputs,
@@ -71,7 +77,7 @@ func checkModelFile(name string, taken map[string]bool) error {
 		return errors.New("must have the form models/NAME.json")
 	}
 	if taken[name] {
-		return errors.New("is also that of another queue; give each its own")
+		return errors.New("is also that of another model; give each its own")
 	}
 	taken[name] = true
 	return nil

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/queuefit/queuefit/analysis"
+	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/selector"
 	"github.com/queuefit/queuefit/trace"
@@ -55,8 +56,8 @@ func filesIn(t *testing.T, dir string) []string {
 func TestSummaryAnswersInPlainWords(t *testing.T) {
 	wantText(t, render(t, Summary, invented("sales")),
 		"The model predicts well", "3 of 1,003 rows skipped",
-		"M/M/6+M. Calls arrive at random, 108 calls an hour on average. Service takes 180 s on average, with 6 agents.",
-		"Mean wait: 37.7 s", "Mean wait 41.3 s 39 s 25 s 21 min", "Typical error per hour 8.0% 40% >999%",
+		"M/M/6+M. Calls arrive at random: 108 calls an hour on average. Service takes 180 s on average, with 6 agents.",
+		"Mean wait: 37.7 s", "Mean wait 41.3 s 39 s 25 s 21 min", "Typical hourly error 8.0% 40% >999%",
 		"To have 80% answered within 20 s in every interval you need 15 agent-hours", "against 12 now (+25%)", "The peak is 8 agents, at 10:00")
 }
 
@@ -179,6 +180,29 @@ func TestManyQueuesGetAnOverviewAndAFewFullSections(t *testing.T) {
 	wantText(t, summary, "485 smaller queues", "Queue broken was not analysed")
 	if lines := strings.Count(summary, "\n"); lines > 32 {
 		t.Errorf("the summary has %d lines", lines)
+	}
+}
+
+func TestANetworkShowsItsRoutesAndBottleneck(t *testing.T) {
+	run := invented("desk", "expert")
+	service := run.Queues[0].Model.Service
+	run.NetworkFile, run.Network = "models/network.json", &selector.Journeys{
+		Model: model.Model{Routing: [][]float64{{0, 0.3}, {0, 0}}, Stations: []model.Station{
+			{Name: "desk", Service: service, Servers: 6, Arrivals: model.Arrivals{Rate: 0.02}}, {Name: "expert", Service: service, Servers: 2}}},
+		Stations:   []selector.StationLoad{{Name: "desk", Utilisation: 0.6}, {Name: "expert", Utilisation: 0.9}},
+		Bottleneck: "expert", EndToEnd: selector.Estimate{Value: 312, Unit: "seconds"}, Predicted: new(301.0),
+	}
+	wantText(t, render(t, Summary, run), "takes 312 s on average (the model gives 300 s). The bottleneck is expert.")
+	wantText(t, render(t, HTML, run), "the exit (70%) and expert (30%)", "Chart: The busiest stations")
+	dir := t.TempDir()
+	if err := Write(dir, run); err != nil {
+		t.Fatal(err)
+	}
+	if m, err := model.Read(filepath.Join(dir, "models", "network.json")); err != nil || len(m.Stations) != 2 {
+		t.Errorf("read %d stations, error %v", len(m.Stations), err)
+	}
+	if run.NetworkFile = "../network.json"; Write(dir, run) == nil {
+		t.Error("a network file outside the folder was written")
 	}
 }
 

@@ -45,7 +45,7 @@ func (q queue) staffingFigure() document.Figure {
 			X: intervalAxis(q.staffingData(), each(intervals, func(i plan.Staffed) time.Time { return i.Start }), "Mon"),
 			Y: chart.Axis{Unit: chart.Whole},
 			Series: []chart.Series{
-				{Name: "On duty now", Style: chart.Band, Color: chart.Grey, X: edges, Low: make([]float64, len(intervals)),
+				{Name: "On duty now", Style: chart.Band, Color: chart.PaleGrey, X: edges, Low: make([]float64, len(intervals)),
 					Y: values(func(i plan.Staffed) float64 { return orGap(i.Planned) })},
 				{Name: "Erlang C's answer", Style: chart.Thin, Color: chart.Vermilion, X: edges,
 					Y: values(func(i plan.Staffed) float64 { return float64(i.ErlangC) })},

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/queuefit/queuefit/analysis"
+	"github.com/queuefit/queuefit/internal/chart"
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/safetext"
 	"github.com/queuefit/queuefit/internal/units"
@@ -79,7 +80,7 @@ func (s *screen) overview(run *analysis.Run, all []queue) {
 			s.item("", "... and "+count(more, "smaller queue")+", in the report.")
 		}
 		s.WriteString("\n")
-		s.item("", "Need: "+all[0].server+"s that meet the target at the peak. Error: the model's, on data it had not seen.")
+		s.item("", "Peak need: "+all[0].server+"s that meet the target. Error: the model's, on data it had not seen.")
 	}
 	if len(all) > fullQueues {
 		s.item("", partialCoverage)
@@ -97,6 +98,9 @@ func (s *screen) log(run *analysis.Run) {
 		text += fmt.Sprintf("; %s of %s skipped", units.Count(skipped), count(run.Input.Rows, "row"))
 	}
 	s.item("Log", text)
+	if run.Network != nil {
+		s.item("Network", journeySummary(run.Network))
+	}
 }
 
 func (s *screen) warnings(warnings []string) {
@@ -119,7 +123,7 @@ func (s *screen) item(label, text string) {
 		fmt.Fprintf(s, "%-*s%s\n", indent, label, line)
 		label, line = "", ""
 	}
-	for _, word := range strings.Fields(safetext.Line(text)) {
+	for _, word := range chart.Words(safetext.Line(text)) {
 		if line != "" && columns(line+" "+word) > screenWidth-indent {
 			flush()
 		} else if line != "" {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/queuefit/queuefit/analysis"
@@ -37,6 +38,11 @@ func extent(d analysis.Data) string {
 		return units.Duration(d.End.Sub(d.Start).Seconds()) + ", undated"
 	}
 	return period(d, d.Start, d.End)
+}
+
+// stepName is a length of time, in a word if there is one.
+func stepName(seconds float64) string {
+	return cmp.Or(map[float64]string{3600: "an hour", 86400: "a day", 7 * 86400: "a week"}[seconds], units.Duration(seconds))
 }
 
 func clockLayout(length time.Duration) string {

@@ -25,14 +25,13 @@ func (q queue) validation() document.Section {
 			intervals = append(intervals, interval)
 		}
 	}
-	var partial string
+	partial := "The charts join the predicted intervals end to end"
 	if len(intervals) > mostIntervals {
-		partial = fmt.Sprintf("The charts show the last %d of those %s; intervals.csv has them all", mostIntervals, count(len(intervals), "interval"))
+		partial = fmt.Sprintf("The charts join the last %d of those %s end to end; intervals.csv has them all", mostIntervals, count(len(intervals), "interval"))
 		intervals = intervals[len(intervals)-mostIntervals:]
 	}
 	s.Add(document.Paragraph(sentences(fmt.Sprintf(
-		"The model predicted %s from earlier data only, knowing how many arrived and how many %ss were on duty. "+
-			"The charts join the predicted intervals end to end",
+		"The model predicted %s from earlier data only, knowing how many arrived and how many %ss were on duty",
 		q.heldOut(), q.server), partial)))
 	for _, kpi := range q.Selection.KPIs {
 		if figure, ok := q.overTime(intervals, kpi); ok {
@@ -67,7 +66,7 @@ func (q queue) overTime(intervals []selector.Interval, kpi plan.KPI) (document.F
 		coverage = "The band should hold 90% of the intervals, and held " + roughShare(inside)
 	}
 	if e := relativeError(q.rivals()[0].Errors, kpi); e != absent {
-		typicalError = "The typical error " + q.perBlock() + " is " + e
+		typicalError = "The " + q.errorName() + " is " + e
 	}
 	return document.Figure{Title: q.label(kpi) + ", interval by interval", Chart: plot, Caption: sentences(coverage, typicalError)}, !plot.Empty()
 }

@@ -116,7 +116,7 @@ func (q queue) serversFigure(kpi plan.KPI) (document.Figure, bool) {
 		return document.Figure{}, false
 	}
 	g := q.WhatIf
-	axis := chart.Axis{Label: fmt.Sprintf("%ss added to every interval", capital(q.server))}
+	axis := chart.Axis{Label: "Change in the " + q.server + "s on duty"}
 	for _, extra := range g.ExtraServers {
 		label := signed(units.Count(max(extra, -extra)), float64(extra))
 		axis.Ticks = append(axis.Ticks, chart.Tick{Value: float64(extra), Label: label})

@@ -16,6 +16,7 @@ import (
 type words struct {
 	visit, customer, server string
 	answered, gaveUp, retry string
+	response                string
 	// human is set when service takes seconds at least, so that no wait is worth
 	// giving in milliseconds.
 	human        bool
@@ -23,14 +24,17 @@ type words struct {
 }
 
 func wordsFor(kind trace.Kind, result *analysis.Result) words {
-	w := words{visit: "visit", customer: "customer", server: "server", answered: "served", gaveUp: "gave up", retry: "return"}
+	w := words{visit: "visit", customer: "customer", server: "server", answered: "served", gaveUp: "gave up", retry: "repeat attempt"}
 	switch kind {
 	case trace.Calls:
 		w = words{visit: "call", customer: "caller", server: "agent", answered: "answered", gaveUp: "hung up", retry: "redial"}
 	case trace.Requests:
-		w = words{visit: "request", customer: "client", server: "worker", answered: "started", gaveUp: "gave up", retry: "repeat"}
+		w = words{visit: "request", customer: "client", server: "worker", answered: "started", gaveUp: "gave up", retry: "repeat attempt"}
 	case trace.Jobs:
 		w = words{visit: "job", customer: "job", server: "slot", answered: "started", gaveUp: "cancelled", retry: "resubmission"}
+	}
+	if w.response = "total time"; kind == trace.Requests {
+		w.response = "response time"
 	}
 	if result != nil {
 		w.answerWithin = result.AnswerWithin
@@ -65,7 +69,7 @@ func (w words) label(kpi plan.KPI) string {
 	case plan.Occupancy:
 		return capital(w.server) + " occupancy"
 	case plan.MeanResponse:
-		return "Mean total time"
+		return "Mean " + w.response
 	case plan.PWait:
 		return "Had to wait"
 	case plan.MeanSpeedOfAnswer:

@@ -101,7 +101,7 @@ func keepQueue(run *analysis.Run, name string) error {
 	var known []string
 	for i, q := range run.Queues {
 		if q.Queue == name || slices.Contains(q.Pooled, name) {
-			run.Queues, run.Failures = run.Queues[i:i+1], nil
+			run.Queues, run.Failures, run.Network = run.Queues[i:i+1], nil, nil
 			return nil
 		}
 		known = append(known, q.Queue)

@@ -89,7 +89,7 @@ func (a Axis) scale() (float64, string) {
 		return 1, ""
 	case a.Max < 1e-3:
 		return 1e-6, " µs"
-	case a.Max < 2:
+	case a.Max < 0.8:
 		return 1e-3, " ms"
 	case a.Max <= 600:
 		return 1, " s"
@@ -149,11 +149,11 @@ func (a Axis) logarithmic(round bool, count int) Axis {
 	var marks []float64
 	for power := math.Floor(math.Log10(a.Min)); power <= math.Log10(a.Max)+1e-9; power++ {
 		v := math.Pow(10, power)
-		if marks = append(marks, v); a.Max < 50*a.Min {
+		if marks = append(marks, v); a.Max < 200*a.Min {
 			marks = append(marks, 2*v, 5*v)
 		}
 	}
-	if a.Unit == Seconds && a.Max > 600 && a.Max >= 50*a.Min {
+	if a.Unit == Seconds && a.Max > 600 && a.Max >= 200*a.Min {
 		marks = []float64{1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1, 10, 60, 600, 3600, 6 * 3600, 86400, 7 * 86400}
 	}
 	leastRatio, ceiling := math.Pow(a.Max/a.Min, 0.6/float64(count)), a.Max

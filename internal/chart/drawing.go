@@ -46,6 +46,7 @@ const (
 	Ink        Color = 0x1b2733
 	Muted      Color = 0x566573
 	Grey       Color = 0xb4bfca
+	PaleGrey   Color = 0xd3dae1
 	Rule       Color = 0xe1e6eb
 	Paper      Color = 0xf4f6f8
 	White      Color = 0xffffff

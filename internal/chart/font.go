@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"slices"
 	"strings"
 	"sync"
 
@@ -56,7 +57,7 @@ func (f Font) Width(text string) float64 {
 func (f Font) Wrap(text string, width float64) []string {
 	var lines []string
 	line := ""
-	for word := range strings.SplitSeq(text, " ") {
+	for _, word := range Words(text) {
 		if line != "" {
 			if f.Width(line+" "+word) <= width {
 				line += " " + word
@@ -74,6 +75,22 @@ func (f Font) Wrap(text string, width float64) []string {
 	}
 	return lines
 }
+
+// Words splits text at spaces, but keeps a number with its unit of time.
+func Words(text string) []string {
+	var words []string
+	for word := range strings.SplitSeq(text, " ") {
+		last := len(words) - 1
+		if last >= 0 && slices.Contains(timeUnits, strings.TrimRight(word, ".,;:)")) && strings.TrimRight(words[last], "0123456789") != words[last] {
+			words[last] += " " + word
+		} else if word != "" {
+			words = append(words, word)
+		}
+	}
+	return words
+}
+
+var timeUnits = []string{"µs", "ms", "s", "min", "h"}
 
 // Shorten ends text with an ellipsis if it is wider than width.
 func (f Font) Shorten(text string, width float64) string {

@@ -1,8 +1,6 @@
 package document
 
 import (
-	"strings"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/queuefit/queuefit/internal/chart"
@@ -141,7 +139,7 @@ func (t Table) widths() []float64 {
 		if !breakable {
 			least[i] = max(least[i], min(whole, shortCell)+2*cellPadding)
 		}
-		for word := range strings.SplitSeq(text, " ") {
+		for _, word := range chart.Words(text) {
 			least[i] = max(least[i], min(font.Width(word), longestWord)+2*cellPadding)
 		}
 	}
