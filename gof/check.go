@@ -75,6 +75,9 @@ func (c *checker) arrivalsLack() string {
 		return fmt.Sprintf("The log has %s; about %d are needed to tell.", counted(n, "arrival"), fewestVisits)
 	}
 	if c.grid.counts.Filled() < fewestTicks {
+		if c.OpenTime > 2*fewestTicks*c.grid.tick && len(c.grid.spans) > 1 {
+			return "The arrivals fall in a few short sessions far apart; test one session at a time."
+		}
 		return fmt.Sprintf("The arrivals span too few ticks of the log's clock; about %d ticks are needed, from a longer log or a finer clock.", fewestTicks+2)
 	}
 	return ""

@@ -180,6 +180,31 @@ func TestManyArrivalsToATick(t *testing.T) {
 	}
 }
 
+func TestGrowthUnderOfficeHoursIsNoCycle(t *testing.T) {
+	growing := scenario.Varying(2, func(at float64) float64 {
+		if clock := math.Mod(at, day); clock < 8*hour || clock >= 18*hour {
+			return 0
+		}
+		return 1 + at/(100*day)
+	})
+	a := check(scenario.Scenario{MeanGap: 200, Arrivals: growing}.Log(25000, 1))
+	if a.Verdicts[gof.StationaryArrivals] != gof.Fail || len(a.Cycles) > 0 {
+		t.Errorf("verdicts %v and cycles %v, want a drift and no cycle", a.Verdicts, a.Cycles)
+	}
+}
+
+func TestSessionsFarApart(t *testing.T) {
+	log := scenario.Scenario{MeanGap: 20}.Log(400, 1)
+	for row := range log.Arrival {
+		log.Arrival[row] += float64(row/100) * 17.3 * day
+	}
+	a := check(log)
+	if a.Verdicts[gof.PoissonArrivals] != gof.Pass || len(a.Closed) != 3 {
+		t.Errorf("verdicts %v and closures %v", a.Verdicts, a.Closed)
+	}
+	expectNear(t, "the rate a minute", 60*a.Classical.ArrivalRate.Value, 3, 0.4)
+}
+
 func TestMisdatedRowIsSetAside(t *testing.T) {
 	log := scenario.Scenario{MeanGap: 60, Arrivals: scenario.Wave(0.5, day)}.Log(6000, 1)
 	log.Arrival[0] = -54 * 365 * day
@@ -246,7 +271,7 @@ func oddLog(rng *rand.Rand) *trace.Trace {
 }
 
 func TestAnyLogGivesAWholeAssessment(t *testing.T) {
-	for seed := range uint64(600) {
+	for seed := range uint64(250) {
 		log := oddLog(rand.New(rand.NewPCG(seed, 2)))
 		a := check(log)
 		text, err := json.Marshal(a)

@@ -39,7 +39,8 @@ func newGrid(t *trace.Trace, cal calendar.Calendar) grid {
 		open += span.Length()
 	}
 	from, to := g.spans[0].Start, g.spans[len(g.spans)-1].End
-	bins := float64(min(mostBins-2, 8*g.arrivals+1024))
+	// A small log gets few bins, unless it is short sessions far apart.
+	bins := min(mostBins-2, max(8*float64(g.arrivals)+1024, min(256, float64(g.arrivals))*(to-from)/open))
 	g.step = roundStep(max(min(2*open/float64(g.arrivals), calendar.Hour/2), (to-from)/bins, 1e-6))
 	if g.tick > 0 {
 		g.step = g.tick * max(1, math.Ceil(g.step/g.tick-1e-6))

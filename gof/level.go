@@ -46,12 +46,15 @@ func (c *checker) findCycles(l *level) {
 		c.testCycle(l, "Periodogram, daily", peak, calendar.Day, daySlots(l.visits, step))
 		l.dayShaped = l.rest
 	}
-	spectrum := l.rest.Periodogram()
-	if step <= calendar.Day && length >= 1.6*calendar.Week &&
-		c.testCycle(l, "Periodogram, weekly", spectrum.At(calendar.Week/step, 2), calendar.Week, 7) {
-		spectrum = l.rest.Periodogram()
+	if step <= calendar.Day && length >= 1.6*calendar.Week {
+		c.testCycle(l, "Periodogram, weekly", l.rest.Periodogram().At(calendar.Week/step, 2), calendar.Week, 7)
 	}
-	peak := spectrum.Strongest()
+	searched := l.rest
+	if len(c.grid.spans) > 2 && length > 2*calendar.Day && step < calendar.Day {
+		// Seen through opening hours, a slow drift looks like a cycle of about a day.
+		searched = searched.Explain(c.days())
+	}
+	peak := searched.Periodogram().Strongest()
 	period := peak.Period * step
 	// A period is known to about a fifth of a turn over the log.
 	if round := roundStep(0.8 * period); math.Abs(length/round-length/period) < 0.2 {

@@ -1,6 +1,7 @@
 package gof
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -95,16 +96,17 @@ func serial(x, artefact []float64, noun string) (*Correlogram, []evidence) {
 	for k, excused := range artefact {
 		r[k] -= max(min(r[k], max(excused, 0)), min(excused, 0))
 	}
-	describe := func(sign float64) string {
-		return fmt.Sprintf("%s (rank correlation %.2f with the one before)",
-			bySign(sign, "Successive "+noun+" come in long and short spells", "Long and short "+noun+" tend to alternate"), chart.Values[0])
+	describe := func(k int) string {
+		return fmt.Sprintf("%s (rank correlation %.2f at lag %d)",
+			bySign(chart.Values[k], "Successive "+noun+" come in long and short spells", "Long and short "+noun+" tend to alternate"), chart.Values[k], k+1)
 	}
+	strongest := slices.Index(r, slices.MaxFunc(r, func(a, b float64) int { return cmp.Compare(math.Abs(a), math.Abs(b)) }))
 	box := evidence{name: "Ljung-Box on ranks", n: n, Result: stattest.LjungBox(r, n), scale: serialScale,
-		size: math.Sqrt(max(0, floats.Dot(r, r)-testedLags/float64(n))), sought: "correlation among " + noun, found: describe(floats.Sum(r))}
+		size: math.Sqrt(max(0, floats.Dot(r, r)-testedLags/float64(n))), sought: "correlation among " + noun, found: describe(strongest)}
 	runs := evidence{name: "Runs", n: n, Result: stattest.Runs(x), scale: correlationScale, sought: "spells of long or short " + noun,
 		advisory: len(artefact) > 0 && math.Abs(artefact[0]) > 0.03}
 	runs.size = -runs.Statistic / math.Sqrt(float64(n))
-	runs.found = describe(runs.size)
+	runs.found = describe(0)
 	spells := evidence{name: "Variance ratio", n: n, Result: stattest.VarianceRatio(lags, n), scale: spellScale, sought: "long spells of like " + noun}
 	spells.size = spells.Statistic - 1
 	spells.found = fmt.Sprintf("Successive %s come in long and short spells (sums of %d ranks have %s times the variance of independent ones)",

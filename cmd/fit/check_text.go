@@ -13,6 +13,9 @@ import (
 	"github.com/queuefit/queuefit/trace"
 )
 
+// mostExplained is the number of queues beyond which each gets one line.
+const mostExplained = 5
+
 var arrivalKindWords = map[gof.ArrivalKind]string{
 	gof.Poisson:     "Poisson (random, at a steady rate)",
 	gof.Renewal:     "renewal (independent gaps of another shape)",
@@ -30,6 +33,10 @@ type checkText struct {
 
 func writeCheck(w io.Writer, log *trace.Trace, queues []checkedQueue, details bool) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	if len(queues) > mostExplained && !details {
+		writeVerdictTable(table, queues)
+		return table.Flush()
+	}
 	for i, queue := range queues {
 		if i > 0 {
 			fmt.Fprintln(table)
@@ -49,8 +56,29 @@ func writeCheck(w io.Writer, log *trace.Trace, queues []checkedQueue, details bo
 	return table.Flush()
 }
 
+func writeVerdictTable(w io.Writer, queues []checkedQueue) {
+	fmt.Fprintln(w, "\t\tarrivals\t\t\tservice\t\t\t")
+	fmt.Fprintln(w, "queue\tvisits\tsteady\tPoisson\tindependent\tsteady\tindependent\tfree of load\tarrivals to model")
+	for _, queue := range queues {
+		fmt.Fprintf(w, "%s\t%s\t", safetext.Line(queue.Name), units.Count(queue.Visits))
+		for _, finding := range queue.Findings {
+			fmt.Fprintf(w, "%s\t", finding.Verdict)
+		}
+		if queue.Verdicts[gof.PoissonArrivals] == gof.Unknown {
+			fmt.Fprintln(w, "too little data")
+		} else {
+			fmt.Fprintln(w, queue.ArrivalKinds[0])
+		}
+	}
+	fmt.Fprintln(w, "\nAdd --details for the reasons and every test, or --keep queue=NAME for one queue.")
+}
+
 func (t checkText) verdicts() {
-	fmt.Fprintf(t, "Queue %s: %s visits in %s", safetext.Line(t.Name), units.Count(t.Visits), units.Duration(t.OpenTime))
+	visits := units.Count(t.Visits) + " visits"
+	if t.Visits == 1 {
+		visits = "1 visit"
+	}
+	fmt.Fprintf(t, "Queue %s: %s in %s", safetext.Line(t.Name), visits, units.Duration(t.OpenTime))
 	if t.ClosedTime > 0 {
 		fmt.Fprintf(t, " of open time; %s set aside as closed", units.Duration(t.ClosedTime))
 	}

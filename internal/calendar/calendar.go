@@ -21,7 +21,7 @@ const (
 // The reasons for a closure.
 const (
 	ClosedHours = "closed hours" // recurs daily or weekly
-	Holiday     = "holiday"      // takes in a whole day that is usually open
+	Holiday     = "holiday"      // takes in most of a day that is usually open
 	Gap         = "gap"          // any other silence that chance cannot explain
 )
 

@@ -162,11 +162,10 @@ func reason(silence Span, regular Calendar) string {
 	if len(regular.shifts) == 0 || silence.Length() > 2*Week {
 		return Gap
 	}
-	// A holiday's silence may begin a few arrivals after its midnight.
 	for day := Day * math.Floor(regular.Wall(silence.Start)/Day); day < regular.Wall(silence.End); day += Day {
 		from, to := regular.instant(day), regular.instant(day+Day)
 		open := regular.OpenBetween(from, to)
-		if open > Hour && regular.OpenBetween(max(from, silence.Start), min(to, silence.End)) > 0.95*open {
+		if open > Hour && regular.OpenBetween(max(from, silence.Start), min(to, silence.End)) > 0.75*open {
 			return Holiday
 		}
 	}

@@ -95,7 +95,7 @@ func (s Series) Scatter() (sum float64) {
 // NoiseOver is the noise in stretches of a number of bins, for a series from
 // which some fitted parameters have been explained.
 func (s Series) NoiseOver(bins float64, fitted int) Noise {
-	blocks := s.Blocks(max(int(float64(s.Filled())/bins), 2*fitted))
+	blocks := s.Blocks(max(int(float64(s.Len())/bins), 2*fitted))
 	df := float64(max(1, blocks.Filled()-fitted))
 	return Noise{blocks.Scatter() / df, df}
 }
