@@ -25,7 +25,7 @@ func (l *log) finish() (*trace.Trace, error) {
 	}
 	rows := l.visits(t, zone)
 	if len(rows) == 0 {
-		return nil, inFile(l.paths[0], l.tally.nothingLeft())
+		return nil, kindError{inFile(l.paths[0], l.tally.nothingLeft()), ErrNoVisits}
 	}
 	l.line.Drop()
 	l.text.Drop()

@@ -51,8 +51,8 @@ func (l *log) checkMemory(p *part, bytesRead int64) error {
 	if expected == visits && bytesRead < l.bytesTotal {
 		size = "more than"
 	}
-	return fmt.Errorf("the log has %s %s visits, which need %s MB of memory, and the limit is %s MB; read a part of it with --from and --to or --keep, or raise --max-memory-mb",
-		size, units.Count(int(expected)), units.Count(int(math.Ceil(expected*BytesPerVisit/(1<<20)))), units.Count(int(l.budget>>20)))
+	return kindError{fmt.Errorf("the log has %s %s visits, which need %s MB of memory, and the limit is %s MB; read a part of it with --from and --to or --keep, or raise --max-memory-mb",
+		size, units.Count(int(expected)), units.Count(int(math.Ceil(expected*BytesPerVisit/(1<<20)))), units.Count(int(l.budget>>20))), ErrTooLarge}
 }
 
 // release returns freed columns of a large log to the system, so that the next copy does not add to the peak.

@@ -31,7 +31,10 @@ func Read(ctx context.Context, paths []string, options Options) (*trace.Trace, *
 	var empty error
 	for _, path := range s.paths {
 		err := l.readFile(path)
-		if (errors.Is(err, table.ErrEmpty) || errors.Is(err, errNoRows)) && len(s.paths) > 1 {
+		if errors.Is(err, table.ErrEmpty) || errors.Is(err, errNoRows) {
+			if err = (kindError{err, ErrNoVisits}); len(s.paths) == 1 {
+				return nil, nil, err
+			}
 			empty, err = err, l.noteEmpty(path)
 		}
 		if err != nil {

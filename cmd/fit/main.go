@@ -46,6 +46,9 @@ type exitError struct {
 	status int
 }
 
+// errReported stands in an exitError for one that the command has written in its own form.
+var errReported = errors.New("already reported")
+
 func usageErrorf(format string, args ...any) error {
 	return exitError{fmt.Errorf(format, args...), exitUsage}
 }
@@ -76,7 +79,9 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	} else if !started {
 		status = exitUsage
 	}
-	fmt.Fprintln(stderr, "fit:", safetext.Lines(err.Error()))
+	if !errors.Is(exit.error, errReported) {
+		fmt.Fprintln(stderr, "fit:", safetext.Lines(err.Error()))
+	}
 	if status == exitUsage {
 		fmt.Fprintf(stderr, "Run '%s --help' for usage and an example.\n", cmd.CommandPath())
 	}
