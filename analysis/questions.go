@@ -1,9 +1,11 @@
 package analysis
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
+	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/plan"
 )
 
@@ -36,6 +38,10 @@ func (r *Result) answerQuestions(o Options) {
 		r.Unavailable[sectionWhatIf], r.Unavailable[sectionStaffing] = why, why
 		return
 	}
+	if why := r.atypical(o); why != "" {
+		r.Unavailable[sectionWhatIf], r.Unavailable[sectionStaffing] = why, why
+		return
+	}
 	var err error
 	if r.WhatIf, err = r.whatIf(o); err != nil {
 		r.Unavailable[sectionWhatIf] = "It could not be simulated: " + err.Error() + "."
@@ -46,6 +52,20 @@ func (r *Result) answerQuestions(o Options) {
 		return
 	}
 	r.Staffing = &staffing
+}
+
+// atypicalLoad is the factor by which the model's typical period may be busier or quieter than the log.
+const atypicalLoad = 1.35
+
+// atypical says why no advice is given when the model's typical period is unlike the log.
+func (r *Result) atypical(o Options) string {
+	p, err := plan.Predict(r.Model, plan.Typical(r.Model), plan.Options{Seed: o.Seed, Effort: whatIfEffort * o.Effort, NoBands: true})
+	typical, observed := p.Total.Expected[plan.Occupancy], r.Observed[plan.Occupancy]
+	if err != nil || observed == 0 || max(typical/observed, observed/typical) <= atypicalLoad {
+		return ""
+	}
+	return fmt.Sprintf("The log has no typical period to plan for: servers were busy %s of the time, but would be %s in the pattern fitted to it. Give the volumes you expect to fit staff with --plan.",
+		units.Percent(observed), units.Percent(typical))
 }
 
 func (r *Result) whatIf(o Options) (*WhatIf, error) {

@@ -16,6 +16,8 @@ type Model struct {
 	Arrivals Arrivals  `json:"arrivals,omitzero"`
 	Service  dist.Spec `json:"service,omitzero"`
 	Patience dist.Spec `json:"patience,omitzero"`
+	// PatienceByQueue takes the place of Patience for the customers that it covers.
+	PatienceByQueue []QueuePatience `json:"patience_by_queue,omitempty"`
 
 	// Servers is the number rostered, and may be fractional. With Staffing it
 	// is the typical number, which steady-state questions use.
@@ -112,6 +114,8 @@ type Class struct {
 	Share    float64   `json:"share"`
 	Service  dist.Spec `json:"service,omitzero"`
 	Patience dist.Spec `json:"patience,omitzero"`
+	// PatienceByQueue goes with the class's own Patience.
+	PatienceByQueue []QueuePatience `json:"patience_by_queue,omitempty"`
 	// HeadStart is added to the time waited when first come, first served picks
 	// the next customer.
 	HeadStart float64 `json:"head_start,omitempty"`

@@ -91,7 +91,7 @@ func (m Model) Validate() error {
 	c := &checker{err: checkFormat(m.Format)}
 	c.arrivals("arrivals", m.Arrivals)
 	c.duration("service", m.Service)
-	c.duration("patience", m.Patience)
+	c.patience("", m.Patience, m.PatienceByQueue)
 	c.servers(m)
 	c.leaving(m)
 	c.source(m)
@@ -220,7 +220,7 @@ func (c *checker) classes(m Model) {
 		key := item("classes", i)
 		c.positive(key+".share", class.Share)
 		c.duration(key+".service", class.Service)
-		c.duration(key+".patience", class.Patience)
+		c.patience(key+".", class.Patience, class.PatienceByQueue)
 		c.amount(key+".head_start", class.HeadStart)
 		c.require(class.HeadStart == 0 || m.Discipline == "" || m.Discipline == FCFS, key+".head_start", `needs the discipline "fcfs"`)
 		total, names[i] = total+class.Share, class.Name

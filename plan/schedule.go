@@ -119,7 +119,7 @@ func adapted(m model.Model, rows []trace.PlanRow, o Options) (model.Model, error
 	if err := m.Complete(); err != nil {
 		return m, err
 	}
-	return forecast.WithPatienceScaled(m, o.ScalePatience), nil
+	return m.WithPatienceScaled(o.ScalePatience), nil
 }
 
 // interval is a row with the what-if factors applied, and without its times.

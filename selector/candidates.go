@@ -61,7 +61,7 @@ func (c *contest) entrants() []*entrant {
 	add(fittedName, "The shapes and parts found in the log; the queue carries over between intervals.",
 		func(m model.Model, _ *forecast.Tally) model.Model { m.Retrial = nil; return m })
 	if full.Retrial != nil {
-		add("Fitted model with redials", "The same with redials. All attempts are given here, so they change what-if answers and not this score.", unchanged)
+		add("Fitted model with redials", "The shapes and parts found, redials too. The test is given all attempts, so redials change what-if answers and not this score.", unchanged)
 	}
 	return list
 }
@@ -70,7 +70,7 @@ func calibrated(tunes tuning) *entrant {
 	e := &entrant{reduce: unchanged, tunes: tunes, Candidate: Candidate{Name: "Calibrated model",
 		Description: "All parts found, with the share of servers who really take work tuned to past waits."}}
 	if tunes == tunesPauses {
-		e.Name, e.Description = "Calibrated model with pauses", "The same, and servers pause after a service when nobody is waiting."
+		e.Name, e.Description = "Calibrated model with pauses", "All parts found, and servers who pause when nobody is waiting; their pauses and availability are tuned to past waits."
 	}
 	return e
 }
@@ -128,6 +128,7 @@ func (c *contest) partsOf(m model.Model) []string {
 	}{
 		{wordPatience, !m.Patience.IsZero()},
 		{wordRedials, m.Retrial != nil},
+		{"the effect of the queue on patience", slices.ContainsFunc(listsByQueue(&m), func(l *[]model.QueuePatience) bool { return *l != nil })},
 		{"idle capacity", m.Availability != 0},
 		{"the hand-over", m.Handover > 0},
 		{"pauses", !m.Pauses.IsZero()},

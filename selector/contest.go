@@ -130,7 +130,7 @@ func (c *contest) run() ([]*entrant, error) {
 			return nil, err
 		}
 	}
-	if c.WaitsInferred || c.ServersAtLeast || c.Model.Discipline == model.ProcessorSharing || c.Model.Frame > 0 {
+	if c.WaitsInferred || c.Model.Discipline == model.ProcessorSharing || c.Model.Frame > 0 {
 		return entrants, nil
 	}
 	idle := c.Finding(partAvailability).Status == statusFound

@@ -39,7 +39,7 @@ const (
 
 // findingOrder is the order in which a reader meets the parts. Others follow.
 var findingOrder = []string{partArrivals, partService, partServers, partStaffing, partAvailability, partHandover, partPauses,
-	partPatience, partTimeout, partBalking, partCapacity, partRetrial, partPopulation}
+	partPatience, partPatienceByQueue, partTimeout, partBalking, partCapacity, partRetrial, partPopulation}
 
 // The values of Finding.Status.
 const (
@@ -123,6 +123,7 @@ var identifySteps = []func(*identifier){
 	(*identifier).findBatches,
 	(*identifier).findDiscipline,
 	(*identifier).findClasses,
+	(*identifier).findDiscouragement,
 	(*identifier).findSources,
 	(*identifier).findFrames,
 	(*identifier).findEnvironment,

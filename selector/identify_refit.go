@@ -34,7 +34,7 @@ func refit(s Structure, train *trace.Trace) model.Model {
 	if estimated(partPatience) {
 		m.Patience = refitShape(patienceSample(train), s.PatienceSample.Rounding, m.Patience)
 	}
-	m = refitClasses(m, s, log)
+	m = refitDiscouragement(refitClasses(m, s, log), s, log)
 	if estimated(partAvailability) {
 		if share := recent.Availability(s.Roster).Share.Value; share > 0 {
 			m.Availability = min(1, share)

@@ -90,7 +90,7 @@ func threshold(log *trace.Trace, m model.Model) float64 {
 
 // choose holds the contest, and puts its winner, fitted on the whole log, in the choice.
 func (c *contest) choose(choice *Choice, total *forecast.Tally) (forecasts map[*slot]*plan.Forecast, pace float64, err error) {
-	if len(c.blocks) >= fewestBlocks {
+	if len(c.blocks) >= fewestBlocks && !c.ServersAtLeast {
 		c.makeFolds()
 	}
 	if len(c.folds) == 0 {
@@ -131,6 +131,8 @@ func (c *contest) choose(choice *Choice, total *forecast.Tally) (forecasts map[*
 func (c *contest) untested() *Selection {
 	s := &Selection{Chosen: fittedName, Trust: trustUnknown, Reason: "It has the parts that the log shows. No other model could be scored against it."}
 	switch {
+	case c.ServersAtLeast:
+		s.TrustNote = "The log shows no queueing, so there are no waits to test the model on, and its number of servers is only a lower bound."
 	case len(c.blocks) < fewestBlocks:
 		s.TrustNote = fmt.Sprintf("The log is too short to test the model on unseen data: that takes at least %d visits, over %d or more intervals with servers on duty.",
 			2*fewestBlocks*leastBlockVisits, fewestBlocks)

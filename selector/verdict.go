@@ -125,12 +125,12 @@ func (c *contest) chanceError(winner *entrant) (float64, error) {
 }
 
 func (c *contest) trust(s *Selection, winner, average *entrant) (level, note string) {
-	e, per := winner.score.mean, "day"
+	e, per := winner.score.mean, "for each day"
 	if !c.daily {
-		per = units.Duration(s.Block)
+		per = "for each " + units.Duration(s.Block)
 	}
-	note = fmt.Sprintf("On data it had not seen, the model was off by %s per %s on average; chance alone would give %s.",
-		units.Percent(e), per, units.Percent(s.ChanceError))
+	note = fmt.Sprintf("On data it had not seen, the model's figures %s were off by %.0f%% on average; chance alone would give %.0f%%.",
+		per, 100*e, 100*s.ChanceError)
 	worst := 0.0
 	for _, kpiError := range winner.score.byKPI {
 		worst = max(worst, kpiError)

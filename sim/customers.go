@@ -112,6 +112,11 @@ func (e *engine) admit(st *station, id int32) {
 	e.enqueue(&st.queue, id)
 	limit := never
 	if law := st.patience[c.Class]; law != nil {
+		for _, entry := range st.byQueue[c.Class] {
+			if st.queue.length > entry.Waiting { // the queue has this customer in it
+				law = entry.Patience.Distribution
+			}
+		}
 		limit, c.Outcome = e.duration(law, c.key.fork(forPatience), 1), trace.Abandoned
 	}
 	if timeout := e.model.Timeout; timeout > 0 && timeout < limit {

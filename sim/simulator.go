@@ -43,7 +43,9 @@ type Simulator struct {
 type layout struct {
 	// service and patience are by class; patience is nil for those who never give up.
 	service, patience []dist.Distribution
-	meanService       float64
+	// byQueue is, by class, the patience that depends on the queue found.
+	byQueue     [][]model.QueuePatience
+	meanService float64
 	// rostered is the number of servers, or +Inf.
 	rostered float64
 	capacity int
@@ -111,12 +113,19 @@ func (s *Simulator) addStation(index int, station model.Station) {
 	if station.UnlimitedServers {
 		l.rostered = math.Inf(1)
 	}
-	addClass := func(service, patience dist.Spec) {
+	addClass := func(service, patience dist.Spec, byQueue ...model.QueuePatience) {
+		if patience.IsZero() {
+			byQueue = m.PatienceByQueue
+		}
+		if !station.Patience.IsZero() {
+			byQueue = nil
+		}
+		l.byQueue = append(l.byQueue, byQueue)
 		l.service = append(l.service, firstGiven(station.Service, service, m.Service))
 		l.patience = append(l.patience, firstGiven(station.Patience, patience, m.Patience))
 	}
 	for _, class := range m.Classes {
-		addClass(class.Service, class.Patience)
+		addClass(class.Service, class.Patience, class.PatienceByQueue...)
 	}
 	for _, source := range m.Sources {
 		addClass(source.Service, dist.Spec{})

@@ -89,6 +89,9 @@ func mergeAlike(m *model.Model) {
 	if m.Classes = slices.Clone(m.Classes); len(m.Classes) > 0 {
 		for i := range m.Classes {
 			c := &m.Classes[i]
+			if c.Patience.IsZero() {
+				c.PatienceByQueue = m.PatienceByQueue
+			}
 			c.Service, c.Patience = orModel(c.Service, m.Service), orModel(c.Patience, m.Patience)
 			other := *c
 			other.Name, other.Share = m.Classes[0].Name, m.Classes[0].Share
@@ -96,6 +99,7 @@ func mergeAlike(m *model.Model) {
 		}
 		m.Service, m.Patience = dist.Spec{}, dist.Spec{}
 		if alike {
+			m.PatienceByQueue = m.Classes[0].PatienceByQueue
 			m.Service, m.Patience, m.Classes = m.Classes[0].Service, m.Classes[0].Patience, nil
 		}
 	}

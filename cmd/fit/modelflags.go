@@ -178,8 +178,6 @@ func (f *modelFlags) applyCounts(m *model.Model) {
 // withMeanPatience scales every patience by one factor, so that the mean over
 // the customers who have one is mean. A mean of 0 removes impatience.
 func withMeanPatience(m model.Model, mean float64) model.Model {
-	m.Classes, m.Stations = slices.Clone(m.Classes), slices.Clone(m.Stations)
-	all := []*dist.Spec{&m.Patience}
 	total, weights := 0.0, 0.0
 	add := func(own dist.Spec, weight float64) {
 		if own.IsZero() {
@@ -189,25 +187,19 @@ func withMeanPatience(m model.Model, mean float64) model.Model {
 			total, weights = total+weight*own.Mean(), weights+weight
 		}
 	}
-	for i, class := range m.Classes {
-		all = append(all, &m.Classes[i].Patience)
+	for _, class := range m.Classes {
 		add(class.Patience, class.Share)
 	}
-	for i, station := range m.Stations {
-		all = append(all, &m.Stations[i].Patience)
+	for _, station := range m.Stations {
 		add(station.Patience, 1)
 	}
 	if weights == 0 {
 		add(m.Patience, 1)
 	}
-	for _, patience := range all {
-		if mean == 0 {
-			*patience = dist.Spec{}
-		} else if !patience.IsZero() {
-			patience.Distribution = patience.Scaled(mean * weights / total)
-		}
+	if weights > 0 {
+		return m.WithPatienceScaled(mean * weights / total)
 	}
-	if weights == 0 && mean > 0 {
+	if mean > 0 {
 		m.Patience.Distribution = dist.Exponential{Rate: 1 / mean}
 	}
 	return m

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/sim"
 )
@@ -103,7 +102,7 @@ func (s Scenario) perturbed(u model.Uncertainty, r *rand.Rand) Scenario {
 	if u == (model.Uncertainty{}) {
 		return s
 	}
-	s.Model = WithPatienceScaled(s.Model, math.Exp(u.Patience*r.NormFloat64()))
+	s.Model = s.Model.WithPatienceScaled(math.Exp(u.Patience*r.NormFloat64()))
 	demand, service := u.Demand*r.NormFloat64(), u.Service*r.NormFloat64()
 	meanService := s.Model.MeanService()
 	s.Schedule = slices.Clone(s.Schedule)
@@ -123,21 +122,6 @@ func (s Scenario) perturbed(u model.Uncertainty, r *rand.Rand) Scenario {
 		in.MeanService = cmp.Or(in.MeanService, meanService) * math.Exp(pace)
 	}
 	return s
-}
-
-// WithPatienceScaled multiplies the patience of every class by factor.
-func WithPatienceScaled(m model.Model, factor float64) model.Model {
-	scale := func(s *dist.Spec) {
-		if !s.IsZero() && factor != 1 {
-			s.Distribution = s.Scaled(factor)
-		}
-	}
-	m.Classes = slices.Clone(m.Classes)
-	scale(&m.Patience)
-	for i := range m.Classes {
-		scale(&m.Classes[i].Patience)
-	}
-	return m
 }
 
 // Around widens the band to hold the expected values, which a rare event can leave outside.

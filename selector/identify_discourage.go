@@ -1,0 +1,135 @@
+package selector
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/queuefit/queuefit/estimate"
+	"github.com/queuefit/queuefit/internal/evidence"
+	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/model"
+	"github.com/queuefit/queuefit/trace"
+)
+
+const partPatienceByQueue = "patience_by_queue"
+
+const (
+	// The evidence needed: a log-rank statistic, and a hazard ratio either way.
+	discouragedZ     = 4.5
+	discouragedRatio = 1.25
+	// Each range of queue lengths has at least this many who gave up.
+	fewestPerRange = 150
+	mostRanges     = 4
+	// discouragementVisits bounds the latest part of the log that is used.
+	discouragementVisits = 100_000
+)
+
+// queued is the latest rows of a log, with the queue that each found and its
+// index in the model's classes with a patience of their own, or one past them.
+type queued struct {
+	*trace.Trace
+	found   []int
+	stratum func(row int) int
+}
+
+func queuedOf(log evidence.Log, m *model.Model, classes evidence.Classes) queued {
+	first := max(0, log.Len()-discouragementVisits)
+	recent := log.Between(log.Arrival[first], math.Inf(1))
+	first = log.Len() - recent.Len()
+	own := make([]int, len(classes.Names))
+	for k, name := range classes.Names {
+		if own[k] = slices.IndexFunc(m.Classes, func(c model.Class) bool { return c.Name == name && !c.Patience.IsZero() }); own[k] < 0 {
+			own[k] = len(m.Classes)
+		}
+	}
+	return queued{recent, evidence.QueueFound(recent), func(row int) int {
+		if len(own) == 0 || classes.Of(first+row) < 0 {
+			return len(m.Classes)
+		}
+		return own[classes.Of(first+row)]
+	}}
+}
+
+// sample is the patience of a stratum's visits in range i of a list.
+func (q queued) sample(stratum int, ranges []model.QueuePatience, i int) estimate.Sample {
+	durations := trace.Trace{Arrival: q.Arrival, Wait: q.Wait, Outcome: q.Outcome, DurationResolution: q.DurationResolution}
+	return patienceSample(durations.Filter(func(row int) bool {
+		return q.stratum(row) == stratum && q.found[row] >= ranges[i].Waiting && (i+1 == len(ranges) || q.found[row] < ranges[i+1].Waiting)
+	}))
+}
+
+// ranges splits the queue lengths so that about as many of a stratum gave up in each.
+func (q queued) ranges(stratum int) []model.QueuePatience {
+	var found []int
+	for row, outcome := range q.Outcome {
+		if outcome == trace.Abandoned && q.Wait[row] > 0 && q.stratum(row) == stratum {
+			found = append(found, q.found[row])
+		}
+	}
+	slices.Sort(found)
+	ranges, begun := []model.QueuePatience{{}}, 0
+	for k := range found {
+		if k-begun >= max(fewestPerRange, len(found)/(mostRanges+1)) && len(found)-k >= fewestPerRange && found[k] > found[k-1] && len(ranges) < mostRanges {
+			ranges, begun = append(ranges, model.QueuePatience{Waiting: found[k]}), k
+		}
+	}
+	if len(ranges) == 1 {
+		return nil
+	}
+	return ranges
+}
+
+// listsByQueue are the model's lists, in the order of the strata.
+func listsByQueue(m *model.Model) []*[]model.QueuePatience {
+	m.Classes = slices.Clone(m.Classes)
+	var lists []*[]model.QueuePatience
+	for i := range m.Classes {
+		lists = append(lists, &m.Classes[i].PatienceByQueue)
+	}
+	return append(lists, &m.PatienceByQueue)
+}
+
+// findDiscouragement fits a patience for each range of queue lengths, when those
+// who find a long queue, and can see or are told so, give up at another rate.
+func (id *identifier) findDiscouragement() {
+	if id.Patience == nil || id.Finding(partPatience).Status != statusFound || id.pinned(partPatienceByQueue, Estimate{}) {
+		return
+	}
+	q := queuedOf(id.log, &id.Model, id.basis.classes)
+	d := evidence.Discouraged(q.Trace, q.found, len(id.Model.Classes)+1, q.stratum)
+	fitted := false
+	if math.Abs(d.Z) >= discouragedZ && max(d.HazardRatio.Value, 1/d.HazardRatio.Value) >= discouragedRatio {
+		for stratum, list := range listsByQueue(&id.Model) {
+			*list = q.ranges(stratum)
+			for i := range *list {
+				sample := q.sample(stratum, *list, i)
+				sample.Rounding, fitted = id.PatienceSample.Rounding, true
+				_, (*list)[i].Patience = id.rank(&sample, "waits before giving up", id.pins.PatienceFamily)
+			}
+		}
+	}
+	if !fitted {
+		id.record(partPatienceByQueue, statusAbsent, "How soon people give up does not clearly depend on the queue that they find.")
+		return
+	}
+	id.record(partPatienceByQueue, statusFound,
+		fmt.Sprintf("%ss who find %d or more waiting give up %s times as fast as others who have waited as long, as when a queue can be seen or is announced. Each range of queue lengths has its own patience.",
+			capitalised(id.nouns.customer), d.Long, units.Number(d.HazardRatio.Value)),
+		intervalEstimate("giving up behind a long queue over a short one", unitNumber, d.HazardRatio))
+}
+
+// refitDiscouragement estimates the patience of each range from a prefix of the log.
+func refitDiscouragement(m model.Model, s Structure, log evidence.Log) model.Model {
+	if s.Finding(partPatienceByQueue).Status != statusFound {
+		return m
+	}
+	q := queuedOf(log, &m, s.basis.classes)
+	for stratum, list := range listsByQueue(&m) {
+		*list = slices.Clone(*list)
+		for i, entry := range *list {
+			(*list)[i].Patience = refitShape(q.sample(stratum, *list, i), s.PatienceSample.Rounding, entry.Patience)
+		}
+	}
+	return m
+}
