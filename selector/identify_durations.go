@@ -111,6 +111,24 @@ func (id *identifier) rank(s *estimate.Sample, what, family string) (*estimate.R
 	return &ranking, ranking.Best.Distribution
 }
 
+// withSampleMean scales a fit to the mean of its sample. Maximum likelihood can
+// miss that by a percent or more, and near full load waits would be off by ten
+// times as much. Under a coarse tick the fit's own mean is the better one.
+func withSampleMean(fit dist.Spec, s estimate.Sample) dist.Spec {
+	total, events := exposureOf(s)
+	mean := total / events
+	switch s.Rounding {
+	case estimate.RoundDown:
+		mean += s.Resolution / 2
+	case estimate.RoundUp:
+		mean -= s.Resolution / 2
+	}
+	if !(mean > 3*s.Resolution) || fit.Family() == "deterministic" {
+		return fit
+	}
+	return dist.Spec{Distribution: fit.Scaled(mean / fit.Mean())}
+}
+
 func shapeOf(ranking *estimate.Ranking) string {
 	if ranking == nil {
 		return "With so few, the shape is taken to be exponential."
@@ -124,6 +142,7 @@ func (id *identifier) findService() {
 	total, events := exposureOf(id.ServiceSample)
 	if total > 0 {
 		id.Service, id.Model.Service = id.rank(&id.ServiceSample, "service times", id.pins.ServiceFamily)
+		id.Model.Service = withSampleMean(id.Model.Service, id.ServiceSample)
 	}
 	switch {
 	case !id.pins.Service.IsZero():

@@ -29,7 +29,9 @@ func refit(s Structure, train *trace.Trace) model.Model {
 	estimated := func(part string) bool { return s.Finding(part).Status == statusFound }
 
 	if estimated(partService) && !s.basis.reshapedService {
-		m.Service = refitShape(serviceSample(train, s.basis.longestService), s.ServiceSample.Rounding, m.Service)
+		sample := serviceSample(train, s.basis.longestService)
+		sample.Rounding = s.ServiceSample.Rounding
+		m.Service = withSampleMean(refitShape(sample, sample.Rounding, m.Service), sample)
 	}
 	if estimated(partPatience) {
 		m.Patience = refitShape(patienceSample(train), s.PatienceSample.Rounding, m.Patience)

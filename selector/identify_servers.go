@@ -3,6 +3,7 @@ package selector
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/queuefit/queuefit/internal/calendar"
 	"github.com/queuefit/queuefit/internal/evidence"
@@ -238,6 +239,10 @@ func (id *identifier) findAvailability() {
 		id.warn("%s of the work was done beyond the %ss said to be on duty. Check the roster or the pinned number; one %s may also take several %ss at once.",
 			units.Percent(a.Beyond), server, server, id.nouns.visit)
 	}
+	if a.Alone >= 10 && 2*a.Delayed > a.Alone {
+		id.warn("%s of the %s that found nobody else present still had to wait. Something other than busy %ss delays them, such as menus, ringing or other work, so do not rely on the staffing answer.",
+			units.Percent(float64(a.Delayed)/float64(a.Alone)), counted(a.Alone, id.nouns.visit), server)
+	}
 	switch {
 	case a.Found:
 		id.Model.Availability = a.Share.Value
@@ -245,6 +250,9 @@ func (id *identifier) findAvailability() {
 			id.nouns.visit, units.Percent(a.Share.Value), server), intervalEstimate(name, unitShare, a.Share))
 	case a.QueuedTime < 5*id.log.MeanService:
 		id.record(partAvailability, statusUnknown, fmt.Sprintf("There was too seldom a queue to see whether %ss stand idle during one.", server))
+	case a.Share.Value < 0.85:
+		id.record(partAvailability, statusUnknown, fmt.Sprintf("While a %s was waiting, %s of the %ss on duty were at work, but the log has too few real queues to go by.",
+			id.nouns.visit, units.Percent(a.Share.Value), server))
 	default:
 		id.record(partAvailability, statusAbsent, fmt.Sprintf("While a %s was waiting, %s of the %ss on duty were at work: no clear shortfall.",
 			id.nouns.visit, units.Percent(min(1, a.Share.Value)), server))
@@ -277,7 +285,8 @@ func (id *identifier) findStaffing() {
 			low, high = min(low, servers), max(high, servers)
 		}
 	}
-	if high < 1.1*low && high-low < 0.5 {
+	// A log of a few sessions has closed cells that its arrivals know nothing of.
+	if high < 1.1*low && high-low < 0.5 || id.Model.Arrivals.Profile == nil && slices.Contains(profile.Values, 0) {
 		id.record(partStaffing, statusAbsent, fmt.Sprintf("The number of %ss on duty changes, but in no regular pattern.", server))
 		return
 	}

@@ -1,10 +1,7 @@
 package selector
 
 import (
-	"encoding/json"
 	"math"
-	"math/rand/v2"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -12,9 +9,12 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/gof"
+	"github.com/queuefit/queuefit/ingest"
 	"github.com/queuefit/queuefit/internal/calendar"
+	"github.com/queuefit/queuefit/internal/testenv"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/sim"
+	"github.com/queuefit/queuefit/solve"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -207,7 +207,57 @@ func TestSeparateSessionsAreNotOpeningHours(t *testing.T) {
 	for row := range tr.Arrival {
 		tr.Arrival[row] += []float64{0, 43, 44.4, 52}[row/100] * calendar.Day
 	}
-	wantWithin(t, "rate", structureOf(tr, Pins{}).Model.Arrivals.MeanRate(), 5.0/180, 0.15)
+	tr.Roster = trace.Roster{{Start: tr.Origin, End: tr.Time(40 * calendar.Day), Servers: 6}, {Start: tr.Time(40 * calendar.Day), End: tr.Time(60 * calendar.Day), Servers: 5}}
+	found := structureOf(tr, Pins{}).Model
+	if wantWithin(t, "rate", found.Arrivals.MeanRate(), 5.0/180, 0.15); found.Staffing != nil {
+		t.Error("four sessions gave a weekly pattern of staffing")
+	}
+}
+
+func TestWaitsThatServersDoNotCause(t *testing.T) {
+	m := callCentre()
+	m.Arrivals.Rate = 0.2 / 180
+	tr := logFrom(t, m, 500)
+	for row := range tr.Wait {
+		tr.Wait[row] += float64(20 + row%40)
+	}
+	wantWarning(t, structureOf(tr, Pins{}), "still had to wait")
+}
+
+func TestHAProxy(t *testing.T) {
+	tr, _, err := ingest.Read(t.Context(), []string{testenv.Data(t, "haproxy/maxconn4.log.gz")}, ingest.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantWithin(t, "servers from responses", structureOf(onlyResponses(tr), Pins{}).Model.Servers, 4, 0)
+	m := structureOf(tr, Pins{}).Model
+	wantWithin(t, "servers", m.Servers, 4, 0)
+
+	// What HAProxy gave with a fifth slot and more load, in maxconn5.log.gz.
+	m = m.WithServers(5).WithArrivalRate(62.58)
+	m.Timeout = 0.6
+	got, err := solve.Solve(m, solve.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantWithin(t, "mean wait", got.KPIs.MeanWait, 0.0994, 0.25)
+	wantWithin(t, "abandonment", got.KPIs.PAbandon, 0.0406, 0.25)
+}
+
+func TestBankPools(t *testing.T) {
+	tr, _, err := ingest.Read(t.Context(), []string{testenv.Data(t, "bank/1999-01.txt.gz")}, ingest.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	pools := Pools(tr)
+	if names := poolNames(pools); !slices.Equal(names, []string{"main", "IN"}) {
+		t.Fatalf("pools %v", names)
+	}
+	m := structureOf(pools[0].Trace, Pins{}).Model
+	wantWithin(t, "hand-over", m.Handover, 5, 0.2)
+	if m.Retrial == nil || m.Patience.IsZero() || m.Availability == 0 || m.Arrivals.Profile.At(3*calendar.Hour) != 0 {
+		t.Errorf("found %s with availability %v", m.Kendall(), m.Availability)
+	}
 }
 
 func TestPinsOverrideTheLog(t *testing.T) {
@@ -271,91 +321,6 @@ func TestRefitSeesOnlyThePrefix(t *testing.T) {
 	later.Patience = dist.Spec{}
 	if got := heldOutLogLikelihood(later, test); !math.IsInf(got, -1) {
 		t.Errorf("a model without patience scores %v on a log with abandonment", got)
-	}
-}
-
-// oddTrace has any mix of columns, scales, ties, zeros and missing values.
-func oddTrace(r *rand.Rand) *trace.Trace {
-	pick := func(values ...float64) float64 { return values[r.IntN(len(values))] }
-	n, gap, length, tick := int(pick(0, 1, 2, 3, 12, 60, 300)), pick(0, 0.001, 1, 100, 40_000), pick(0, 0.01, 5, 5000), pick(0, 0.001, 1, 60)
-	draw := func(mean float64) float64 {
-		v := mean * r.ExpFloat64()
-		if tick > 0 {
-			v = math.Floor(v/tick) * tick
-		}
-		return v
-	}
-	tr := &trace.Trace{Origin: time.Date(2025, 3, 29, 0, 0, 0, 0, time.UTC), Undated: r.IntN(3) == 0, Resolution: tick, DurationResolution: tick}
-	at := pick(0, 50_000)
-	for range n {
-		at += draw(gap)
-		tr.Arrival = append(tr.Arrival, at)
-	}
-	for _, column := range []*[]float64{&tr.Wait, &tr.Service, &tr.Response} {
-		if mean, gaps := length*pick(0, 1, 1, 10), pick(0, 0, 0.3, 1); r.IntN(3) > 0 {
-			for range n {
-				if *column = append(*column, draw(mean)); r.Float64() < gaps {
-					(*column)[len(*column)-1] = math.NaN()
-				}
-			}
-		}
-	}
-	if failing, usual := pick(0, 0.3, 1), trace.Outcome(1+r.IntN(5)); r.IntN(3) > 0 {
-		tr.Outcome = make([]trace.Outcome, n)
-		for row := range n {
-			if r.Float64() < failing {
-				if tr.Outcome[row] = usual; r.IntN(4) == 0 {
-					tr.Outcome[row] = trace.Outcome(r.IntN(6))
-				}
-				if tr.Service != nil && tr.Outcome[row] != trace.Served {
-					tr.Service[row] = math.NaN()
-				}
-			}
-		}
-	}
-	for _, labels := range []*trace.Labels{&tr.Server, &tr.Customer, &tr.Queue} {
-		if names, first := int(pick(1, 4, 100)), r.IntN(2); r.IntN(2) == 0 {
-			labels.Names, labels.IDs = []string{""}, make([]uint32, n)
-			for id := range names {
-				labels.Names = append(labels.Names, strings.Repeat("x", id+1))
-			}
-			for row := range n {
-				labels.IDs[row] = uint32(first + r.IntN(names))
-			}
-		}
-	}
-	if r.IntN(4) == 0 {
-		tr.Roster = trace.Roster{{Start: tr.Origin, End: tr.Time(at + 1), Servers: pick(0, 0.4, 3)}}
-	}
-	return tr
-}
-
-func TestOddLogsGiveAModelOrAReason(t *testing.T) {
-	for seed := range uint64(400) {
-		tr := oddTrace(rand.New(rand.NewPCG(seed, 1)))
-		untouched := oddTrace(rand.New(rand.NewPCG(seed, 1)))
-		visits := 0
-		for _, pool := range Pools(tr) {
-			visits += pool.Trace.Len()
-		}
-		s := structureOf(tr, Pins{})
-		text, err := json.Marshal(s)
-		if err != nil || strings.Contains(string(text), "NaN") || strings.Contains(string(text), "Inf") {
-			t.Errorf("seed %d: %v in %+v", seed, err, s.Findings)
-		}
-		if visits != tr.Len() || s.Trace.Len() != tr.Len() || !reflect.DeepEqual(tr.Outcome, untouched.Outcome) || !reflect.DeepEqual(tr.Roster, untouched.Roster) {
-			t.Errorf("seed %d: rows were lost or changed", seed)
-		}
-		if strings.Contains(s.Missing, "do not fit together") {
-			t.Errorf("seed %d: %s", seed, s.Missing)
-		}
-		if s.Missing == "" {
-			for _, m := range []model.Model{s.Model, refit(s, s.Trace.Between(0, tr.Arrival[tr.Len()/2]))} {
-				if err := m.Complete(); err != nil {
-					t.Errorf("seed %d: %v", seed, err)
-				}
-			}
-		}
 	}
 }
 

@@ -144,6 +144,9 @@ type Availability struct {
 	Found bool
 	// Beyond is the share of all time in service that the roster has no room for.
 	Beyond float64
+	// Alone counts the visits that found the system empty, and Delayed those of
+	// them that had a real wait all the same.
+	Alone, Delayed int
 }
 
 // Availability compares the number in service with a roster. Its interval treats
@@ -163,6 +166,11 @@ func (l Log) Availability(roster trace.Roster) Availability {
 	l.sweep(func(e event, s state, elapsed float64) {
 		if e.kind == arrives {
 			batch = int(e.row) * batches / l.Len()
+			if s.present() == 0 {
+				if a.Alone++; l.wait(int(e.row)) > l.realWait() {
+					a.Delayed++
+				}
+			}
 		}
 		from, busy := e.at-elapsed, float64(s.busy)
 		worked += busy * elapsed
@@ -200,6 +208,6 @@ func (l Log) Availability(roster trace.Roster) Availability {
 	standardError := math.Sqrt(squares*float64(filled)/float64(max(filled-1, 1))) / total
 	a.Share = Around(share, standardError)
 	blur := 0.5 * l.Tick / max(l.MeanService, l.Tick, 1e-9)
-	a.Found = filled >= 5 && share > 0 && idle/total > 0.02+blur && 1-share > max(0.03, Significant*standardError)
+	a.Found = filled >= 5 && share > 0.1 && idle/total > 0.02+blur && 1-share > max(0.03, Significant*standardError)
 	return a
 }

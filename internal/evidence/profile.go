@@ -69,16 +69,17 @@ func (f folded) regular() bool {
 	return closed <= floats.Sum(f.open)
 }
 
-// exposure is the time over which each cell's arrivals came. Holidays are left
-// out, but under regular hours one special opening does not make a cell busy.
-func (f folded) exposure() []float64 {
-	exposure, regular := slices.Clone(f.open), f.regular()
-	for k, open := range f.open {
-		if regular && open > 0 && open < f.closed[k] {
-			exposure[k] += f.closed[k]
+// typical closes the cells that regular hours usually close, so that one
+// special opening does not make them busy every week. Holidays count for nothing.
+func (f folded) typical() folded {
+	if f.regular() {
+		for k, open := range f.open {
+			if open < f.closed[k] {
+				f.open[k], f.closed[k], f.amount[k] = 0, f.closed[k]+open, 0
+			}
 		}
 	}
-	return exposure
+	return f
 }
 
 // KeepsHours reports whether the system closes at regular times. A log of a few
@@ -107,14 +108,14 @@ func (l Log) foldArrivals(f Folding, retrial *model.Retrial) folded {
 			}
 		}
 	}
-	return l.fold(f, grid, counts)
+	return l.fold(f, grid, counts).typical()
 }
 
 // WeekdaysDiffer reports whether some day of the week is clearly, and by a tenth
 // or more, busier or quieter than the average day.
 func (l Log) WeekdaysDiffer() bool {
 	days := l.foldArrivals(Folding{Step: calendar.Day / 24, Period: calendar.Week}, nil)
-	exposure := days.exposure()
+	exposure := days.open
 	var counts, times [24]float64
 	for k, seconds := range exposure {
 		if exposure[k] == 0 {
@@ -144,7 +145,7 @@ func (l Log) WeekdaysDiffer() bool {
 // get the rate of their time of day, else the mean rate, or zero if unseenClosed.
 func (l Log) ArrivalProfile(f Folding, retrial *model.Retrial, unseenClosed bool) *model.Profile {
 	cells := l.foldArrivals(f, retrial)
-	counts, exposure := cells.amount, cells.exposure()
+	counts, exposure := cells.amount, cells.open
 	for k, count := range counts {
 		counts[k] = max(0, count)
 	}
@@ -245,23 +246,23 @@ func kernelRatio(counts, expected []float64, width float64) (ratios []float64, f
 func (l Log) StaffingProfile(f Folding, typical float64) *model.Profile {
 	grid := NewGrid(l.Arrival[0], l.Arrival[l.Len()-1], f.Step)
 	n := f.cells()
-	worked, open, values := make([]float64, n), make([]float64, n), make([]float64, n)
+	worked, values, open := make([]float64, n), make([]float64, n), make([]float64, grid.Slots)
 	for _, shift := range l.Roster {
 		from, to := l.Seconds(shift.Start), l.Seconds(shift.End)
 		grid.split(from, to, func(slot int, _ float64) {
 			worked[l.cell(grid, slot, n)] += shift.Servers * l.OpenBetween(max(from, grid.At(slot)), min(to, grid.At(slot+1)))
 		})
 	}
-	floats.AddConst(typical, values)
-	for slot := range grid.Slots {
-		cell := l.cell(grid, slot, n)
-		values[cell] = 0
-		open[cell] += l.OpenBetween(grid.At(slot), grid.At(slot+1))
+	for slot := range open {
+		open[slot] = l.OpenBetween(grid.At(slot), grid.At(slot+1))
 	}
-	for k, seconds := range open {
+	cells := l.fold(f, grid, open).typical()
+	for k, seconds := range cells.amount {
 		if seconds > 0 {
 			// Demand with nobody ever on duty would wait for ever, and in the log it did not.
 			values[k] = max(1, math.Round(100*worked[k]/seconds)/100)
+		} else if cells.closed[k] == 0 {
+			values[k] = typical
 		}
 	}
 	return &model.Profile{Step: f.Step, Values: values}

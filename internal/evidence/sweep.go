@@ -30,6 +30,9 @@ type state struct {
 
 func (s state) present() int { return s.busy + s.waiting }
 
+// realWait is the longest wait that ringing or rounding could explain.
+func (l Log) realWait() float64 { return max(l.slack(), 2*l.Handover, l.floorWait) }
+
 // sweep replays the log. It calls visit for each event in order of time, with
 // the state that held for the elapsed seconds before it. Memory grows only with
 // the number present.
@@ -41,7 +44,7 @@ func (l Log) sweep(visit func(e event, before state, elapsed float64)) {
 		pending  eventHeap
 		s        state
 		now      = l.Arrival[0]
-		realWait = max(l.slack(), 2*l.Handover, l.floorWait)
+		realWait = l.realWait()
 	)
 	for next := 0; next < l.Len() || len(pending) > 0; {
 		var e event
