@@ -20,8 +20,11 @@ type Column struct {
 }
 
 // ReadColumns reads columns of numbers or durations from any table that Read
-// accepts. A name may be a column's number, from 1; with no names it reads the
-// only column of numbers. Yes and no are read as 1 and 0. A row is kept only if
+// accepts. A name may be a column's number, from 1; no names, or an empty first
+// one, stand for the only other column of numbers. The key "value" of
+// Options.Units gives the unit of the first column.
+//
+// Yes and no are read as 1 and 0. A row is kept only if
 // it has a value that is not negative in every column, so the columns stay aligned.
 func ReadColumns(ctx context.Context, path string, names []string, options Options) ([]Column, *Summary, error) {
 	s, err := newSession(ctx, []string{path}, options)
@@ -66,16 +69,20 @@ type columnsReader struct {
 
 func newColumnsReader(s *session, in *input, names []string) (*columnsReader, error) {
 	r := &columnsReader{session: s, decoder: decoder{columns: in.Columns}}
-	if len(names) == 0 {
+	if len(names) == 0 || names[0] == "" {
+		others := names[min(1, len(names)):]
+		names = nil
 		for _, c := range newCandidates(in.Table) {
 			numbersRows := c.shareOfSteps(func(step float64) bool { return step == 1 }) > 0.99 && len(in.Columns) > 1
-			if c.is(number, clock, length) && !numbersRows || len(in.Columns) == 1 {
+			named := slices.ContainsFunc(others, func(name string) bool { return columnGiven(in.Table, name) == c.index })
+			if c.is(number, clock, length) && !numbersRows && !named || len(in.Columns) == 1 {
 				names = append(names, c.heading())
 			}
 		}
 		if len(names) != 1 {
 			return nil, fmt.Errorf("it has %d columns of numbers; name one with --column (the columns are %s)", len(names), listed(in.Columns, 30))
 		}
+		names = append(names, others...)
 	}
 	for _, name := range names {
 		column := columnGiven(in.Table, name)
@@ -85,8 +92,12 @@ func newColumnsReader(s *session, in *input, names []string) (*columnsReader, er
 		r.needed = append(r.needed, column)
 	}
 	decimal := decimalMark(in.Table, r.needed, s.options.Decimal)
-	for _, column := range r.needed {
-		source, err := newDurationColumn(in.Table, column, s.options.Units[in.Columns[column]], &s.options.Mapping, decimal)
+	for i, column := range r.needed {
+		unit := ""
+		if i == 0 {
+			unit = s.options.Units["value"]
+		}
+		source, err := newDurationColumn(in.Table, column, unit, &s.options.Mapping, decimal)
 		if err != nil {
 			return nil, err
 		}

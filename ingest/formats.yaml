@@ -111,7 +111,7 @@
 
 - name: jmeter
   kind: requests
-  requires: [timeStamp, elapsed, label|responseCode|threadName]
+  requires: [timeStamp, elapsed, responseCode|threadName|allThreads|IdleTime]
   mapping:
     columns: {arrival: timeStamp, response: elapsed, customer: threadName}
     units: {response: ms}
@@ -140,7 +140,7 @@
   mapping: *envoy
 - name: envoy
   kind: requests
-  requires: [start_time, duration, response_code]
+  requires: [start_time, duration, response_flags|upstream_host|upstream_cluster]
   mapping: *envoy
 
 - name: alb
@@ -159,7 +159,7 @@
 - name: iis
   kind: requests
   utc: true
-  requires: [date, time, time-taken|cs-uri-stem|sc-status]
+  requires: [date, time, cs-uri-stem|cs-method|sc-status|c-ip|s-ip]
   mapping:
     columns: {date: date, end: time, response: time-taken}
     units: {response: ms}

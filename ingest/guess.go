@@ -90,7 +90,10 @@ func guess(t *table.Table, given *Mapping) *format {
 	g.guessStamps()
 	g.guessDurations()
 	g.guessNames()
-	if g.format.Name = tableFormat; own == len(g.format.Mapping.Columns) && len(given.Columns) == 0 && g.first(roleArrival) != nil {
+	renamed := slices.ContainsFunc(roleNames[:], func(name string) bool {
+		return slices.ContainsFunc(given.Columns[name], func(column string) bool { return squeezed(column) != name })
+	})
+	if g.format.Name = tableFormat; own == len(g.format.Mapping.Columns) && !renamed && g.first(roleArrival) != nil {
 		g.format.Name = visitsFormat
 		return &g.format
 	}
@@ -164,7 +167,7 @@ func isMoment(c *candidate) bool {
 	case c.is(instant):
 		return c.table.Headerless || point || numbersIn(c.sample(), '.') == nil || c.named(timeWords) || c.named(openingWords) || c.named(startWords) || c.named(endWords)
 	case c.is(clock):
-		return point && !strings.Contains(c.name, "dur") || !long && (c.median() >= 3600 || c.isOrdered())
+		return point && !strings.Contains(c.name, "dur") || !long && (c.median() >= 3600 || c.isOrdered() && (len(c.known()) >= 8 || !c.named(queuedWords) && !c.named(handleWords)))
 	case c.is(number):
 		return point && !long
 	}

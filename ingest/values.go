@@ -98,9 +98,9 @@ func decimalMark(t *table.Table, columns []int, setting string) byte {
 	if t.Container != table.Delimited {
 		return '.'
 	}
-	votes := map[byte]int{}
+	votes, habits := map[byte]int{}, map[byte]int{}
 	for _, column := range columns {
-		// A mark that nearly every value has, always before three digits, is a decimal one.
+		// A mark that nearly every value has, always before three digits, is a decimal one if nothing else tells.
 		marked, count := map[byte]int{}, 0
 		for _, text := range t.Sample(column) {
 			if _, ok := cell.Number([]byte(text), '.'); ok && text != "0" {
@@ -111,11 +111,14 @@ func decimalMark(t *table.Table, columns []int, setting string) byte {
 			}
 		}
 		if marked['.']*10 > count*9 {
-			votes['.']++
+			habits['.']++
 		}
 		if marked[',']*10 > count*9 && t.Delimiter != ',' {
-			votes[',']++
+			habits[',']++
 		}
+	}
+	if votes['.']+votes[','] == 0 {
+		votes = habits
 	}
 	if votes[','] > votes['.'] || votes['.'] == 0 && t.Delimiter == ';' {
 		return ','

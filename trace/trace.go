@@ -27,7 +27,8 @@ const (
 type Trace struct {
 	Kind Kind
 	// Origin is the instant of time zero, in the log's zone. For a dated log it
-	// is the midnight before the first arrival.
+	// is the midnight before the first arrival. Its location is time.UTC itself
+	// when the log gave only a wall clock, with no zone.
 	Origin time.Time
 	// Undated is set when arrivals were plain numbers of seconds, so that
 	// weekdays and hours of the day mean nothing.

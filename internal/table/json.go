@@ -37,7 +37,7 @@ func (t *Table) openJSON(source *textSource, head []byte, complete bool) error {
 	syntax := &jsonSyntax{columns: map[string]int{}}
 	first := objectEnd(head)
 	alone := first == 0 || bytes.IndexByte(head[first:], '{') < 0
-	if wrapper := jsonWrapper.Find(head); wrapper != nil && alone && (first == 0 || bytes.Count(head[:first], []byte("{")) > 2) {
+	if wrapper := jsonWrapper.Find(head); wrapper != nil && alone && (first == 0 || bytes.Count(head[min(len(wrapper), first):first], []byte("{")) > 0) {
 		source.skip, syntax.flowing = len(wrapper)-1, true
 	} else {
 		wholeLines, lines := 0, 0

@@ -2,7 +2,6 @@ package table
 
 import (
 	"bytes"
-	"encoding/base64"
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
@@ -11,9 +10,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/float16"
-	"github.com/apache/arrow-go/v18/arrow/ipc"
 	"github.com/apache/arrow-go/v18/parquet"
 	"github.com/apache/arrow-go/v18/parquet/file"
 	"github.com/apache/arrow-go/v18/parquet/metadata"
@@ -38,58 +35,27 @@ func ParseZone(name string) (*time.Location, error) {
 type leaf struct {
 	index  int
 	column *schema.Column
-	// zone and unit are what Arrow's own schema adds: where a stamp was taken, and the unit of a duration.
-	zone *time.Location
-	unit string
+	zone   *time.Location
+	unit   string
 }
 
 func leavesOf(meta *metadata.FileMetaData) (leaves []leaf) {
-	types := arrowTypes(meta)
+	notes := arrowNotes(meta.KeyValueMetadata().FindValue("ARROW:schema"))
 	for i := range meta.Schema.NumColumns() {
-		l := leaf{index: i, column: meta.Schema.Column(i), zone: time.UTC}
-		zone := meta.KeyValueMetadata().FindValue(ZoneKey)
-		switch stored := types[l.column.Path()].(type) {
-		case *arrow.DurationType:
-			l.unit = stored.Unit.String()
-		case *arrow.TimestampType:
-			zone = &stored.TimeZone
+		column := meta.Schema.Column(i)
+		note := notes[column.Path()]
+		if own := meta.KeyValueMetadata().FindValue(ZoneKey); own != nil {
+			note.zone = *own
 		}
-		if zone != nil {
-			if named, err := ParseZone(*zone); err == nil {
-				l.zone = named
-			}
+		zone, err := ParseZone(note.zone)
+		if err != nil {
+			zone = time.UTC
 		}
-		if l.column.MaxRepetitionLevel() == 0 {
-			leaves = append(leaves, l)
+		if column.MaxRepetitionLevel() == 0 {
+			leaves = append(leaves, leaf{i, column, zone, note.unit})
 		}
 	}
 	return leaves
-}
-
-// arrowTypes reads, by dotted path, the schema that Arrow writers store beside Parquet's.
-func arrowTypes(meta *metadata.FileMetaData) map[string]arrow.DataType {
-	stored := meta.KeyValueMetadata().FindValue("ARROW:schema")
-	if stored == nil {
-		return nil
-	}
-	message, _ := base64.StdEncoding.DecodeString(*stored)
-	reader, err := ipc.NewReader(bytes.NewReader(message))
-	if err != nil {
-		return nil
-	}
-	defer reader.Release()
-	types := map[string]arrow.DataType{}
-	var add func(prefix string, fields []arrow.Field)
-	add = func(prefix string, fields []arrow.Field) {
-		for _, f := range fields {
-			types[prefix+f.Name] = f.Type
-			if nested, ok := f.Type.(*arrow.StructType); ok {
-				add(prefix+f.Name+".", nested.Fields())
-			}
-		}
-	}
-	add("", reader.Schema().Fields())
-	return types
 }
 
 // chunkReader appends the cells of the next rows.
