@@ -76,7 +76,18 @@ func (f *fitter) fitAll() []Fit {
 		fit, _ := f.describe(familyDeterministic, fixed)
 		return []Fit{fit}
 	}
-	wanted := slices.DeleteFunc(slices.Clone(families[1:]), func(family string) bool { return !o.wants(family) })
+	large := slices.Index(families, familyHyperErlang)
+	fits := f.fitFamilies(families[1:large])
+	// A small sample that a small model already fits cannot pay for a larger one.
+	fitsWell := func(fit Fit) bool { return fit.CDFGap < 1/math.Sqrt(f.table.Events) }
+	if o.Quick && o.Phases == 0 && len(o.Families) == 0 && f.table.Events < 1000 && slices.ContainsFunc(fits, fitsWell) {
+		return fits
+	}
+	return append(fits, f.fitFamilies(families[large:])...)
+}
+
+func (f *fitter) fitFamilies(candidates []string) []Fit {
+	wanted := slices.DeleteFunc(slices.Clone(candidates), func(family string) bool { return !f.options.wants(family) })
 	fits := make([][]Fit, len(wanted))
 	climb.Each(len(wanted), func(i int) {
 		for _, result := range f.fitFamily(wanted[i]) {

@@ -12,8 +12,8 @@ import (
 var roundingHandicap = map[tally.Rounding]float64{tally.Clock: 2, tally.Down: 6, tally.Up: 6}
 
 const (
-	// Below fewTicks in the median, half a tick is over 2% of a duration; above manyTicks it cannot be seen.
-	fewTicks, manyTicks = 25, 5000
+	// Below fewTicks in the median, half a tick is over 2% of a duration.
+	fewTicks = 25
 	// decisive is a difference in BIC that leaves no real doubt.
 	decisive = 10
 )
@@ -34,7 +34,8 @@ func (f *fitter) underLikeliestRounding(given Rounding) *fitter {
 	if _, ok := clock.fitDeterministic(); ok && f.options.wants(familyDeterministic) {
 		return clock
 	}
-	if t.Quantile(0.5) > manyTicks || t.Events < 100 {
+	// The rounding shows in the shortest durations.
+	if short := (1 - t.ShareAbove(2)) * t.Total(); t.Events < 100 || short < 10 && t.Quantile(0.5) >= fewTicks {
 		return f
 	}
 	best, lowest, bics := tally.Nearest, math.Inf(1), map[tally.Rounding]float64{}

@@ -52,6 +52,12 @@ func (c *Climber) Switch(objective Objective) {
 	c.Value = c.evaluate(c.X, c.Gradient)
 }
 
+// Enlarge is Switch for an objective with factor times as much data.
+func (c *Climber) Enlarge(objective Objective, factor float64) {
+	floats.Scale(1/factor, c.inverse)
+	c.Switch(objective)
+}
+
 func (c *Climber) evaluate(x, gradient []float64) float64 {
 	value := c.objective.Evaluate(x, gradient)
 	if check := value + floats.Sum(gradient); math.IsNaN(check) || math.IsInf(check, 0) {

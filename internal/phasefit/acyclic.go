@@ -23,7 +23,7 @@ func (s *Search) Acyclic(order int, smaller dist.Distribution) Result {
 		starts = append(starts, s.spreadChain(order, i, random))
 	}
 	best := s.raceChains(starts)
-	for failures := 0; smaller == nil && order > 3 && failures < s.effort.retries; failures++ {
+	for failures := 0; order > 4 && failures < s.effort.retries; failures++ {
 		if moved := s.raceChains(s.movedChains(best.X, random)); moved.Value > best.Value+1 {
 			best, failures = moved, -1
 		}

@@ -76,13 +76,15 @@ func (p *ProcessSearch) fit(states int, build func(*stretches) process, starts [
 	for i, x := range starts {
 		runners[i] = climb.New(build(few), x)
 	}
-	tolerance := func(data *stretches) float64 { return max(0.01, 1e-6*data.total) }
+	// Gains far below the sampling error of the log-likelihood, about 1 per parameter, are not worth a pass.
+	const tolerance = 0.2
 	c := climb.Race(runners,
-		func(c *climb.Climber, _ int) { c.Run(p.effort.lap, tolerance(few)) },
+		func(c *climb.Climber, _ int) { c.Run(p.effort.lap, tolerance) },
 		func(c *climb.Climber) float64 { return c.Value })
+	c.Run(p.effort.steps/10, tolerance)
 	form := build(many)
-	c = climb.New(form, c.X)
-	c.Run(p.effort.steps/5, tolerance(many))
+	c.Enlarge(form, many.total/few.total)
+	c.Run(p.effort.steps/5, tolerance)
 	result := ProcessResult{Converged: c.Converged, Gaps: int(many.total), x: c.X}
 	result.D0, result.D1 = form.matrices(c.X)
 	result.LogLikelihood = form.on(p.whole()).exactLogLikelihood(c.X)

@@ -57,12 +57,14 @@ var recordings = []recording{
 	{"rounded", 30, tally.Nearest, nil},
 	{"rounded, censored", 30, tally.Nearest, atRandom},
 	{"rounded, time limit", 30, tally.Nearest, atLimit},
-	{"rounded, heavily censored", 150, tally.Nearest, early},
 	{"5 ticks, nearest", 5, tally.Nearest, nil},
 	{"5 ticks, down", 5, tally.Down, nil},
 	{"5 ticks, clock", 5, tally.Clock, nil},
 	{"5 ticks, clock, censored", 5, tally.Clock, atRandom},
 }
+
+// patience is censored so early that most of the law is never seen.
+var patience = recording{"rounded, heavily censored", 150, tally.Nearest, early}
 
 func (how recording) draw(d dist.Distribution, n int, r *rand.Rand) estimate.Sample {
 	var s estimate.Sample
@@ -156,7 +158,10 @@ func main() {
 	size := flag.Int("values", 5000, "values in a sample")
 	quick := flag.Bool("quick", false, "use the budget of fit analyze")
 	only := flag.String("only", "", "run only the lines whose name holds this text")
-	flag.Parse()
+	heavy := flag.Bool("heavy", false, "study heavy censoring instead")
+	if flag.Parse(); *heavy {
+		recordings = []recording{patience}
+	}
 	fmt.Printf("%-44s%7s%35s%28s\n%44s   wins   mean     cv    p50    p90 params     KS     AD    CvM   chi2\n",
 		"", "%", "% of intervals that cover", "% rejected at 5%", "")
 	totals := map[string]score{}
