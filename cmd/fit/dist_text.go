@@ -56,7 +56,7 @@ func writeDist(w io.Writer, r *distResult) {
 }
 
 func writeDistInput(w io.Writer, r *distResult) {
-	fmt.Fprintf(w, "%s: %s durations", safetext.Line(r.Column), units.Number(r.Values))
+	fmt.Fprintf(w, "Column %s: %s durations", safetext.Line(r.Column), units.Number(r.Values))
 	if r.Censored > 0 {
 		fmt.Fprintf(w, ", %s censored", units.Percent(r.Censored/r.Values))
 	}

@@ -24,7 +24,10 @@ func (s *Search) HyperErlang(count, maxPhases int, smaller dist.Distribution) Re
 	}
 	return s.finish(climb.Race(runners, func(r *runner, round int) {
 		s.advance(r, s.effort.lap)
-		for sweep := 0; sweep <= 4*round && s.reshape(r, maxPhases); sweep++ {
+		for range 1 + 4*round {
+			if !s.reshape(r, maxPhases) {
+				break
+			}
 		}
 	}, func(r *runner) float64 { return r.Value }))
 }
@@ -102,8 +105,9 @@ func (s *Search) reshape(r *runner, maxPhases int) (gained bool) {
 		return true
 	}
 	for i := range count {
-		for _, sign := range []int{1, -1} {
-			for change := sign; try(i, change, i); change *= 2 {
+		for _, change := range []int{1, -1} {
+			for try(i, change, i) {
+				change *= 2
 			}
 		}
 		for donor := 0; donor < count && current().totalPhases() == maxPhases; donor++ {

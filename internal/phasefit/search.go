@@ -74,7 +74,8 @@ type runner struct {
 func (s *Search) start(f form, x []float64, emSteps int) *runner {
 	r := &runner{climb.New(f, x), f}
 	if f, ok := f.(staged); ok {
-		for i := 0; i < emSteps && stepEM(f, r.Climber, s.coarse.Total); i++ {
+		for emSteps > 0 && stepEM(f, r.Climber, s.coarse.Total) {
+			emSteps--
 		}
 	}
 	return r
