@@ -146,14 +146,27 @@ func (c *contest) run() ([]*entrant, error) {
 		if err := c.enter(e); err != nil {
 			return nil, err
 		}
-		// Without idle capacity in the log, or a bias to cure, only a clear gain counts.
 		gain, se := gap(last.score.byBlock, e.score.byBlock)
-		if shown := idle && (next.tunes == tunesAvailability || last.score.bias >= evidentBias); !shown && gain < 2*se {
+		cured := last.score.bias >= evidentBias && e.score.bias < last.score.bias
+		switch shown := idle && (next.tunes == tunesAvailability || cured); {
+		case !shown && gain < 2*se:
 			e.Note = "Its gain is within chance, and nothing else in the log calls for it."
+		case !shown || gain < -se:
+		case next.tunes == tunesAvailability:
+			supersede(entrants, "The calibrated model has the same parameters, tuned to the waits themselves.")
+		default:
+			supersede(entrants, "Its errors lean one way, and pauses mend that.")
 		}
 		entrants = append(entrants, e)
 	}
 	return entrants, nil
+}
+
+// supersede rules out the entrants so far. ruleOut may later give a plainer reason.
+func supersede(entrants []*entrant, why string) {
+	for _, e := range entrants {
+		e.Note = cmp.Or(e.Note, why)
+	}
 }
 
 // ruleOut notes why each entrant that cannot win cannot: it is no model, lacks

@@ -24,7 +24,7 @@ func scoredKPIs(blocks []block) []int {
 	var kpis []int
 	add := func(name plan.KPI, events float64) {
 		if events >= fewestEvents {
-			kpis = append(kpis, slices.Index(forecast.KPIs[:], string(name)))
+			kpis = append(kpis, kpiIndex(name))
 		}
 	}
 	if seen.Wait > 0 {
@@ -83,16 +83,26 @@ func scoreOf(blocks []block, predicted []forecast.Tally, kpis []int) score {
 			s.byBlock[i] += math.Abs(e) / float64(len(kpis))
 		}
 		s.byKPI[plan.KPI(forecast.KPIs[kpi])] = forecast.Round(floats.Norm(errors, 1) / float64(len(blocks)))
-		if mean, se := meanAndError(errors); se > 0 && math.Abs(mean) > negligibleBias {
-			s.bias = max(s.bias, math.Abs(mean)/se)
-		}
+		s.bias = max(s.bias, math.Abs(biasOf(errors)))
 	}
+	// Too few who wait at all is the mark of pauses. Too many can be the clock, which hides short waits.
+	s.bias = max(s.bias, -biasOf(misses(blocks, predicted, kpiIndex(plan.PWait))))
 	s.mean = stat.Mean(s.byBlock, nil)
 	return s
 }
 
 // negligibleBias is a mean error that no planner would act on.
 const negligibleBias = 0.03
+
+// biasOf is the mean of the errors in standard errors; 0 if it is negligible.
+func biasOf(errors []float64) float64 {
+	if mean, se := meanAndError(errors); se > 0 && math.Abs(mean) > negligibleBias {
+		return mean / se
+	}
+	return 0
+}
+
+func kpiIndex(name plan.KPI) int { return slices.Index(forecast.KPIs[:], string(name)) }
 
 func meanAndError(x []float64) (mean, standardError float64) {
 	mean, sd := stat.MeanStdDev(x, nil)
