@@ -47,7 +47,7 @@ func compose(run *analysis.Run) document.Document {
 		}
 		for i, q := range all[:min(len(all), fullQueues)] {
 			section := q.glance(nil)
-			section.Title, section.ID, section.NewPage = "Queue "+q.name(), queueID(i), true
+			section.Title, section.ID, section.NewPage = "Queue: "+q.name(), queueID(i), true
 			section.Sections = append([]document.Section{q.data(nil)}, q.evidence()...)
 			d.Sections = append(d.Sections, section)
 		}

@@ -83,11 +83,14 @@ func (q queue) heatMap() (document.Figure, bool) {
 		heat.Columns = append(heat.Columns, fmt.Sprintf("%02d:00", hour))
 	}
 	for day, hours := range week {
+		if !slices.ContainsFunc(hours, func(v *float64) bool { return v != nil }) {
+			continue
+		}
 		heat.Rows = append(heat.Rows, weekdays[day][:3])
 		heat.Values = append(heat.Values, each(hours[first:last+1], func(v *float64) float64 { return scale * orGap(v) }))
 	}
 	return document.Figure{Title: "Demand by weekday and hour", Chart: heat,
-		Caption: "The busiest hour is " + when + ", with " + rate(peak, q.visit) + ". Blank hours were closed, or are not in the log."}, true
+		Caption: "The busiest hour is " + when + ", with " + rate(peak, q.visit) + ". Times not shaded were closed, or are not in the log."}, true
 }
 
 // demandFigures are the typical day, if there is one, and the whole log.

@@ -101,8 +101,15 @@ func clockAxis(d analysis.Data, origin time.Time, start, end float64) chart.Axis
 			break
 		}
 	}
+	// A zone's rules do not survive result.json, so only its offset is used.
+	_, offset := origin.Zone()
+	origin = origin.In(time.FixedZone("", offset))
 	for at := step * float64(int(start/step)); at <= end && len(axis.Ticks) < 200; at += step {
-		axis.Ticks = append(axis.Ticks, chart.Tick{Value: at, Label: origin.Add(time.Duration(at * 1e9)).Format(layout)})
+		label := origin.Add(time.Duration(at * 1e9)).Format(layout)
+		if label == "00:00" && step >= 3600 {
+			label = origin.Add(time.Duration(at * 1e9)).Format("2 Jan")
+		}
+		axis.Ticks = append(axis.Ticks, chart.Tick{Value: at, Label: label})
 	}
 	return axis
 }

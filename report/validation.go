@@ -11,7 +11,7 @@ import (
 )
 
 // mostIntervals is as many as a chart can tell apart.
-const mostIntervals = 250
+const mostIntervals = 200
 
 func (q queue) validation() document.Section {
 	s := document.Section{Title: "Validation"}

@@ -9,8 +9,6 @@ import (
 	"fmt"
 	"html"
 	"io"
-	"slices"
-	"strings"
 
 	"github.com/queuefit/queuefit/internal/safetext"
 )
@@ -133,66 +131,6 @@ func (tiles Tiles) html(p *page) {
 		p.printf(`<div><dt>%s</dt><dd class="value">%s</dd><dd>%s</dd></div>`, tile.Label, tile.Value, tile.Note)
 	}
 	p.printf("</dl>")
-}
-
-// longCell is the length of text above which a column is kept from being squeezed.
-const longCell = 40
-
-func (t Table) html(p *page) {
-	if t.Folded {
-		p.printf("<details><summary>%s</summary>", t.Title)
-		defer p.printf("</details>")
-	}
-	slim := ""
-	if len(t.Columns) <= 3 && !slices.ContainsFunc(t.Rows, func(r Row) bool { return len(strings.Join(r.Cells, "")) > 2*longCell }) {
-		slim = " slim"
-	}
-	p.printf(`<div class="scroll%s" tabindex="0" role="group" aria-label="%s"><table>`, slim, t.Title)
-	if !t.Folded && t.Title != "" {
-		p.printf("<caption>%s</caption>", t.Title)
-	}
-	class := func(column int, text string) markup {
-		switch {
-		case t.Columns[column].Kind == Numeric:
-			return ` class="n"`
-		case t.Columns[column].Kind == Code && text != "":
-			return ` class="long code"`
-		case len(text) > longCell:
-			return ` class="long"`
-		default:
-			return ""
-		}
-	}
-	p.printf("<thead><tr>")
-	for i, column := range t.Columns {
-		p.printf(`<th scope="col"%s>%s</th>`, class(i, ""), column.Title)
-	}
-	p.printf("</tr></thead><tbody>\n")
-	for _, row := range t.Rows {
-		switch {
-		case t.heads(row):
-			p.printf(`<tr class="group"><th colspan="%d">%s</th></tr>`, len(t.Columns), row.Cells[0])
-			continue
-		case row.Highlight:
-			p.printf(`<tr class="highlight">`)
-		default:
-			p.printf("<tr>")
-		}
-		for i, text := range row.Cells {
-			switch {
-			case i == 0 && row.Link != "":
-				p.printf(`<th scope="row"%s><a href="%s">%s</a></th>`, class(i, text), row.Link, text)
-			case i == 0:
-				p.printf(`<th scope="row"%s>%s</th>`, class(i, text), text)
-			case t.Columns[i].Kind == Badge && text != "":
-				p.printf(`<td><span class="badge %s">%s</span></td>`, row.Tone.class(), text)
-			default:
-				p.printf("<td%s>%s</td>", class(i, text), text)
-			}
-		}
-		p.printf("</tr>\n")
-	}
-	p.printf("</tbody></table></div>")
 }
 
 // The widths at which charts are laid out. One that takes the whole width is

@@ -37,6 +37,9 @@ type sheets struct {
 	headings []pendingHeading
 	// links are those of the sections with an ID, by "#ID".
 	links map[string]int
+	// chapter is the title of the current main section, and chapters has that of each sheet.
+	chapter  string
+	chapters []string
 }
 
 type pendingHeading struct {
@@ -88,6 +91,11 @@ func (s *sheets) sections(sections []Section, level int) {
 		s.heading(section.Title, chart.Font{Size: 15 - 2*float64(level), Bold: true}, 12, func() {
 			s.useFont(headingFont) // fpdf encodes a bookmark to suit the current font
 			s.Bookmark(printable(section.Title), level, s.y)
+			if level == 0 {
+				if s.chapter = section.Title; s.y <= margin || s.chapters[len(s.chapters)-1] == "" {
+					s.chapters[len(s.chapters)-1] = section.Title
+				}
+			}
 			if link, found := s.links["#"+section.ID]; found {
 				s.SetLink(link, s.y, -1)
 			}
@@ -129,7 +137,7 @@ func (s *sheets) need(height float64) {
 
 func (s *sheets) newSheet() {
 	s.AddPage()
-	s.y = margin
+	s.y, s.chapters = margin, append(s.chapters, s.chapter)
 }
 
 func (s *sheets) footers(d Document) {
@@ -139,7 +147,7 @@ func (s *sheets) footers(d Document) {
 		s.useFont(headingFont) // a page that is reopened ends in an unknown font
 		s.rule(chart.Rule, y-4, textWidth)
 		number := fmt.Sprintf("Page %d of %d", page, s.PageCount())
-		s.lines([]string{noteFont.Shorten(printable(d.Title+" · "+d.Footer), textWidth-80)}, noteFont, chart.Muted, margin, y)
+		s.lines([]string{noteFont.Shorten(printable(d.Title+" · "+s.chapters[page-1]+" · "+d.Footer), textWidth-80)}, noteFont, chart.Muted, margin, y)
 		s.lines([]string{number}, noteFont, chart.Muted, margin+textWidth-noteFont.Width(number), y)
 	}
 }
