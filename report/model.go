@@ -102,7 +102,7 @@ func (w words) part(key string) string {
 		"handover": "Hand-over delay", "patience": "Impatience", "timeout": "Time-out", "capacity": "Limited room",
 		"retrial": capital(w.retry) + "s", "population": "Small population", "sources": "Unequal sources",
 		"discipline": "Special order", "batch_sizes": "Batch arrivals", "bulk": "Bulk service",
-		"frame": "Discrete time", "environment": "Switching rates",
+		"patience_by_queue": "Put off by long queues", "frame": "Discrete time", "environment": "Switching rates",
 	}[key], plain(key))
 }
 
