@@ -90,6 +90,9 @@ func (id *identifier) inferServers() {
 	if id.timed() {
 		busy = id.log.Concurrency(grid)
 	}
+	if id.WaitsInferred { // one who ended early may have been in service, and proves no queue
+		busy = evidence.Concurrency{Peak: busy.Peak}
+	}
 	// Ids that agree with the queue can only add to it, as when shifts follow one another.
 	idsAgree := !agents.Single || agents.Count == busy.Level && agents.Hunting ||
 		!agents.Steady && math.Abs(id.meanOnDuty(id.rosterOf(grid, agents.OnDuty))/float64(busy.Level)-1) < 0.05

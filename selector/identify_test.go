@@ -143,7 +143,12 @@ func TestLogsWithoutWaits(t *testing.T) {
 	wantWithin(t, "patience from services and outcomes", s.Model.Patience.Mean(), 1200, 0.15)
 
 	m.Servers = 200
-	s = structureOf(onlyResponses(logFrom(t, m, 4000)), Pins{})
+	unqueued := onlyResponses(logFrom(t, m, 4000))
+	unqueued.Outcome = make([]trace.Outcome, unqueued.Len())
+	for row := 0; row < unqueued.Len(); row += 50 {
+		unqueued.Outcome[row] = trace.Abandoned // as nginx logs a client that left during service
+	}
+	s = structureOf(unqueued, Pins{})
 	if !s.ServersAtLeast || s.Model.Servers < 8 || s.Model.Servers > 16 {
 		t.Errorf("without queueing: %v servers, bound %v", s.Model.Servers, s.ServersAtLeast)
 	}

@@ -15,7 +15,7 @@ import (
 // Pool is one system: a queue, or several that share their servers.
 type Pool struct {
 	// Name is that of the queue, those of the queues joined by "+", or "all"
-	// when the log names none. No two pools of a log have the same.
+	// when the log names none or all its queues are pooled. No two pools of a log have the same.
 	Name string
 	// Queues are listed busiest first; nil when the log names none.
 	Queues []string
@@ -26,8 +26,11 @@ type Pool struct {
 	Notes []string
 }
 
-// unnamedQueue stands for the rows without a queue in a log that has others.
-const unnamedQueue = "unnamed"
+const (
+	wholeLog = "all"
+	// unnamedQueue stands for the rows without a queue in a log that has others.
+	unnamedQueue = "unnamed"
+)
 
 // Pools splits a log into its systems, busiest first. Queues are pooled when the
 // server ids show that they share servers, or when there are no ids and one
@@ -38,7 +41,7 @@ func Pools(tr *trace.Trace) []Pool {
 		visits[id]++
 	}
 	if !tr.Queue.Present() || visits[0] == tr.Len() {
-		return []Pool{{Name: "all", Trace: tr}}
+		return []Pool{{Name: wholeLog, Trace: tr}}
 	}
 	sharing := evidence.SharedServers(tr)
 	group := sharing.Group
@@ -92,7 +95,9 @@ func Pools(tr *trace.Trace) []Pool {
 		if pools[k].Trace = &own; len(pools) > 1 {
 			pools[k].Trace, rows[k] = tr.Select(rows[k]), nil
 		}
-		pools[k].name(taken)
+		if pools[k].name(taken); len(pools) == 1 && len(queues) > 1 {
+			pools[k].Name = wholeLog
+		}
 		pools[k].join(reason)
 		pools[k].chooseRoster(tr.Len())
 	}
@@ -134,10 +139,10 @@ func (p *Pool) chooseRoster(allVisits int) {
 			own = append(own, roster)
 		}
 	}
-	wholeLog := len(p.Trace.Roster) > 0 && 5*p.Trace.Len() >= 4*allVisits
+	applies := len(p.Trace.Roster) > 0 && 5*p.Trace.Len() >= 4*allVisits
 	p.Trace.QueueRosters = nil
 	switch {
-	case wholeLog && (len(own) == 0 || len(p.Queues) > 1 && p.Trace.Len() == allVisits):
+	case applies && (len(own) == 0 || len(p.Queues) > 1 && p.Trace.Len() == allVisits):
 		if p.Trace.Len() < allVisits {
 			p.Notes = append(p.Notes, "The roster names no queue, and is taken to be this pool's, which has most of the visits.")
 		}

@@ -72,8 +72,13 @@ func TestPoolsFollowTheServers(t *testing.T) {
 		"[all]":       queuesLog(10, 60, func(int) (string, string) { return "", "a" }),
 		"[a unnamed]": queuesLog(9, 60, func(row int) (string, string) { return []string{"a", "a", ""}[row%3], "" }),
 		// Each queue has a server called s1, and they work at the same time.
-		"[q0 q1]":       queuesLog(100, 30, func(row int) (string, string) { return fmt.Sprint("q", row%2), "s1" }),
-		"[q0+499 more]": queuesLog(20_000, 60, func(row int) (string, string) { return fmt.Sprint("q", row%500), fmt.Sprint("a", row%97) }),
+		"[q0 q1]": queuesLog(100, 30, func(row int) (string, string) { return fmt.Sprint("q", row%2), "s1" }),
+		"[q0+499 more solo]": queuesLog(20_001, 60, func(row int) (string, string) {
+			if row == 20_000 {
+				return "solo", "b"
+			}
+			return fmt.Sprint("q", row%500), fmt.Sprint("a", row%97)
+		}),
 	} {
 		if got := fmt.Sprint(poolNames(Pools(tr))); got != want {
 			t.Errorf("pools %s, want %s", got, want)
@@ -110,7 +115,7 @@ func TestPoolsPickTheirRosters(t *testing.T) {
 	}
 
 	tr.Roster, tr.QueueRosters, tr.Server = trace.Roster{shift(0, 900, 8)}, nil, trace.Labels{}
-	if got := fmt.Sprint(poolNames(Pools(tr))); got != "[sales+billing+tech]" {
+	if got := fmt.Sprint(poolNames(Pools(tr))); got != "[all]" {
 		t.Errorf("one roster and no ids give %s", got)
 	}
 }

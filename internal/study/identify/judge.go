@@ -64,6 +64,7 @@ func judge(truth, found model.Model) verdict {
 	v.part("population", float64(truth.Population), float64(found.Population), sourceTolerance)
 	v.part("balking", truth.Balking, found.Balking, 0.15)
 	v.part("balking by queue", 0, float64(len(found.BalkingByQueue)), 0)
+	v.part("patience by queue", 0, float64(len(found.PatienceByQueue)), 0)
 	v.part("time-out", truth.Timeout, found.Timeout, 0.02)
 	v.part("giving up within a minute", withinAMinute(truth.Patience), withinAMinute(found.Patience), 0.15)
 	trueChance, trueDelay := redialOf(truth)
