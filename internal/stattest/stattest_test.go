@@ -102,7 +102,8 @@ func TestCramerVonMisesMatchesItsDefinition(t *testing.T) {
 					both++
 				}
 			}
-			want += math.Pow(both/300-inX*inY/(300*300), 2)
+			d := both/300 - inX*inY/(300*300)
+			want += d * d
 		}
 		if got := CramerVonMises(Ranks(x), Ranks(y)).Statistic; math.Abs(got-want) > 1e-12 {
 			t.Errorf("got %v, want %v", got, want)

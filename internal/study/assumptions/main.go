@@ -20,7 +20,7 @@ var assumptions = []string{gof.StationaryArrivals, gof.PoissonArrivals, gof.Inde
 	gof.StationaryService, gof.IndependentService, gof.ServiceIndependentOfArrivals}
 
 func main() {
-	logs := flag.Int("logs", 400, "logs for each scenario")
+	logs := flag.Int("logs", 300, "logs for each scenario")
 	seed := flag.Uint64("seed", 1, "seed of the study")
 	only := flag.String("only", "", "run the scenarios whose name has this `text`")
 	flag.Parse()
