@@ -142,9 +142,6 @@ func (a *app) readDurations(cmd *cobra.Command, f *distFlags, path string) (samp
 			names = append(names, name)
 		}
 	}
-	if len(names) == 1 && f.column == "" {
-		names = nil
-	}
 	columns, summary, err := ingest.ReadColumns(cmd.Context(), path, names, options)
 	if err != nil {
 		return sample, nil, err
