@@ -72,7 +72,7 @@ func refit(s Structure, train *trace.Trace) model.Model {
 	default:
 		m.Arrivals = m.WithArrivalRate(firstAttemptRate(log, m.Retrial, s.basis)).Arrivals
 	}
-	return m
+	return withinFrame(m)
 }
 
 // refitShape fits the family of like to a sample. An empty sample leaves it as

@@ -78,7 +78,7 @@ func (id *identifier) findClasses() {
 		}
 		id.Model.Classes = append(id.Model.Classes, class)
 	}
-	id.Model, id.basis.classes = withPooledMean(id.Model), c
+	id.Model, id.basis.classes = withPooledMean(id.Model, c), c
 	id.record(partClasses, statusFound, why, estimates...)
 }
 
@@ -110,13 +110,20 @@ func (id *identifier) ownShape(s estimate.Sample, rounding estimate.Rounding, wh
 	return shape
 }
 
-// withPooledMean scales the services of the classes so that together they have
-// the mean of all visits, which rests on more data and sets the load.
-func withPooledMean(m model.Model) model.Model {
-	pooled := m.Service
-	if !pooled.IsZero() && slices.ContainsFunc(m.Classes, func(c model.Class) bool { return !c.Service.IsZero() }) {
-		m = m.WithMeanService(pooled.Mean())
-		m.Service = pooled
+// withPooledMean scales the classes' own services so that those served have the
+// mean of the whole log, which rests on more data and sets the load.
+func withPooledMean(m model.Model, c evidence.Classes) model.Model {
+	weights, total := 0.0, 0.0
+	for _, class := range m.Classes {
+		if !class.Service.IsZero() {
+			weight := class.Share * c.Served[slices.Index(c.Names, class.Name)]
+			weights, total = weights+weight, total+weight*class.Service.Mean()
+		}
+	}
+	for i, class := range m.Classes {
+		if total > 0 && !class.Service.IsZero() {
+			m.Classes[i].Service.Distribution = class.Service.Scaled(m.Service.Mean() * weights / total)
+		}
 	}
 	return m
 }
@@ -137,7 +144,7 @@ func refitClasses(m model.Model, s Structure, log evidence.Log) model.Model {
 			class.Patience = refitShape(patienceSample(rows), s.PatienceSample.Rounding, class.Patience)
 		}
 	}
-	return withPooledMean(m)
+	return withPooledMean(m, s.basis.classes)
 }
 
 // sourcesDiffer reports whether the members of a finite source need a list of their own.

@@ -30,7 +30,7 @@ type kinds struct {
 	bySource bool
 	order    evidence.Order
 	// overlapping is set when more are in service than there are servers,
-	// because they are served in groups or interrupted.
+	// because they are served in groups, interrupted or sharing.
 	overlapping bool
 	// services has one row for each service given, when that is not one for each visit.
 	services *trace.Trace
@@ -65,7 +65,7 @@ func (id *identifier) findTimeSharing() {
 	}
 	id.Trace = id.log.SplitResponses(evidence.Saturation{Servers: servers, Found: true})
 	id.log, id.agents = evidence.NewLog(id.Trace), evidence.Agents{}
-	id.WaitsInferred, id.Model.Discipline, id.DepartureRates = true, model.ProcessorSharing, id.states.DepartureRates()
+	id.kinds.overlapping, id.Model.Discipline, id.DepartureRates = true, model.ProcessorSharing, id.states.DepartureRates()
 	id.serversDeduced(servers, fmt.Sprintf("Departures stop speeding up once %s present.", counted(servers, id.nouns.visit)+isOrAre(servers)))
 	id.record(partDiscipline, statusFound, fmt.Sprintf("No %s waits to begin, but each takes longer the more are present (correlation %s): they share the %ss. Time lost to sharing counts as waiting.",
 		id.nouns.visit, units.Number(sharing.Slowing), id.nouns.server))
@@ -111,7 +111,7 @@ func (id *identifier) findPreemption() {
 	case !id.pins.absent(partClasses):
 		k.classes = id.log.Classes(id.Trace.Class)
 	}
-	if id.Trace.Wait == nil || id.WaitsInferred {
+	if id.Trace.Wait == nil || id.WaitsInferred || id.Model.Discipline == model.ProcessorSharing {
 		return
 	}
 	k.order = id.log.Order(k.classes)

@@ -74,9 +74,7 @@ func (id *identifier) findFrames() {
 			id.record(partArrivals, statusFound, fmt.Sprintf("Arrivals average %s, with the same chance in every frame (Bernoulli).", units.Rate(m.Arrivals.Rate)),
 				pointEstimate("arrival rate while open", unitPerSecond, m.Arrivals.Rate))
 		}
-		if m = withBatches(m, f.Sizes); m.Arrivals.Rate*frame > 1 {
-			m.Arrivals.Rate = 1 / frame
-		}
+		m = withBatches(m, f.Sizes)
 	}
 	why += fmt.Sprintf(", and %s of those that follow one.", units.Percent(f.AfterArrival.Value))
 	estimates := []Estimate{pointEstimate("frame", unitSeconds, frame), intervalEstimate("chance of an arrival in a frame", unitShare, f.Arrival)}
@@ -98,8 +96,16 @@ func (id *identifier) findFrames() {
 		}
 		id.basis.reshapedService = true
 	}
-	id.Model = m
+	id.Model = withinFrame(m)
 	id.record(partFrame, statusPinned, why, estimates...)
+}
+
+// withinFrame keeps the chance of an arrival in a frame from exceeding 1.
+func withinFrame(m model.Model) model.Model {
+	if m.Arrivals.Rate*m.Frame > 1 {
+		m.Arrivals.Rate = 1 / m.Frame
+	}
+	return m
 }
 
 // findEnvironment looks for spells of slow and fast service, and in a finite

@@ -137,18 +137,22 @@ func (e *engine) openFeed(st *station, count int) {
 	}
 }
 
-// meetMeanService scales the services of the next count customers to the interval's mean.
+// meetMeanService scales the services of the next count customers to the
+// interval's mean. That is measured on those served, so each class weighs by
+// how often it has been.
 func (e *engine) meetMeanService(st *station, count int) {
-	keys, sum := st.feed.keys, 0.0
+	keys, sum, weights := st.feed.keys, 0.0, 0.0
 	for range count {
-		key, class := stream(keys.Uint64()), 0
+		key, class, weight := stream(keys.Uint64()), 0, 1.0
 		if len(e.classes) > 1 {
 			class = e.classes.pick(key.chance(forClass))
+			weight = e.fates[class].servedShare()
 		}
-		sum += e.dice.drawOnce(st.service[class], key.fork(forService))
+		weights += weight
+		sum += weight * e.dice.drawOnce(st.service[class], key.fork(forService))
 	}
 	if sum > 0 {
-		e.serviceScale = e.interval.MeanService * float64(count) / sum
+		e.serviceScale = e.interval.MeanService * weights / sum
 	}
 }
 

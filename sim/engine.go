@@ -44,6 +44,8 @@ type engine struct {
 	order   stream
 
 	attempts, journeys, redials int
+	// fates are by class, when there are several.
+	fates []fate
 	// limit closes the run after so many attempts.
 	limit int
 	// withheld counts redials dropped because they had swamped the run.
@@ -78,6 +80,9 @@ type station struct {
 func (s *Simulator) newEngine(seed uint64, schedule func() (Interval, bool)) *engine {
 	root := stream(seed)
 	e := &engine{Simulator: s, seed: stream(root.Uint64()), schedule: schedule, vacant: none, limit: math.MaxInt}
+	if len(s.classes) > 1 {
+		e.fates = make([]fate, len(s.classes))
+	}
 	e.dice.rand = rand.New(&e.dice.source)
 	e.order = e.seed.fork(forOrder)
 	e.stations = make([]station, len(s.layouts))
@@ -240,7 +245,18 @@ func (e *engine) reportUnfinished() {
 	}
 }
 
+// fate counts the attempts of a class that have ended.
+type fate struct{ all, failed float64 }
+
+// servedShare starts at 1, and needs some tens of attempts to move.
+func (f fate) servedShare() float64 { return 1 - f.failed/(f.all+20) }
+
 func (e *engine) emit(c *customer) {
+	if e.fates != nil {
+		if e.fates[c.Class].all++; c.Outcome != trace.Served {
+			e.fates[c.Class].failed++
+		}
+	}
 	if e.report != nil {
 		e.report(&c.Visit)
 	} else {

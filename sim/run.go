@@ -24,8 +24,8 @@ type Interval struct {
 	Servers float64
 	// MeanService, when positive, rescales the service of those who arrive.
 	MeanService float64
-	// Measured says that MeanService is what the Count attempts really averaged,
-	// so that chance does not move it.
+	// Measured says that MeanService is what those served of the Count attempts
+	// really averaged, so that chance does not move it.
 	Measured bool
 }
 

@@ -208,3 +208,19 @@ func TestLogFollowsTheWallClock(t *testing.T) {
 		}
 	}
 }
+
+func TestMeasuredMeanIsThatOfTheServed(t *testing.T) {
+	var schedule []sim.Interval
+	for i := range 500 {
+		schedule = append(schedule, sim.Interval{Start: float64(i * 20), End: float64(i*20 + 20), Count: 40, Servers: 2, MeanService: 1.5, Measured: true})
+	}
+	var services []float64
+	for _, v := range visits(t, plain+"classes: [{name: long, share: 0.5, service: E(0.5), patience: E(0.1)}, {name: short, share: 0.5, service: E(4), patience: E(3)}]", schedule...) {
+		if v.Outcome == trace.Served {
+			services = append(services, v.Service)
+		}
+	}
+	if mean := stat.Mean(services, nil); math.Abs(mean-1.5) > 0.05 {
+		t.Errorf("those served average %.3f, want 1.5", mean)
+	}
+}

@@ -16,6 +16,8 @@ type Classes struct {
 	Names []string
 	// Shares are of all visits, or of those who queued if OnlyQueued.
 	Shares []Interval
+	// Served is the chance that a visit of each class is served.
+	Served []float64
 	// OnlyQueued is set when most who met no queue carry one label, so
 	// that the class is known only for the rest.
 	OnlyQueued bool
@@ -78,10 +80,12 @@ func (l Log) AllLabelled(c Classes) Classes {
 }
 
 func (l Log) shareOut(c *Classes, doubt bool) {
-	queued, free := make([]float64, len(c.Names)), make([]float64, len(c.Names))
+	queued, free, failed := make([]float64, len(c.Names)), make([]float64, len(c.Names)), make([]float64, len(c.Names))
 	for row := range l.Len() {
 		if l.metQueue(row) {
-			queued[c.Of(row)]++
+			if queued[c.Of(row)]++; l.OutcomeAt(row).Failed() {
+				failed[c.Of(row)]++
+			}
 		} else {
 			free[c.Of(row)]++
 		}
@@ -92,9 +96,10 @@ func (l Log) shareOut(c *Classes, doubt bool) {
 	if !c.OnlyQueued {
 		floats.Add(queued, free)
 	}
-	c.Shares = nil
-	for _, n := range queued {
-		c.Shares = append(c.Shares, Share(n, floats.Sum(queued)))
+	c.Shares, c.Served = nil, nil
+	for k, n := range queued {
+		share := Share(n, floats.Sum(queued))
+		c.Shares, c.Served = append(c.Shares, share), append(c.Served, 1-failed[k]/max(1, share.Value*float64(l.Len())))
 	}
 }
 
