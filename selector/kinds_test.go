@@ -72,7 +72,7 @@ func TestPinsOverruleTheOrder(t *testing.T) {
 			t.Errorf("%+v gave %v %v", pins, m.Discipline, m.Classes)
 		}
 	}
-	if m := structureOf(tr, Pins{Discipline: model.Priority}).Model; m.Discipline != model.Priority || m.Classes[0] != (model.Class{Name: "gold", Share: m.Classes[0].Share}) {
+	if m := structureOf(tr, Pins{Discipline: model.Priority}).Model; m.Discipline != model.Priority || m.Classes[0].Name != "gold" || m.Classes[0].HeadStart != 0 {
 		t.Error(m.Discipline, m.Classes)
 	}
 }

@@ -118,7 +118,7 @@ func rank(duels []duel, classes int, tick float64) Ranking {
 	for best, round := r.InOrder, 0; round < 2*classes && best < 1; round++ {
 		for k := classes - 1; k >= 0; k-- {
 			for _, moved := range [2]classSet{1 << k, fromLevel(starts, starts[k])} {
-				starts = moved.shifted(starts, bestShift(duels, starts, moved, longest, 0).Value)
+				starts = moved.shifted(starts, bestShift(moved.steps(duels, starts), longest))
 			}
 		}
 		now := explained(duels, starts)
@@ -150,16 +150,25 @@ func rank(duels []duel, classes int, tick float64) Ranking {
 	if r.Strict = r.Strict && len(levels) == classes; len(levels) == 1 {
 		return r
 	}
-	r.Explained = explained(duels, starts)
-	// The likelihood ratio of a threshold is at most 7.35 in 95% of samples (Hansen).
-	spare := int(7.35 / 2 / math.Log(min(max(r.Explained/(1-r.Explained), 1.1), 1e6)))
-	for _, start := range starts {
-		h := Interval{start - levels[0], start - levels[0], start - levels[0]}
-		if h.Value > 0 {
-			shift := bestShift(duels, starts, fromLevel(starts, start), longest, spare)
-			h.Low, h.High = max(0, h.Value+min(0, shift.Low)-tick), h.Value+max(0, shift.High)+tick
+	limits := make([]Interval, classes)
+	for i := len(levels) - 1; i > 0; i-- {
+		gap, moved := levels[i]-levels[i-1], fromLevel(starts, levels[i])
+		if gap >= r.Endless {
+			continue
 		}
-		r.HeadStarts = append(r.HeadStarts, h)
+		overtaking := slices.DeleteFunc(slices.Clone(duels), func(d duel) bool { return moved.has(d.winner) != (d.later > 0) })
+		shift := sharpestDrop(moved.steps(overtaking, starts), -gap)
+		for k, start := range starts {
+			if start == levels[i] {
+				limits[k] = Interval{Low: shift.Low - shift.Value - tick, High: shift.High - shift.Value + tick}
+			}
+		}
+		starts = moved.shifted(starts, shift.Value)
+	}
+	r.Explained = explained(duels, starts)
+	for k, start := range starts {
+		h := start - levels[0]
+		r.HeadStarts = append(r.HeadStarts, Interval{h, h + limits[k].Low, h + limits[k].High})
 	}
 	return r
 }
@@ -189,43 +198,75 @@ func (s classSet) shifted(starts []float64, by float64) []float64 {
 	return starts
 }
 
-// bestShift is the change in the head starts of some classes that foretells the
-// most duels. Its limits span those with spare more mistakes.
-func bestShift(duels []duel, starts []float64, moved classSet, longest float64, spare int) Interval {
-	// The moved side wins a duel when the shift exceeds needed.
-	type edge struct {
-		needed float64
-		won    int
-	}
-	var edges []edge
+// threshold is a shift in head starts, with the duels that the moved classes
+// won and lost among those which need no more than it to be won.
+type threshold struct{ shift, won, lost float64 }
+
+// steps lists, in order, the shifts at which the forecast of some duel turns.
+func (s classSet) steps(duels []duel, starts []float64) []threshold {
+	var all []threshold
 	for _, d := range duels {
 		switch lacks := d.later - starts[d.winner] + starts[d.loser]; {
-		case moved.has(d.winner) == moved.has(d.loser):
-		case moved.has(d.winner):
-			edges = append(edges, edge{lacks, 1})
+		case s.has(d.winner) == s.has(d.loser):
+		case s.has(d.winner):
+			all = append(all, threshold{lacks, 1, 0})
 		default:
-			edges = append(edges, edge{-lacks, -1})
+			all = append(all, threshold{-lacks, 0, 1})
 		}
 	}
-	if len(edges) == 0 {
+	slices.SortFunc(all, func(a, b threshold) int { return cmp.Compare(a.shift, b.shift) })
+	steps, sum := all[:0], threshold{}
+	for i, t := range all {
+		if sum = (threshold{t.shift, sum.won + t.won, sum.lost + t.lost}); i+1 == len(all) || all[i+1].shift > t.shift+1e-7 {
+			steps = append(steps, sum)
+		}
+	}
+	return steps
+}
+
+// bestShift is the one that foretells the most duels. Beyond the last step it
+// goes on by the longest gap between two arrivals in a duel.
+func bestShift(steps []threshold, longest float64) float64 {
+	if len(steps) == 0 {
+		return 0
+	}
+	best, top := steps[0].shift-longest, 0.0
+	for i, t := range steps {
+		if t.won-t.lost <= top {
+			continue
+		}
+		if best, top = t.shift+longest, t.won-t.lost; i+1 < len(steps) {
+			best = (t.shift + steps[i+1].shift) / 2
+		}
+	}
+	return best
+}
+
+// sharpestDrop is the shift, above least, at which the chance of winning falls
+// from one constant to another, by maximum likelihood. Where a label covers
+// several true classes this is the clearest edge, not a point between two.
+func sharpestDrop(steps []threshold, least float64) Interval {
+	if len(steps) < 2 {
 		return Interval{}
 	}
-	slices.SortFunc(edges, func(a, b edge) int { return cmp.Compare(a.needed, b.needed) })
-	// Each stretch between two edges has one score.
-	bounds, scores, score := []float64{edges[0].needed - 2*longest}, []int{0}, 0
-	for i, e := range edges {
-		if score += e.won; i+1 == len(edges) || edges[i+1].needed > e.needed+1e-9*longest {
-			bounds, scores = append(bounds, e.needed), append(scores, score)
+	all, fits := steps[len(steps)-1], slices.Repeat([]float64{math.Inf(-1)}, len(steps)-1)
+	for i, t := range steps[:len(fits)] {
+		n, wonLater, later := t.won+t.lost, all.won-t.won, all.won+all.lost-t.won-t.lost
+		if t.shift > least && t.won/n > wonLater/later {
+			fits[i] = binomialFit(t.won, n, t.won/n) + binomialFit(wonLater, later, wonLater/later)
 		}
 	}
-	bounds = append(bounds, edges[len(edges)-1].needed+2*longest)
-	top := slices.Max(scores)
-	best := slices.Index(scores, top)
-	h := Interval{(bounds[best] + bounds[best+1]) / 2, bounds[best], bounds[best+1]}
-	for i, s := range scores {
-		if s >= top-spare {
-			h.Low, h.High = min(h.Low, bounds[i]), max(h.High, bounds[i+1])
+	top := slices.Max(fits)
+	if math.IsInf(top, -1) {
+		return Interval{}
+	}
+	best := slices.Index(fits, top)
+	drop := Interval{(steps[best].shift + steps[best+1].shift) / 2, steps[best].shift, steps[best+1].shift}
+	for i, fit := range fits {
+		// Twice the log-likelihood ratio of a threshold is under 7.35 in 95% of samples (Hansen).
+		if 2*(top-fit) < 7.35 {
+			drop.Low, drop.High = min(drop.Low, steps[i].shift), max(drop.High, steps[i+1].shift)
 		}
 	}
-	return h
+	return drop
 }
