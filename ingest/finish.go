@@ -104,6 +104,8 @@ func (l *log) settleZone(t *trace.Trace) (*time.Location, error) {
 	switch {
 	case t.Undated:
 		return time.UTC, nil
+	case l.zone == time.UTC:
+		return fixedZone(0), nil
 	case l.zone != nil:
 		return l.zone, nil
 	case !absolute:

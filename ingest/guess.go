@@ -192,7 +192,7 @@ func (g *guesser) guessStamps() {
 		g.guessUnnamedStamp()
 	}
 	timeOnly := slices.ContainsFunc(slices.Concat(g.chosen[roleArrival:roleEnd+1]...), func(c *candidate) bool {
-		return c.is(clock) || c.is(number) && slices.Max(c.known()) < 1
+		return c.is(clock) || c.is(number)
 	})
 	if first := g.first(roleArrival); timeOnly && (first == nil || !first.is(instant)) {
 		g.choose(roleDate, func(c *candidate) bool { return c.named(dateWords) && !c.named(endWords) && c.is(day, instant) })

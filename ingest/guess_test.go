@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/queuefit/queuefit/trace"
@@ -36,10 +37,16 @@ func TestGuess(t *testing.T) {
 		"seconds from zero": {
 			"t_arrival,t_start,t_depart\n0.5,0.5,2\n1.25,2,2.75\n",
 			"arrival,wait,service\n0.5,0,1.5\n1.25,0.75,0.75"},
-		"minutes from zero":    {"Arrival (min),Service (min)\n1.5,2\n3,0.5\n", "arrival,service\n90,120\n180,30"},
-		"times without a date": {"arrival\n23:59:00\n23:59:30\n00:00:10\n00:01:00\n", "arrival\n86340\n86370\n86410\n86460"},
-		"bare stamps":          {"2026-03-02 09:00:00\n2026-03-02 09:00:07\n", "arrival\n2026-03-02T09:00:00\n2026-03-02T09:00:07"},
-		"bare gaps":            {"2\n0.5\n3\n1\n", "arrival\n2\n2.5\n5.5\n6.5"},
+		"minutes from zero":      {"Arrival (min),Service (min)\n1.5,2\n3,0.5\n", "arrival,service\n90,120\n180,30"},
+		"times without a date":   {"arrival\n23:59:00\n23:59:30\n00:00:10\n00:01:00\n", "arrival\n86340\n86370\n86410\n86460"},
+		"bare stamps":            {"2026-03-02 09:00:00\n2026-03-02 09:00:07\n", "arrival\n2026-03-02T09:00:00\n2026-03-02T09:00:07"},
+		"milliseconds from zero": {"arrival_ms\n400000000\n400000500\n", "arrival\n400000\n400000.5"},
+		"digits for date and time": {
+			"date,time\n" + strings.Repeat("20260302,91410\n", 9) + "20260302,235959\n",
+			"arrival\n" + strings.Repeat("2026-03-02T09:14:10\n", 9) + "2026-03-02T23:59:59"},
+		"seconds since midnight":       {"date,time\n2026-03-02,32499\n", "arrival\n2026-03-02T09:01:39"},
+		"totals labelled on the right": {"wait,arrival\n5,2026-03-02T09:00:00\n5,Total\n", "arrival,wait\n2026-03-02T09:00:00,5"},
+		"bare gaps":                    {"2\n0.5\n3\n1\n", "arrival\n2\n2.5\n5.5\n6.5"},
 		"nested JSON": {
 			`{"call":{"arrived":"2026-03-02T09:00:00Z","tags":[{"wait":9}]},"wait":3,"talk":"1:10","queue":"caf\u00e9"}` + "\n",
 			"arrival,wait,service,queue\n2026-03-02T09:00:00Z,3,70,café"},

@@ -58,7 +58,7 @@ type Mapping struct {
 	// Units gives the unit of plain numbers by role or by column: ns, us, ms, s, min, h or d.
 	Units map[string]string `json:"units,omitempty"`
 	// TimeLayout is a strftime layout such as "%d.%m.%Y %H:%M", or for numbers
-	// one of seconds, excel, epoch_s, epoch_ms, epoch_us and epoch_ns.
+	// one of seconds, excel, hhmmss, epoch_s, epoch_ms, epoch_us and epoch_ns.
 	TimeLayout string `json:"time_layout,omitempty"`
 	// DateOrder is "dmy", "mdy" or "ymd", for dates such as 01/02/2026.
 	DateOrder string `json:"date_order,omitempty"`

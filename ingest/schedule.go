@@ -16,8 +16,10 @@ import (
 )
 
 // ReadRoster reads a table of start, end and servers. Stamps without a zone are
-// in zone, which for a log is that of its Origin; nil means UTC. Plain numbers are
-// seconds, as in a log without dates. A bad, negative or overlapping row is an error.
+// in zone, which for a log is that of its Origin; nil means UTC. With time.UTC
+// itself, the zone of a log that has only a wall clock, offsets are dropped. Plain
+// numbers are seconds, as in a log without dates.
+// A bad, negative or overlapping row is an error.
 func ReadRoster(path string, zone *time.Location) (trace.Roster, error) {
 	rows, err := readSchedule(path, zone, false)
 	if err != nil {
@@ -28,7 +30,32 @@ func ReadRoster(path string, zone *time.Location) (trace.Roster, error) {
 		roster[i] = trace.Shift{Start: row.Start, End: row.End, Servers: *row.Servers}
 	}
 	slices.SortFunc(roster, func(a, b trace.Shift) int { return a.Start.Compare(b.Start) })
+	if zone == time.UTC {
+		roster = onWallClock(roster)
+	}
+	if len(roster) == 0 {
+		return nil, inFile(path, errNoRows)
+	}
 	return roster, nil
+}
+
+// onWallClock drops the offsets of a roster, and the second pass of an hour that the clock repeats.
+func onWallClock(roster trace.Roster) trace.Roster {
+	wall := func(at time.Time) time.Time {
+		_, offset := at.Zone()
+		return at.UTC().Add(time.Duration(offset) * time.Second)
+	}
+	kept := roster[:0]
+	for _, shift := range roster {
+		shift.Start, shift.End = wall(shift.Start), wall(shift.End)
+		if n := len(kept); n > 0 && shift.Start.Before(kept[n-1].End) {
+			shift.Start = kept[n-1].End
+		}
+		if shift.End.After(shift.Start) {
+			kept = append(kept, shift)
+		}
+	}
+	return kept
 }
 
 // ReadPlan reads a table of start, end, either arrivals or demand, and
@@ -172,9 +199,9 @@ func (w *scheduleWorker) Row(row *table.Row) {
 		return
 	}
 	pending, err := w.read(row)
-	if excuse := row.Excuse; err == nil {
+	if err == nil {
 		w.pending = append(w.pending, pending)
-	} else if excuse() == "" || excuse() == table.CutOff {
+	} else if excuse := row.Excuse(); excuse == "" || excuse == table.CutOff {
 		w.failure = fmt.Errorf("line %d%w", row.Line, err)
 	}
 }

@@ -30,6 +30,13 @@ func TestRosterThroughTheRepeatedHour(t *testing.T) {
 	}
 }
 
+func TestRosterForALogWithoutAZone(t *testing.T) {
+	roster, err := ReadRoster(saved(t, "start,end,servers\n2026-03-02T09:00+01:00,2026-03-02T10:00+01:00,2\n")[0], time.UTC)
+	if err != nil || !roster[0].Start.Equal(time.Date(2026, 3, 2, 9, 0, 0, 0, time.UTC)) {
+		t.Error(roster, err)
+	}
+}
+
 func TestPlanKeepsItsOrder(t *testing.T) {
 	plan, err := ReadPlan(saved(t, "start,end,demand,mean_service (min)\n2026-03-02T10:00+01:00,2026-03-02T11:00+01:00,40,3\n2026-03-02T09:00+01:00,2026-03-02T10:00+01:00,0,\n")[0], nil)
 	const want = `[{"start":"2026-03-02T10:00:00+01:00","end":"2026-03-02T11:00:00+01:00","demand":40,"mean_service":180},` +

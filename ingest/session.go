@@ -35,6 +35,7 @@ type session struct {
 
 	tally   tally
 	summary Summary
+	warned  map[string]int
 }
 
 // Validate reports the first fault in the options that shows without a file.
@@ -44,7 +45,7 @@ func (o Options) Validate() error {
 }
 
 func newSession(ctx context.Context, paths []string, o Options) (*session, error) {
-	s := &session{ctx: ctx, options: o, paths: paths, streams: map[string]*logfile.File{}, guesses: map[string]*format{},
+	s := &session{ctx: ctx, options: o, paths: paths, streams: map[string]*logfile.File{}, guesses: map[string]*format{}, warned: map[string]int{},
 		orderRemedy: "give --date-order dmy or --date-order mdy (date_order in the settings)"}
 	if o.Stdin == nil {
 		s.options.Stdin = os.Stdin
@@ -130,8 +131,17 @@ func (s *session) close() {
 	}
 }
 
+// warn keeps the first few warnings of each wording, since many files may have the same fault.
 func (s *session) warn(format string, args ...any) {
-	if warning := fmt.Sprintf(format, args...); !slices.Contains(s.summary.Warnings, warning) {
+	const most = 5
+	warning := fmt.Sprintf(format, args...)
+	if slices.Contains(s.summary.Warnings, warning) {
+		return
+	}
+	if s.warned[format]++; s.warned[format] == most {
+		warning += " (further warnings like this are not shown)"
+	}
+	if s.warned[format] <= most {
 		s.summary.Warnings = append(s.summary.Warnings, warning)
 	}
 }

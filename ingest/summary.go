@@ -22,7 +22,7 @@ type Summary struct {
 
 	Rows   int `json:"rows"`
 	Visits int `json:"visits"`
-	// Outcomes counts visits by outcome. It is empty when the log gives none.
+	// Outcomes counts visits by outcome. It is empty for a log of arrivals alone.
 	Outcomes map[string]int `json:"outcomes"`
 	// Skipped counts the rows that are not visits, by reason.
 	Skipped map[string]int `json:"skipped"`
@@ -105,6 +105,9 @@ func (s *Summary) describe(t *trace.Trace) {
 	var counts [trace.Open + 1]int
 	for _, outcome := range t.Outcome {
 		counts[outcome]++
+	}
+	if t.Outcome == nil && (t.Wait != nil || t.Service != nil || t.Response != nil) {
+		counts[trace.Served] = t.Len()
 	}
 	s.Outcomes = map[string]int{}
 	for outcome, count := range counts {

@@ -168,11 +168,21 @@ func countOf(numbers []float64, r role, hasDate bool) cell.Count {
 		return ""
 	case r == roleDate, hasDate && high < 1 && fractional:
 		return cell.Excel
+	case hasDate && len(numbers) >= 10 && high >= 2400 && !fractional && !slices.ContainsFunc(numbers, isNoClock):
+		return cell.Digits
 	case serial && fractional && numbers[len(numbers)/2]-numbers[len(numbers)/4] < float64(len(numbers))/4:
 		return cell.Excel // as seconds, they would be under a second apart and begin ten hours in
 	}
 	return cell.Seconds
 }
+
+// isNoClock reports whether a number cannot be hhmmss, as most counts of seconds cannot.
+func isNoClock(x float64) bool {
+	return x >= 240000 || math.Mod(x, 100) >= 60 || math.Mod(x, 10000) >= 6000
+}
+
+// epochUnits is the seconds in one step of each epoch count.
+var epochUnits = map[cell.Count]float64{cell.EpochSecond: 1, cell.EpochMilli: 1e-3, cell.EpochMicro: 1e-6, cell.EpochNano: 1e-9}
 
 // stampColumn reads stamps from one column.
 type stampColumn struct {
@@ -208,11 +218,19 @@ func (s *session) stampColumn(t *table.Table, index int, r role, m *Mapping, dec
 			return c, nil
 		}
 	}
-	unit, _ := headingUnit(t.Columns[index])
+	unit, rest := headingUnit(t.Columns[index])
+	if len(rest) == 0 {
+		unit = "" // nginx's "msec" is in seconds
+	}
 	if given := m.Units[r.String()]; given != "" {
 		unit = given
 	}
 	c.reader.Unit, _ = cell.Unit(strings.ToLower(unit))
+	// A stated unit in which the numbers are too small for dates shows them to count from the log's start.
+	if step, isEpoch := epochUnits[c.reader.Count]; m.TimeLayout == "" && c.reader.Unit != 0 &&
+		(isEpoch && c.reader.Unit < step || c.reader.Count == cell.Excel && c.reader.Unit != 86400) {
+		c.reader.Count = cell.Seconds
+	}
 	var err error
 	c.reader.Order, err = s.dateOrder(t, index, cell.Order(m.DateOrder))
 	return c, err

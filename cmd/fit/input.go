@@ -38,7 +38,7 @@ func textFlags(o *ingest.Options) []textFlag {
 		{&o.Zone, "zone", "time `zone` of stamps without one and of results, such as Europe/Paris"},
 		{&o.From, "from", "read only arrivals from this `time` on, such as 2026-03-02"},
 		{&o.To, "to", "read only arrivals before this `time`"},
-		{&o.TimeLayout, "time-layout", "strftime `layout` of stamps, or seconds, excel, epoch_s, epoch_ms, epoch_us, epoch_ns"},
+		{&o.TimeLayout, "time-layout", "strftime `layout` of stamps, or seconds, excel, hhmmss, epoch_s, epoch_ms, epoch_us, epoch_ns"},
 		{&o.DateOrder, "date-order", "`order` of dates such as 01/02/2026: dmy, mdy or ymd"},
 		{&o.Decimal, "decimal", "decimal `mark` of numbers such as 1,234"},
 		{&o.Delimiter, "delimiter", "`character` between fields, or tab"},

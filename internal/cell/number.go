@@ -20,12 +20,12 @@ func IsDigit(c byte) bool { return c-'0' < 10 }
 
 func isLetter(c byte) bool { return c|0x20-'a' < 26 }
 
-// Trim removes the spaces around a cell, those of other alphabets included.
+// Trim removes the spaces around a cell, those of other alphabets and padding zeros included.
 func Trim(b []byte) []byte {
 	if len(b) == 0 || b[0]-'!' < 94 && b[len(b)-1]-'!' < 94 {
 		return b
 	}
-	return bytes.Trim(bytes.TrimSpace(b), " \u200b\ufeff")
+	return bytes.Trim(bytes.TrimSpace(b), " \x00\u200b\ufeff")
 }
 
 // Plain reads an unsigned number of at most 15 digits whose only mark is the

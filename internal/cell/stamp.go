@@ -40,6 +40,7 @@ type Count string
 const (
 	Seconds     Count = "seconds"
 	Excel       Count = "excel"
+	Digits      Count = "hhmmss"
 	EpochSecond Count = "epoch_s"
 	EpochMilli  Count = "epoch_ms"
 	EpochMicro  Count = "epoch_us"
@@ -47,7 +48,7 @@ const (
 )
 
 // Counts lists every Count.
-var Counts = []Count{Seconds, Excel, EpochSecond, EpochMilli, EpochMicro, EpochNano}
+var Counts = []Count{Seconds, Excel, Digits, EpochSecond, EpochMilli, EpochMicro, EpochNano}
 
 // StampReader reads one column of stamps.
 type StampReader struct {
@@ -99,6 +100,12 @@ func (r *StampReader) readCount(b []byte) (Stamp, bool) {
 		return Stamp{Nanos: int64(whole)*Second + int64(math.Round(fraction*1e9)), Form: Elapsed}, true
 	case Excel:
 		return r.readSerial(b)
+	case Digits:
+		if len(b) == 0 || len(b) > 6 || !allDigits(b) {
+			return Stamp{}, false
+		}
+		hour, minute, second := integer(b)/10000, integer(b)/100%100, integer(b)%100
+		return Stamp{Nanos: (hour*3600 + minute*60 + second) * Second, Form: Clock}, hour < 24 && minute < 60 && second < 60
 	case EpochMilli:
 		step = 1e6
 	case EpochMicro:

@@ -3,6 +3,7 @@ package table
 import (
 	"bytes"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/queuefit/queuefit/internal/cell"
@@ -47,7 +48,7 @@ func (r *Row) Excuse() string {
 		return "message that is not a request"
 	case len(text) > 0 && text[0] == '#':
 		return "comment"
-	case r.isTable() && totalsLabel.Match(r.Text):
+	case r.isTable() && (totalsLabel.Match(r.Text) || r.nearEnd && slices.ContainsFunc(r.Cells, totalsLabel.Match)):
 		return "totals row"
 	case r.isTable() && r.repeatsHeader():
 		return "repeated header"
