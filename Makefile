@@ -1,6 +1,8 @@
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 
-.PHONY: build test lint
+.PHONY: build test lint bench schemas dist
 
 build:
 	go build -o bin/fit ./cmd/fit
@@ -10,3 +12,14 @@ test:
 
 lint:
 	go run $(GOLANGCI_LINT) run ./...
+
+# Times the whole of analyze on generated logs. It needs 3 GB of memory and of temporary disk.
+bench: build
+	go run ./internal/study/scale -fit bin/fit
+
+schemas:
+	go test ./cmd/fit -run TestSchemasAreThoseOfTheTypes -update-schemas
+
+# Writes an archive for each platform, and their checksums, to release/.
+dist:
+	go run ./internal/release -version $(VERSION) -out release $(PLATFORMS)

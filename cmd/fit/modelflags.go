@@ -66,21 +66,32 @@ var kendallLike = regexp.MustCompile(`(?i)^(erlang-[abc]|engset)\b|^(m|d|e\d*|h\
 // loadModel reads the MODEL argument and applies the flags. The result is
 // complete: it has arrivals, service and servers.
 func (a *app) loadModel(f *modelFlags, arg string) (model.Model, error) {
-	m, err := a.readModel(f, arg)
+	m, err := a.readModel(f, arg, planned{})
 	if err != nil {
 		return m, err
 	}
 	return m, inModel(arg, m.Complete())
 }
 
+// planned says which parts come from elsewhere, so that a Kendall name needs no flag for them.
+type planned struct{ arrivals, servers bool }
+
+// countedServers matches a Kendall name that gives its number of servers.
+var countedServers = regexp.MustCompile(`(?i)^[^/]*/[^/]*/(\d|inf|∞)`)
+
 // readModel is loadModel for a model that a plan will complete.
-func (a *app) readModel(f *modelFlags, arg string) (model.Model, error) {
+func (a *app) readModel(f *modelFlags, arg string, given planned) (model.Model, error) {
 	var m model.Model
 	_, err := os.Stat(arg)
 	named := errors.Is(err, fs.ErrNotExist) && kendallLike.MatchString(arg)
 	switch {
 	case named:
-		err = nil
+		if err = nil; given.arrivals {
+			m.Arrivals.Rate = 1
+		}
+		if given.servers && !countedServers.MatchString(arg) {
+			m.Servers = 1
+		}
 	case arg == "-":
 		var data []byte
 		if data, err = io.ReadAll(a.stdin); err == nil {
@@ -93,7 +104,11 @@ func (a *app) readModel(f *modelFlags, arg string) (model.Model, error) {
 		return m, err
 	}
 	if m, err = f.apply(m); err == nil && named {
-		m, err = m.WithKendall(arg)
+		standIn := m.Servers == 1 && !f.set.Changed("servers")
+		// A system without a waiting room is known by a capacity equal to its servers.
+		if m, err = m.WithKendall(arg); standIn && m.Capacity != 1 {
+			m.Servers = 0
+		}
 	}
 	if err == nil {
 		err = m.Validate()

@@ -38,17 +38,15 @@ func addPlanFlags(cmd *cobra.Command) *planFlags {
 	return f
 }
 
-// loadQuestion reads the model and the plan. A flag that sets a value overrides the plan's column.
-func (a *app) loadQuestion(f *planFlags, arg string) (model.Model, []trace.PlanRow, error) {
+// loadQuestion reads the model and the plan. A flag that sets a value overrides
+// the plan's column. With findServers, neither needs to give the servers.
+func (a *app) loadQuestion(f *planFlags, arg string, findServers bool) (m model.Model, rows []trace.PlanRow, err error) {
 	if f.options.Seed = a.seed; f.csv && a.json {
-		return model.Model{}, nil, usageErrorf("give --csv or --json, not both")
-	}
-	m, err := a.readModel(f.model, arg)
-	if err != nil {
-		return m, nil, err
+		return m, nil, usageErrorf("give --csv or --json, not both")
 	}
 	if f.path == "" {
-		return m, plan.Typical(m), nil
+		m, err = a.readModel(f.model, arg, planned{servers: findServers})
+		return m, plan.Typical(m), err
 	}
 	var zone *time.Location
 	if f.zone != "" {
@@ -56,7 +54,9 @@ func (a *app) loadQuestion(f *planFlags, arg string) (model.Model, []trace.PlanR
 			return m, nil, exitError{err, exitUsage}
 		}
 	}
-	rows, err := ingest.ReadPlan(f.path, zone)
+	if rows, err = ingest.ReadPlan(f.path, zone); err != nil {
+		return m, nil, err
+	}
 	given := f.model.set.Changed
 	for i := range rows {
 		if given("servers") {
@@ -69,6 +69,8 @@ func (a *app) loadQuestion(f *planFlags, arg string) (model.Model, []trace.PlanR
 			rows[i].Arrivals, rows[i].Demand = nil, nil
 		}
 	}
+	first := rows[0]
+	m, err = a.readModel(f.model, arg, planned{arrivals: first.Arrivals != nil || first.Demand != nil, servers: findServers || first.Servers != nil})
 	return m, rows, err
 }
 

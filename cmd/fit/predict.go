@@ -34,7 +34,7 @@ interval really shows will fall 9 times in 10.
 		default:
 			return usageErrorf("--volumes is auto, expected or counted, not %q", kind)
 		}
-		m, rows, err := a.loadQuestion(f, args[0])
+		m, rows, err := a.loadQuestion(f, args[0], false)
 		if err != nil {
 			return err
 		}

@@ -63,7 +63,8 @@ C's answer stands beside it. The output of --csv is itself a plan.
 ` + targetHelp + "\n\n" + planHelp + "\n\n" + modelHelp,
 		Example: `  fit analyze fixtures/call-centre.csv.gz --out out
   fit staff out/models/all.json --plan fixtures/plan.csv --target 80/20 --target 'p_abandon<=3%'
-  fit staff out/models/all.json --plan fixtures/plan.csv --server-cost 30 --wait-cost 20 --lost-cost 8`,
+  fit staff out/models/all.json --plan fixtures/plan.csv --server-cost 30 --wait-cost 20 --lost-cost 8
+  fit staff M/M/c+M --arrival-rate 300/h --service 3m --patience 2m --target 80/20`,
 		Args: cobra.ExactArgs(1),
 	}
 	f, wanted := addPlanFlags(cmd), addTargetFlags(cmd)
@@ -72,7 +73,7 @@ C's answer stands beside it. The output of --csv is itself a plan.
 		if err != nil {
 			return err
 		}
-		m, rows, err := a.loadQuestion(f, args[0])
+		m, rows, err := a.loadQuestion(f, args[0], true)
 		if err != nil {
 			return err
 		}

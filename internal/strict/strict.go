@@ -61,7 +61,7 @@ func YAML(data []byte, target any) error {
 
 // Tree decodes parsed maps and lists into target. Errors name keys below path.
 func Tree(tree, target any, path string) error {
-	tree = withStringKeys(tree)
+	tree = normalised(tree)
 	if err := check(tree, reflect.TypeOf(target), path); err != nil {
 		return err
 	}
@@ -143,22 +143,27 @@ func fields(t reflect.Type) map[string]reflect.Type {
 	return known
 }
 
-// withStringKeys turns YAML's numeric and boolean keys into the strings that JSON needs.
-func withStringKeys(tree any) any {
+// normalised turns YAML's numeric and boolean keys into the strings that JSON
+// needs, and 12.0 into the 12 that a whole number needs.
+func normalised(tree any) any {
 	switch node := tree.(type) {
+	case json.Number:
+		if value, err := node.Float64(); err == nil && strings.ContainsAny(node.String(), ".eE") {
+			return value
+		}
 	case map[any]any:
 		out := make(map[string]any, len(node))
 		for key, value := range node {
-			out[fmt.Sprint(key)] = withStringKeys(value)
+			out[fmt.Sprint(key)] = normalised(value)
 		}
 		return out
 	case map[string]any:
 		for key, value := range node {
-			node[key] = withStringKeys(value)
+			node[key] = normalised(value)
 		}
 	case []any:
 		for i, value := range node {
-			node[i] = withStringKeys(value)
+			node[i] = normalised(value)
 		}
 	}
 	return tree

@@ -26,6 +26,13 @@ func TestErrorsNameTheFault(t *testing.T) {
 	}
 }
 
+func TestWholeNumbersMayHaveAPoint(t *testing.T) {
+	var d document
+	if err := JSON([]byte(`{"jobs": [{"window": 28.0}, {"window": 1e3}]}`), &d); err != nil || d.Jobs[0].Window != 28 || d.Jobs[1].Window != 1000 {
+		t.Errorf("got %+v, %v", d, err)
+	}
+}
+
 func TestYAMLWithByteOrderMarkAndNumericKeys(t *testing.T) {
 	var d document
 	if err := YAML([]byte("\ufeffjobs:\n- window: 28\n  words: {1: served}\n"), &d); err != nil {
