@@ -35,6 +35,8 @@ type modelFlags struct {
 	answerWithin                     float64
 	batchSizes                       []float64
 	discipline                       string
+	// standIn is set when a Kendall name left the number of servers open.
+	standIn bool
 }
 
 func addModelFlags(cmd *cobra.Command) *modelFlags {
@@ -104,9 +106,9 @@ func (a *app) readModel(f *modelFlags, arg string, given planned) (model.Model, 
 		return m, err
 	}
 	if m, err = f.apply(m); err == nil && named {
-		standIn := m.Servers == 1 && !f.set.Changed("servers")
+		f.standIn = m.Servers == 1 && !f.set.Changed("servers")
 		// A system without a waiting room is known by a capacity equal to its servers.
-		if m, err = m.WithKendall(arg); standIn && m.Capacity != 1 {
+		if m, err = m.WithKendall(arg); f.standIn && m.Capacity != 1 {
 			m.Servers = 0
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/queuefit/queuefit/ingest"
+	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/trace"
@@ -24,6 +25,8 @@ type planFlags struct {
 	path, zone string
 	csv        bool
 	options    plan.Options
+	// steady is set when there is no plan, and the model has no profile.
+	steady bool
 }
 
 func addPlanFlags(cmd *cobra.Command) *planFlags {
@@ -46,6 +49,7 @@ func (a *app) loadQuestion(f *planFlags, arg string, findServers bool) (m model.
 	}
 	if f.path == "" {
 		m, err = a.readModel(f.model, arg, planned{servers: findServers})
+		f.steady = m.Arrivals.Profile == nil && m.Staffing == nil
 		return m, plan.Typical(m), err
 	}
 	var zone *time.Location
@@ -82,9 +86,12 @@ func inModel(arg string, err error) error {
 	return nil
 }
 
-// rowTime is the form of a row's start in a table: the weekday alone for the
-// model's typical period, whose dates mean nothing.
-func (f *planFlags) rowTime(start, end time.Time) string {
+// rowHead is a row's start and attempts in a table. The dates of the model's
+// typical period mean nothing, and a steady model has only a rate.
+func (f *planFlags) rowHead(start, end time.Time, attempts float64) (when, volume string) {
+	if f.steady {
+		return "any time", units.Rate(attempts / end.Sub(start).Seconds())
+	}
 	layout := "Mon 15:04"
 	if f.path != "" {
 		layout = "Mon 2006-01-02 15:04"
@@ -92,5 +99,5 @@ func (f *planFlags) rowTime(start, end time.Time) string {
 	if end.Sub(start)%time.Minute != 0 || start.Second() != 0 {
 		layout += ":05"
 	}
-	return start.Format(layout)
+	return start.Format(layout), units.Number(attempts)
 }

@@ -79,7 +79,8 @@ func writePrediction(out io.Writer, f *planFlags, p plan.Prediction) error {
 	t := newIntervalTable(out, kpiColumns(p.Total.Expected, p.AnswerWithin), "Start", "Attempts", "Servers")
 	attempts := 0.0
 	for _, in := range p.Intervals {
-		t.row(in.Forecast, f.rowTime(in.Start, in.End), units.Number(in.Arrivals), units.Number(in.Servers))
+		start, volume := f.rowHead(in.Start, in.End, in.Arrivals)
+		t.row(in.Forecast, start, volume, units.Number(in.Servers))
 		attempts += in.Arrivals
 	}
 	if len(p.Intervals) > 1 {

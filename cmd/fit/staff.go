@@ -81,6 +81,12 @@ C's answer stands beside it. The output of --csv is itself a plan.
 		if err != nil {
 			return inModel(args[0], err)
 		}
+		if f.model.standIn && rows[0].Servers == nil {
+			s.PlannedHours = nil
+			for i := range s.Intervals {
+				s.Intervals[i].Planned = nil
+			}
+		}
 		a.warn(s.Warnings...)
 		switch {
 		case a.json:
@@ -101,7 +107,8 @@ func writeStaffing(out io.Writer, f *planFlags, s plan.Staffing) error {
 		if in.Planned != nil {
 			planned = units.Number(*in.Planned)
 		}
-		t.row(plan.Forecast{Expected: in.Expected}, f.rowTime(in.Start, in.End), units.Number(in.Arrivals), units.Count(in.Servers), units.Count(in.ErlangC), planned)
+		start, attempts := f.rowHead(in.Start, in.End, in.Arrivals)
+		t.row(plan.Forecast{Expected: in.Expected}, start, attempts, units.Count(in.Servers), units.Count(in.ErlangC), planned)
 	}
 	if len(s.Intervals) > 1 {
 		t.row(plan.Forecast{Expected: s.Expected}, "All", "", "", "", "")
@@ -109,12 +116,17 @@ func writeStaffing(out io.Writer, f *planFlags, s plan.Staffing) error {
 	if err := t.Flush(); err != nil {
 		return err
 	}
-	text := fmt.Sprintf("\nTarget in every interval: %s.\nRoster %s server hours; Erlang C asks for %s", s.Targets, units.Number(s.ServerHours), units.Number(s.ErlangCHours))
+	unit, period, hours := "server hours", "", 1.0
+	if first := s.Intervals[0]; f.steady {
+		unit, period, hours = "servers", " an hour", first.End.Sub(first.Start).Hours()
+	}
+	text := fmt.Sprintf("\nTarget in every interval: %s.\nRoster %s %s; Erlang C asks for %s",
+		s.Targets, units.Number(s.ServerHours/hours), unit, units.Number(s.ErlangCHours/hours))
 	if s.PlannedHours != nil {
-		text += ", and " + units.Number(*s.PlannedHours) + " are planned"
+		text += ", and the plan has " + units.Number(*s.PlannedHours/hours)
 	}
 	if s.Cost != nil {
-		text += ".\nThe expected cost is " + units.Number(*s.Cost)
+		text += ".\nThe expected cost is " + units.Number(*s.Cost/hours) + period
 	}
 	_, err := fmt.Fprintln(out, text+".")
 	return err
