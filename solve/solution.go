@@ -94,7 +94,13 @@ func waitTable(beyond func(t float64) float64, longest float64) []WaitPoint {
 	if !(longest > 0) {
 		return table
 	}
-	unit := math.Pow10(int(math.Floor(math.Log10(longest / 20))))
+	scale := 1.0
+	for _, clock := range []float64{60, 3600} {
+		if longest > 10*clock {
+			scale = clock
+		}
+	}
+	unit := scale * math.Pow10(int(math.Floor(math.Log10(longest/scale/20))))
 	step := 10 * unit
 	for _, digit := range []float64{5, 2, 1} {
 		if 20*digit*unit >= longest {

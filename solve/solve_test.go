@@ -118,6 +118,15 @@ func TestUnstableModelsNameTheFewestServers(t *testing.T) {
 	}
 }
 
+func TestOverloadThatEndsAtClosingTimeIsStable(t *testing.T) {
+	m := markovian(0, 1)
+	m.Arrivals.Profile, m.Staffing = &model.Profile{Step: 50, Values: []float64{1.5, 0, 0, 0}}, &model.Profile{Step: 50, Values: []float64{1, 0, 0, 0}}
+	// As a fluid, the backlog grows by half a second a second for 50 seconds.
+	if wait := mustSolve(t, m, Options{Effort: 0.005}).KPIs.MeanWait; !near(wait, 12.5, 0.3) {
+		t.Errorf("mean wait %v", wait)
+	}
+}
+
 func TestNoEngineIgnoresAPart(t *testing.T) {
 	for key, edit := range map[string]func(*model.Model){
 		"handover": func(m *model.Model) { m.Handover = 0.1 },

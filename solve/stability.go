@@ -56,10 +56,31 @@ func checkStable(m model.Model) error {
 			return &UnstableError{}
 		}
 		return nil
-	case m.UnlimitedServers && m.Capacity == 0:
+	case m.UnlimitedServers && m.Capacity == 0 || closes(m):
 		return nil
 	}
-	return checkLoad("", persistentLoad(m), serviceCapacity(m), m.Availability)
+	err := checkLoad("", persistentLoad(m), serviceCapacity(m), m.Availability)
+	if err != nil && (m.Staffing != nil || m.Arrivals.Profile != nil) {
+		return fmt.Errorf("%w (on average over the period of its profile; give --arrival-rate and --servers for one steady hour)", err)
+	}
+	return err
+}
+
+// closes reports whether there are times with neither arrivals nor staff. The
+// last shift then serves all who wait, so no backlog lasts.
+func closes(m model.Model) bool {
+	rates, staff := m.Arrivals.Profile, m.Staffing
+	if rates == nil || staff == nil {
+		return false
+	}
+	for _, p := range []*model.Profile{rates, staff} {
+		for k := range p.Values {
+			if t := (float64(k) + 0.5) * p.Step; rates.At(t) == 0 && staff.At(t) == 0 {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func checkLoad(station string, load, servers, availability float64) error {
@@ -142,6 +163,9 @@ func describe(m model.Model) []string {
 	if a := m.Availability; a != 0 && a != 1 && m.Servers > 0 && m.Staffing == nil {
 		notes = append(notes, fmt.Sprintf("Of %s servers rostered, %s take work (availability %s).",
 			units.Number(m.Servers), units.Number(m.EffectiveServers()), units.Percent(a)))
+	}
+	if len(m.Stations) > 1 {
+		notes = append(notes, "End to end, waits add up over the stations, and the share who have to wait counts each visit to a station.")
 	}
 	return notes
 }
