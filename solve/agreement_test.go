@@ -32,7 +32,7 @@ func TestExactEnginesAgreeWithTheSimulator(t *testing.T) {
 				// 2.7 margins are over five standard errors, as thousands of figures are compared.
 				allowed := 2.7*margin[key] + 5e-4
 				if strings.HasPrefix(key, "wait_p") {
-					allowed += 0.03*want + 0.01 // the simulator's histogram
+					allowed += 0.03*want + 0.01 + m.Frame // the steps of the histogram, or of time
 				}
 				if math.Abs(got[key]-want) > allowed {
 					t.Errorf("%s %s: exact %.5g, simulated %.5g ± %.2g", who, key, want, got[key], margin[key])

@@ -117,11 +117,14 @@ func solveChain(p problem, embedded, geometric bool) (result, error) {
 func (s *station) firstLimits(m model.Model) []int {
 	const usual, modest = 24, 300
 	waiting := usual + 2*(len(s.batchSizes)+s.bulk.Minimum+len(s.balking))
-	if s.impatience > 0 && s.population == 0 {
-		excess := max(0, m.Arrivals.MeanRate()-m.Servers/m.Service.Mean())
-		waiting += int(min(1e7, excess/s.impatience))
-	}
 	limits := []int{min(waiting, 1e8), usual}
+	if s.population == 0 && s.retry < 1 {
+		// In overload, failed attempts come at a known rate and each stays a known time.
+		failures := max(0, m.Arrivals.MeanRate()-m.Servers/m.Service.Mean()) / (1 - s.retry)
+		for i, mean := range []float64{ratio(failures, s.impatience), ratio(failures*s.retry, s.retryRate)} {
+			limits[i] += int(min(1e7, mean+7*math.Sqrt(mean)))
+		}
+	}
 	if most := min(orInfinite(m.Capacity), orInfinite(m.Population)); most-m.Servers <= modest && s.retry == 0 {
 		limits[0] = int(most) + 1
 	}

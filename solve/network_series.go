@@ -101,6 +101,7 @@ func (line series) solve(b *markov.Budget) ([]flows, []tally, error) {
 		Moves: func(from seriesState, to func(seriesState, float64)) {
 			line.moves(from, to, func(int, bool, float64) {})
 		},
+		Group: func(at seriesState) [2]int { return [2]int{int(at.present[0])} },
 	}, b)
 	if err != nil {
 		return nil, nil, err

@@ -3,6 +3,8 @@ package solve
 import (
 	"math"
 
+	"gonum.org/v1/gonum/mathext"
+
 	"github.com/queuefit/queuefit/internal/markov"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/solve/internal/numeric"
@@ -102,7 +104,7 @@ func (l *line) terms(h, shift float64, visit func(waiting int, term float64)) {
 }
 
 func (l *line) walkTail(h float64, mode int, peak float64, visit func(waiting int, term float64)) {
-	if l.spent {
+	if l.spent || peak < 1e-250 {
 		return
 	}
 	steps := 0
@@ -110,7 +112,7 @@ func (l *line) walkTail(h float64, mode int, peak float64, visit func(waiting in
 		steps++
 		return l.joins(k) * h / float64(k+1)
 	}, visit)
-	l.spent = !l.budget.Spend(15 * float64(steps))
+	l.spent = !l.budget.Spend(30 * float64(steps))
 }
 
 func (l *line) headTerms(h, shift float64, visit func(waiting int, term float64)) {
@@ -122,25 +124,34 @@ func (l *line) headTerms(h, shift float64, visit func(waiting int, term float64)
 	}
 }
 
-// logWholeTail is the logarithm of the sum of the tail, where that is a whole
-// exponential series because neither of its ends cuts off anything.
-func (l *line) logWholeTail(h float64) (logSum float64, whole bool) {
+// closedTail is the logarithm of the sum of the tail where that needs no walk,
+// with the share of it in the last term. For an infinite source the tail is part
+// of an exponential series: all of it if neither end cuts off anything, and an
+// incomplete gamma function where a very long line meets its limit.
+func (l *line) closedTail(h float64) (logSum, lastShare float64, ok bool) {
 	first := len(l.logJoins) - 1
 	rate := l.joins(first)
-	mean := rate * h
+	mean, last := rate*h, float64(l.last)
 	reach := 10*math.Sqrt(mean) + 40
-	if l.idle >= 0 || l.last != noLimit && mean+reach > float64(l.last) || first > 0 && mean-reach < float64(first) {
-		return 0, false
+	if l.idle >= 0 || first > 0 && mean-reach < float64(first) {
+		return 0, 0, false
 	}
-	if first == 0 {
-		return mean, true
+	if logSum = mean; first > 0 {
+		logSum += l.logJoins[first] - float64(first)*math.Log(rate)
 	}
-	return l.logJoins[first] - float64(first)*math.Log(rate) + mean, true
+	if l.last == noLimit || mean+reach < last {
+		return logSum, 0, true
+	}
+	if mean < 1e6 || mean > last+reach {
+		return 0, 0, false
+	}
+	within := mathext.GammaIncRegComp(last+1, mean)
+	return logSum + math.Log(within), math.Exp(numeric.LogPower(mean, l.last)-mean) / within, true
 }
 
 // logTail is the logarithm of the sum of the tail, a concave function of h.
 func (l *line) logTail(h float64) float64 {
-	if logSum, whole := l.logWholeTail(h); whole {
+	if logSum, _, ok := l.closedTail(h); ok {
 		return logSum
 	}
 	_, mode, logPeak := l.tail(h)
@@ -162,9 +173,11 @@ func (l *line) sums(h, shift float64) (s lineSums) {
 		s.balked += attempts * balking
 		s.joined += attempts * (1 - balking)
 	}
-	if logSum, whole := l.logWholeTail(h); whole {
+	if logSum, lastShare, ok := l.closedTail(h); ok {
+		tail := math.Exp(logSum + shift)
 		l.headTerms(h, shift, add)
-		add(len(l.logJoins)-1, math.Exp(logSum+shift))
+		add(len(l.logJoins)-1, tail*(1-lastShare))
+		add(l.last, tail*lastShare)
 	} else {
 		l.terms(h, shift, add)
 	}

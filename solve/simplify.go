@@ -77,7 +77,7 @@ func plainArrivals(a model.Arrivals, frame float64) model.Arrivals {
 }
 
 // mergeAlike gives every class and source its own distributions, and drops the
-// classes or sources when nothing tells them apart.
+// classes or sources when nothing tells them apart and they have no other key.
 func mergeAlike(m *model.Model) {
 	orModel := func(own, fallback dist.Spec) dist.Spec {
 		if own.IsZero() {
@@ -88,26 +88,20 @@ func mergeAlike(m *model.Model) {
 	alike := m.Discipline != model.Priority && m.Discipline != model.Preemptive
 	if m.Classes = slices.Clone(m.Classes); len(m.Classes) > 0 {
 		for i := range m.Classes {
-			c := &m.Classes[i]
-			if c.Patience.IsZero() {
-				c.PatienceByQueue = m.PatienceByQueue
-			}
+			c, first := &m.Classes[i], &m.Classes[0]
 			c.Service, c.Patience = orModel(c.Service, m.Service), orModel(c.Patience, m.Patience)
-			other := *c
-			other.Name, other.Share = m.Classes[0].Name, m.Classes[0].Share
-			alike = alike && reflect.DeepEqual(other, m.Classes[0])
+			alike = alike && reflect.DeepEqual(*c, model.Class{Name: c.Name, Share: c.Share, Service: first.Service, Patience: first.Patience, HeadStart: first.HeadStart})
 		}
 		m.Service, m.Patience = dist.Spec{}, dist.Spec{}
 		if alike {
-			m.PatienceByQueue = m.Classes[0].PatienceByQueue
 			m.Service, m.Patience, m.Classes = m.Classes[0].Service, m.Classes[0].Patience, nil
 		}
 	}
 	if m.Sources = slices.Clone(m.Sources); len(m.Sources) > 0 {
 		for i := range m.Sources {
 			s := &m.Sources[i]
-			s.Name, s.Service = "", orModel(s.Service, m.Service)
-			alike = alike && reflect.DeepEqual(*s, m.Sources[0])
+			s.Service = orModel(s.Service, m.Service)
+			alike = alike && reflect.DeepEqual(*s, model.Source{Name: s.Name, Rate: m.Sources[0].Rate, Service: m.Sources[0].Service})
 		}
 		m.Service, m.Population = dist.Spec{}, 0
 		if alike {

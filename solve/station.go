@@ -98,6 +98,7 @@ func newStation(m model.Model) (*station, bool) {
 }
 
 func (s *station) process() markov.Process[state] {
+	const cell = 4 // the side of a group, when there is an orbit
 	// The count with the longest range makes the levels, so that each is small.
 	byOrbit := int(s.mostOrbiting) > min(s.capacity, s.servers+int(s.mostWaiting))
 	p := markov.Process[state]{
@@ -109,6 +110,12 @@ func (s *station) process() markov.Process[state] {
 			return cmp.Or(int(a.waiting-b.waiting), s.busy(a)-s.busy(b), int(a.orbit-b.orbit), int(a.group-b.group), int(a.pool-b.pool), int(a.phase-b.phase))
 		},
 		Moves: func(from state, to func(state, float64)) { s.moves(from, 1, observer{move: to}) },
+		Group: func(at state) [2]int {
+			if s.retry == 0 {
+				return [2]int{int(at.waiting), s.busy(at)}
+			}
+			return [2]int{(int(at.waiting) + s.busy(at)) / cell, int(at.orbit) / cell}
+		},
 	}
 	if s.clock != nil {
 		p.Fires = func(from state, to func(state, float64)) { s.fires(from, 1, observer{move: to}) }

@@ -60,12 +60,12 @@ func extrapolate(p []float64) (beyond float64, needed int) {
 	case last < wantedTruncation/100:
 		return last, 0
 	case !(decay < 0.95):
-		return min(1, 20*last), 3 * n
+		return min(1, 20*last), 2 * n
 	}
 	// The limit distorts the last band, so it counts as doubtful too.
 	if beyond = last * max(decay, 0.01) / (1 - decay); beyond <= wantedTruncation {
 		return beyond, 0
 	}
 	bands := 1 + math.Log(wantedTruncation/beyond)/math.Log(decay)
-	return beyond, n + int(min(3*float64(n), max(2, bands)*float64(band)))
+	return beyond, n + int(min(float64(n), max(2, bands)*float64(band)))
 }

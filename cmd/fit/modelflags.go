@@ -124,9 +124,9 @@ func (a *app) readModel(f *modelFlags, arg string, given planned) (model.Model, 
 // apply makes the changes that the flags ask for.
 func (f *modelFlags) apply(m model.Model) (model.Model, error) {
 	given := f.set.Changed
-	for _, name := range []string{"arrival-rate", "service", "servers", "availability"} {
-		value := map[string]float64{"arrival-rate": f.arrivalRate, "service": f.service, "servers": f.servers, "availability": f.availability}[name]
-		if given(name) && !(value > 0) {
+	values := []float64{f.arrivalRate, f.service, f.servers, f.availability, f.answerWithin}
+	for i, name := range []string{"arrival-rate", "service", "servers", "availability", "answer-within"} {
+		if given(name) && !(values[i] > 0) {
 			return m, fmt.Errorf("--%s must be above 0", name)
 		}
 	}
@@ -166,9 +166,6 @@ func (f *modelFlags) apply(m model.Model) (model.Model, error) {
 		}
 	}
 	m.AnswerWithin = cmp.Or(f.answerWithin, m.AnswerWithin)
-	if given("answer-within") && f.answerWithin == 0 {
-		return m, errors.New("--answer-within must be above 0; the share who wait at all is p_wait")
-	}
 	if err := f.applyRetrial(&m); err != nil {
 		return m, err
 	}
@@ -252,26 +249,53 @@ func (f *modelFlags) applyVariability(m *model.Model) error {
 		gap := dist.Deterministic{Value: a.MeanBatch() / a.MeanRate()}
 		*a = model.Arrivals{Interarrival: dist.Spec{Distribution: gap}, BatchSizes: a.BatchSizes}
 	}
+	services, patiences := durationsOf(m)
 	for _, part := range []struct {
 		name, needs string
 		cv          float64
-		spec        *dist.Spec
+		specs       []*dist.Spec
 	}{
-		{"arrival-cv", "arrival-rate", f.arrivalCV, &m.Arrivals.Interarrival},
-		{"service-cv", "service", f.serviceCV, &m.Service},
-		{"patience-cv", "patience", f.patienceCV, &m.Patience},
+		{"arrival-cv", "arrival-rate", f.arrivalCV, []*dist.Spec{&m.Arrivals.Interarrival}},
+		{"service-cv", "service", f.serviceCV, services},
+		{"patience-cv", "patience", f.patienceCV, patiences},
 	} {
-		switch shape := 1 / (part.cv * part.cv); {
+		specs := slices.DeleteFunc(part.specs, (*dist.Spec).IsZero)
+		switch {
 		case !f.set.Changed(part.name):
-		case part.spec.IsZero():
-			return fmt.Errorf("--%s needs --%s", part.name, part.needs)
+			continue
+		case len(specs) == 0:
+			return fmt.Errorf("--%s needs a steady mean to go with: give --%s", part.name, part.needs)
 		case !(part.cv >= 0 && part.cv <= 100):
 			return fmt.Errorf("--%s must be from 0 to 100", part.name)
-		case part.cv == 0:
-			part.spec.Distribution = dist.Deterministic{Value: part.spec.Mean()}
-		default:
-			part.spec.Distribution = dist.Gamma{Shape: shape, Rate: shape / part.spec.Mean()}
+		}
+		for _, spec := range specs {
+			if shape := 1 / (part.cv * part.cv); shape < 1e12 {
+				spec.Distribution = dist.Gamma{Shape: shape, Rate: shape / spec.Mean()}
+			} else {
+				spec.Distribution = dist.Deterministic{Value: spec.Mean()}
+			}
 		}
 	}
 	return nil
+}
+
+// durationsOf points to every service and patience of a model, absent ones too.
+func durationsOf(m *model.Model) (services, patiences []*dist.Spec) {
+	add := func(service, patience *dist.Spec, byQueue []model.QueuePatience) {
+		services, patiences = append(services, service), append(patiences, patience)
+		for i := range byQueue {
+			patiences = append(patiences, &byQueue[i].Patience)
+		}
+	}
+	add(&m.Service, &m.Patience, m.PatienceByQueue)
+	for i := range m.Classes {
+		add(&m.Classes[i].Service, &m.Classes[i].Patience, m.Classes[i].PatienceByQueue)
+	}
+	for i := range m.Stations {
+		add(&m.Stations[i].Service, &m.Stations[i].Patience, nil)
+	}
+	for i := range m.Sources {
+		services = append(services, &m.Sources[i].Service)
+	}
+	return services, patiences
 }

@@ -14,11 +14,11 @@ type Budget struct {
 }
 
 // NewBudget allows, at an effort of 1, four billion multiplications, 300,000
-// states and twelve million stored numbers. Memory grows with effort only up to
-// eight times that.
+// states and twenty million stored numbers. Memory grows with effort only up to
+// four times that.
 func NewBudget(effort float64) *Budget {
-	memory := min(max(effort, 0.05), 8)
-	return &Budget{work: 4e9 * effort, states: int(3e5 * memory), numbers: int(12e6 * memory)}
+	memory := min(max(effort, 0.05), 4)
+	return &Budget{work: 4e9 * effort, states: int(3e5 * memory), numbers: int(20e6 * memory)}
 }
 
 // Spend takes the cost of so many multiplications in a tight loop, and reports

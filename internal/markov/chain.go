@@ -13,12 +13,17 @@ type Process[S comparable] struct {
 	// clock of any distribution runs out. The clock runs in the states for which
 	// it gives any. It starts afresh after firing, and no move stops it.
 	Fires func(from S, to func(next S, probability float64))
+	// Group is optional: it lumps neighbouring states, such as those of one level,
+	// under a pair of numbers. A chain that is too wide to eliminate is solved by
+	// iteration, which is far faster when it can move probability between groups.
+	Group func(S) [2]int
 }
 
 // Chain is the states that a Process can reach, in order, and their moves.
 type Chain[S comparable] struct {
 	States       []S
 	moves, fires sparse
+	groups       []int
 }
 
 // sparse is a matrix by rows. A column may occur more than once in a row.
@@ -85,7 +90,23 @@ func Explore[S comparable](p Process[S], b *Budget) (*Chain[S], error) {
 		place[index[s]] = i
 	}
 	c.moves, c.fires = c.moves.renumbered(place), c.fires.renumbered(place)
+	if p.Group != nil {
+		c.groups = numberGroups(c.States, p.Group)
+	}
 	return c, nil
+}
+
+// numberGroups gives each state its group's number, in order of first appearance.
+func numberGroups[S comparable](states []S, group func(S) [2]int) []int {
+	groups, numbers := make([]int, len(states)), map[[2]int]int{}
+	for i, s := range states {
+		key := group(s)
+		if _, seen := numbers[key]; !seen {
+			numbers[key] = len(numbers)
+		}
+		groups[i] = numbers[key]
+	}
+	return groups
 }
 
 func (m sparse) renumbered(place []int) sparse {
@@ -100,7 +121,7 @@ func (m sparse) renumbered(place []int) sparse {
 }
 
 // Steady is the share of time in each state, for a chain without a clock.
-func (c *Chain[S]) Steady(b *Budget) ([]float64, error) { return c.moves.steady(b) }
+func (c *Chain[S]) Steady(b *Budget) ([]float64, error) { return c.moves.steady(c.groups, b) }
 
 // Fits reports whether a chain of so many states is within the budget.
 func (b *Budget) Fits(states float64) bool { return states <= float64(b.states) }

@@ -122,7 +122,7 @@ func (c *Chain[S]) SteadyWithClock(clock Clock, b *Budget) (time, fired []float6
 	if err != nil {
 		return nil, nil, err
 	}
-	visits, err := steps.steady(b)
+	visits, err := steps.steady(nil, b)
 	if err != nil {
 		return nil, nil, err
 	}

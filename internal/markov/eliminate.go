@@ -1,38 +1,52 @@
 package markov
 
 import (
-	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
 // steady is the stationary vector of the rates or probabilities in m, whose
-// diagonal it ignores: by elimination where the budget allows, else by iteration.
-func (m sparse) steady(b *Budget) ([]float64, error) {
+// diagonal it ignores. It eliminates, unless iterating promises to be much
+// cheaper. groups may be nil: see Process.Group.
+func (m sparse) steady(groups []int, b *Budget) ([]float64, error) {
 	low, high, work, numbers := m.envelope()
-	if numbers <= b.numbers && b.Spend(work) {
-		return m.eliminate(low, high), nil
+	affordable := numbers <= b.numbers && work <= b.work
+	if !affordable {
+		return m.iterate(groups, b.work, b)
 	}
-	return m.iterate(b)
+	if work > 200*m.roundCost() {
+		if p, err := m.iterate(groups, min(work/2, b.work-work), b); err == nil {
+			return p, nil
+		}
+	}
+	if !b.Spend(work) {
+		return nil, ErrTooLarge
+	}
+	return m.eliminate(low, high), nil
 }
 
 // envelope gives the first and last column that each row can fill during
-// elimination, with the work and memory that this takes.
+// elimination, with the work and memory that this takes. The last columns never fall.
 func (m sparse) envelope() (low, high []int, work float64, numbers int) {
 	n := len(m)
 	low, high = make([]int, n), make([]int, n)
-	widths := make([]float64, n+1) // of the lower parts of rows i, i+1, ...
-	for i, lowest := n-1, n; i >= 0; i-- {
-		low[i], high[i] = min(i, lowest), i
-		for _, e := range m[i] {
+	for i, row := range m {
+		low[i], high[i] = i, max(i, high[max(0, i-1)])
+		for _, e := range row {
 			low[i], high[i] = min(low[i], e.to), max(high[i], e.to)
 		}
-		// The constant is the overhead of one pass over a row.
-		lowest, widths[i] = low[i], widths[i+1]+float64(i-low[i])+30
-		work += widths[i+1] - widths[high[i]+1]
-		numbers += high[i] - low[i]
 	}
-	return low, high, work, numbers
+	widths, held := make([]int, n+1), 0 // of the lower parts of rows i, i+1, ...
+	for i, lowest := n-1, n; i >= 0; i-- {
+		lowest = min(lowest, low[i])
+		low[i], widths[i] = lowest, widths[i+1]+i-lowest
+		reached := widths[i+1] - widths[high[i]+1]
+		// The constant is the overhead of one pass over a row.
+		work += float64(reached + 30*(high[i]-i))
+		numbers, held = numbers+high[i]-i, max(held, reached)
+	}
+	return low, high, work, numbers + held
 }
 
 // eliminate is the method of Grassmann, Taksar and Heyman within the envelope.
@@ -40,24 +54,25 @@ func (m sparse) envelope() (low, high []int, work float64, numbers int) {
 // level is the block elimination of a level-dependent birth-death process.
 func (m sparse) eliminate(low, high []int) []float64 {
 	n := len(m)
-	// rows[i] holds columns low[i]..high[i]: the rates down from i once all later
-	// states are gone, and then the visits to each later state for one to i.
-	rows, down := make([][]float64, n), make([]float64, n)
-	first := 0
+	// Once all later states are gone, lower[i] holds the rates from i to columns
+	// low[i]..i-1, and down[i] their sum. upper[i] holds the time in each of the
+	// states i+1..high[i] that follows from a unit of time in i.
+	lower, upper, down := make([][]float64, n), make([][]float64, n), make([]float64, n)
+	row, first := make([]float64, n), 0
 	for i := n - 1; i >= 0; i-- {
-		row := make([]float64, high[i]-low[i]+1)
+		clear(row[low[i] : high[i]+1])
 		for _, e := range m[i] {
-			row[e.to-low[i]] += e.rate
+			row[e.to] += e.rate
 		}
 		for k := high[i]; k > i; k-- {
-			if visits := row[k-low[i]] / down[k]; visits > 1e-200 {
-				row[k-low[i]] = visits
-				floats.AddScaled(row[low[k]-low[i]:k-low[i]], visits, rows[k][:k-low[k]])
+			if row[k] /= down[k]; row[k] > least {
+				floats.AddScaled(row[low[k]:k], row[k], lower[k])
 			} else {
-				row[k-low[i]] = 0
+				row[k] = 0
 			}
 		}
-		rows[i], down[i] = row, floats.Sum(row[:i-low[i]])
+		lower[i], upper[i], down[i] = slices.Clone(row[low[i]:i]), slices.Clone(row[i+1:high[i]+1]), floats.Sum(row[low[i]:i])
+		clear(lower[high[max(0, i-1)]+1 : high[i]+1])
 		if down[i] <= 1e-150*outflow(m[i]) {
 			// Earlier states are never seen again, or too seldom to count.
 			first = i
@@ -66,69 +81,15 @@ func (m sparse) eliminate(low, high []int) []float64 {
 	}
 	p := make([]float64, n)
 	p[first] = 1
-	for i, reach := first, first; i < n; i++ {
-		if reach = max(reach, high[i]); p[i] > 1e100 {
-			floats.Scale(1/p[i], p[first:reach+1])
+	for i := first; i < n; i++ {
+		if p[i] > 1e100 {
+			floats.Scale(1/p[i], p[first:high[i]+1])
 			for p[first] == 0 {
 				first++
 			}
 		}
-		floats.AddScaled(p[i+1:high[i]+1], p[i], rows[i][i+1-low[i]:])
+		floats.AddScaled(p[i+1:high[i]+1], p[i], upper[i])
 	}
 	floats.Scale(1/floats.Sum(p), p)
 	return p
-}
-
-// iterate is Gauss-Seidel, forwards and backwards in turn. It gives up as soon
-// as its rate of convergence shows that the budget will not do.
-func (m sparse) iterate(b *Budget) ([]float64, error) {
-	const (
-		tolerance = 1e-11
-		round     = 10
-		// relaxation below 1 keeps a periodic chain from swinging for ever.
-		relaxation = 0.95
-	)
-	n := len(m)
-	into, out := make(sparse, n), make([]float64, n)
-	for i, row := range m {
-		for _, e := range row {
-			if e.to != i {
-				into[e.to], out[i] = append(into[e.to], entry{i, e.rate}), out[i]+e.rate
-			}
-		}
-	}
-	p, before := make([]float64, n), make([]float64, n)
-	floats.AddConst(1/float64(n), p)
-	update := func(i int) {
-		inflow := 0.0
-		for _, e := range into[i] {
-			inflow += p[e.to] * e.rate
-		}
-		if p[i] += relaxation * (inflow/out[i] - p[i]); p[i] < 1e-200 {
-			p[i] = 0
-		}
-	}
-	cost := 2 * round * float64(3*m.entries()+10*n)
-	for rounds, previous := 0, 0.0; b.Spend(cost); rounds++ {
-		copy(before, p)
-		for range round {
-			for i := range n {
-				update(i)
-			}
-			for i := range n {
-				update(n - 1 - i)
-			}
-			floats.Scale(1/floats.Sum(p), p)
-		}
-		change := floats.Distance(p, before, 1)
-		shrink := change / previous
-		if change < 1e-15 || shrink < 1 && change/(1-shrink) < tolerance {
-			return p, nil
-		}
-		if math.IsNaN(change) || rounds > 20 && shrink < 1 && cost*math.Log(tolerance/change)/math.Log(shrink) > 10*b.work {
-			break
-		}
-		previous = change
-	}
-	return nil, ErrTooLarge
 }

@@ -59,7 +59,7 @@ func (c *Chain[S]) SteadyWithTail(phases int, b *Budget) ([]float64, *Tail, erro
 		}
 		censored[first+i] = row
 	}
-	p, err := censored.steady(b)
+	p, err := censored.steady(c.groups[:min(end, len(c.groups))], b)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -81,7 +81,7 @@ func (c *Chain[S]) SteadyWithTail(phases int, b *Budget) ([]float64, *Tail, erro
 func firstPassage(down, local, up *mat.Dense, b *Budget) (*mat.Dense, error) {
 	n, _ := local.Dims()
 	stepCost := 10 * float64(n) * float64(n) * float64(n)
-	if 6*stepCost > b.work {
+	if 10*stepCost > b.work {
 		return nil, ErrTooLarge
 	}
 	product := func(x, y mat.Matrix) *mat.Dense {

@@ -34,7 +34,7 @@ func TestEveryMethodBalancesRandomChains(t *testing.T) {
 			}
 		})
 		eliminated, err1 := c.Steady(NewBudget(1))
-		iterated, err2 := c.moves.iterate(NewBudget(1))
+		iterated, err2 := c.moves.iterate(numberGroups(c.States, func(i int) [2]int { return [2]int{i / (1 + int(seed))} }), 1e9, NewBudget(1))
 		if err := errors.Join(err1, err2); err != nil {
 			t.Fatal(err)
 		}
