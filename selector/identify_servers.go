@@ -145,8 +145,12 @@ func (id *identifier) boundServers(peak int) {
 	case !id.timed():
 		peak = int(load) + 1
 		why = fmt.Sprintf("The clock ticks every %s, too slowly to tell which %ss overlapped or queued", units.Duration(id.log.Tick), visit)
-	case id.WaitsInferred && id.states.Constant():
-		why = fmt.Sprintf("The log has no waits, and with about %s always present it cannot show whether some of them queue", units.Count(peak))
+	case id.WaitsInferred && id.states.Constant() && peak > 1:
+		why = fmt.Sprintf("About %s are present throughout, as in a load test, so the log cannot tell waiting from service. It shows a capacity of at least %s.",
+			counted(peak, visit), units.Rate(load/id.log.MeanService))
+		id.record(partServers, statusUnknown, why, pointEstimate("least capacity", unitPerSecond, load/id.log.MeanService))
+		id.Missing = fmt.Sprintf("%s Give the number of %ss (--servers), or use a log in which the load varies.", why, server)
+		return
 	case id.WaitsInferred:
 		why = fmt.Sprintf("The log has no waits, and shows no queueing: departures keep pace with the number present, which reached %s", units.Count(peak))
 	}

@@ -155,6 +155,15 @@ func TestLogsWithoutWaits(t *testing.T) {
 	wantWarning(t, s, "lower bound")
 }
 
+func TestLoadTestCannotShowItsServers(t *testing.T) {
+	m := model.Model{Format: model.Format, Arrivals: model.Arrivals{Rate: 5}, Service: exponentialOf(100), Servers: 4, Population: 20}
+	tr := onlyResponses(logFrom(t, m, 1500))
+	if s := structureOf(tr, Pins{}); s.Missing == "" && s.Model.Servers != 4 {
+		t.Errorf("claimed %v servers: %s", s.Model.Servers, s.Finding(partServers).Evidence)
+	}
+	wantWithin(t, "service with the servers pinned", structureOf(tr, Pins{Servers: 4}).Model.Service.Mean(), 100, 0.08)
+}
+
 func TestArrivalsOnly(t *testing.T) {
 	full := logFrom(t, callCentre(), 2000)
 	tr := &trace.Trace{Origin: full.Origin, Resolution: 1, Arrival: full.Arrival}

@@ -124,6 +124,17 @@ func TestRedialIntervalsCoverTheTruth(t *testing.T) {
 	}
 }
 
+func TestRedialsInAPartOfALargeLog(t *testing.T) {
+	m := busyPool()
+	m.Retrial = &model.Retrial{Probability: 0.4, Delay: withMean(300)}
+	l := logOf(t, m, 1000, 1, 6)
+	alone := l.RedialsByID()
+	l.Customer.Names = append(l.Customer.Names, make([]string, 100_000)...)
+	if part := l.RedialsByID(); !alone.Found || part.Probability != alone.Probability {
+		t.Errorf("%+v with others' names, %+v without", part.Probability, alone.Probability)
+	}
+}
+
 func TestSmoothingKeepsStepsAndFlattensNoise(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 0))
 	flat, step, exposure := make([]float64, 48), make([]float64, 48), make([]float64, 48)

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/trace"
 )
 
 // Redials is the evidence that failed attempts are tried again.
@@ -53,6 +54,25 @@ func (r *returns) cumulative() []float64 {
 
 // size is Kish's effective sample size.
 func (r *returns) size() float64 { return r.total * r.total / r.squares }
+
+// renumbered gives a small part of a large log customer ids of its own, so that
+// tables by id stay in proportion to the part.
+func (l Log) renumbered() Log {
+	if len(l.Customer.Names) <= 32*l.Len() {
+		return l
+	}
+	own, ids := *l.Trace, map[uint32]uint32{0: 0}
+	own.Customer = trace.Labels{IDs: make([]uint32, l.Len()), Names: []string{""}}
+	for row, id := range l.Customer.IDs {
+		if _, seen := ids[id]; !seen {
+			ids[id] = uint32(len(ids))
+			own.Customer.Names = append(own.Customer.Names, l.Customer.Names[id])
+		}
+		own.Customer.IDs[row] = ids[id]
+	}
+	l.Trace = &own
+	return l
+}
 
 // eachReturn calls visit, in order, for each named visit, with the row of the
 // same customer's first attempt after it ended (0 if none) and the delay to it.
@@ -104,7 +124,7 @@ func (l Log) redialEdges() []float64 {
 // some customers. So each is matched with the next served visit of a customer
 // who had been served about as often before.
 func (l Log) RedialsByID() Redials {
-	l = l.Tail(1_000_000)
+	l = l.Tail(1_000_000).renumbered()
 	edges := l.redialEdges()
 	cutoff := l.Arrival[l.Len()-1] - edges[redialBins-1]
 	var (
@@ -221,7 +241,7 @@ func (l Log) FirstAttempts(r Redials, random *rand.Rand) []float64 {
 	redial := make([]bool, l.Len())
 	byID := r.Delays != nil
 	if byID {
-		l.eachReturn(func(row, next int, delay float64) {
+		l.renumbered().eachReturn(func(row, next int, delay float64) {
 			if k := sort.SearchFloat64s(r.Delays, delay); k <= r.Window && l.OutcomeAt(row).Failed() {
 				redial[next] = random.Float64() < r.chanceInBin(k)
 			}

@@ -29,9 +29,9 @@ func (v *verdict) part(name string, truth, found, tolerance float64) {
 
 // form compares two names. Departing from the plainest form is an invention.
 func (v *verdict) form(name, truth, found, plainest string) {
-	switch {
-	case truth == found:
-	case truth == plainest:
+	switch truth {
+	case found:
+	case plainest:
 		v.invented = append(v.invented, name+" "+found)
 	default:
 		v.missed = append(v.missed, fmt.Sprintf("%s %s, not %s", name, found, truth))
