@@ -60,7 +60,7 @@ type Options struct {
 	// Precision is the relative 95% margin at which a simulation stops; 0.01 if zero.
 	Precision float64
 	// Effort scales every budget; 1 if zero, and at most MaxEffort. At 1 an exact
-	// solver gives up after about two seconds, and a simulation stops after
+	// solver gives up after a few seconds, and a simulation stops after
 	// 10,000,000 visits. Budgets count operations, not time, so results repeat.
 	Effort float64
 	// Distributions asks for the wait distribution and the state probabilities.
