@@ -74,7 +74,10 @@ func (s *session) newDecoder(t *table.Table, f *format) (*decoder, error) {
 		// One guess serves all tables with a header, so that a short file cannot differ.
 		header := strings.Join(t.Columns, "\n")
 		if f = s.guesses[header]; f == nil {
-			f = guess(t, &given)
+			var err error
+			if f, err = guess(t, &given); err != nil {
+				return nil, err
+			}
 		}
 		if m = f.Mapping; len(t.Sample(0)) > 0 {
 			s.guesses[header] = f

@@ -1,63 +1,17 @@
 package ingest
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"maps"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/queuefit/queuefit/internal/table"
 	"github.com/queuefit/queuefit/trace"
-)
-
-// What headings say, in lower-case words without their unit.
-var (
-	pointWords    = regexp.MustCompile(`start|begin|\bend|finish|stamp|arriv|depart|enter|entry|exit|\bat$|^(time|t|ts|clock)$`)
-	lengthWords   = regexp.MustCompile(`wait|talk|dur|hold|wrap|length|speed|handl|elapsed|latency|delay|\bring|\bacw|\bto\b|\bin (queue|system)|inter ?arr`)
-	notTimeWords  = regexp.MustCompile(`\b(count|num|number|no|id|rate|ratio|target|threshold|score|level|sla|limit|max|position|pos|size|depth|percent|pct|idle|ivr|vru|code|status|type|bytes|rating|cost|expected|estimated)\b`)
-	sideStamps    = regexp.MustCompile(`wrap|\bacw|hold|\bivr|\bvru|\bring|updat|modif|export|birth|schedul|appointment|shift|\bdue\b`)
-	arrivalWords  = regexp.MustCompile(`arriv|^arr\b|enqueue|\b(queue|q|wait) (start|begin|entry|enter|in\b)|queued|join`)
-	openingWords  = regexp.MustCompile(`enter|entry|submit|creat|offer|receiv|initiat|opened|check ?in|issued|request`)
-	startWords    = regexp.MustCompile(`answer|\bconnect|(serv?|service|talk|agent|process\w*|exec\w*|run) ?(start|begin)|(start|begin)\w* (of )?serv|pick\w* ?up|dispatch|assigned|accepted|seen|called|served`)
-	endWords      = regexp.MustCompile(`\bend(ed|time)?\b|finish|complet|depart|disconnect|hang ?up|hung|stop|exit|leave|left|clos|releas|resolved|done|check ?out`)
-	queueEndWords = regexp.MustCompile(`\b(queue|q|wait)\b|dequeue`)
-	beginWords    = regexp.MustCompile(`start|begin`)
-	contactWords  = regexp.MustCompile(`call|contact|session|conversation`)
-	timeWords     = regexp.MustCompile(`time|stamp|date|when|^(t|ts|clock|hour|epoch)$`)
-	dateWords     = regexp.MustCompile(`dat(e|um)|\bday\b`)
-	gapWords      = regexp.MustCompile(`^gaps?$|inter ?arr|^iat$`)
-
-	abandonWords  = regexp.MustCompile(`aband\w* ?(time|dur|wait|after)|(time|wait) (to|before) aband`)
-	waitWords     = regexp.MustCompile(`wait|delay|speed of answer|^asa$|to answer|answer (time|speed)|^holdtime$`)
-	queuedWords   = regexp.MustCompile(`\b(queue|queued|queuing|queueing|q) ?(time|dur)|(time|total) (in )?queue|^(queue|queued|queuing|queueing)$`)
-	ringWords     = regexp.MustCompile(`\bring|alert`)
-	handleWords   = regexp.MustCompile(`handl|^aht$|\bserv?(ice)?\b|servicetime|process|run ?time|\bexec`)
-	talkWords     = regexp.MustCompile(`talk|conversation|billsec|interaction|speak`)
-	holdWords     = regexp.MustCompile(`hold|held`)
-	wrapWords     = regexp.MustCompile(`wrap|\bacw|after (call|contact)|work time`)
-	responseWords = regexp.MustCompile(`response|^resp\b|latency|elapsed|sojourn|in system|turnaround|time taken|request time|total (time|dur)|^(rt|took)$`)
-	durationWords = regexp.MustCompile(`duration|call length|^(length|dur)$`)
-
-	outcomeHeading = regexp.MustCompile(`outcome|disposition`)
-	statusHeading  = regexp.MustCompile(`status|result|state|event|reason|type`)
-	serversWords   = regexp.MustCompile(`^((num|number|no|n|active|open|available) (of )?)?(servers|agents|staff|workers|tellers|counters|lanes)( (count|available|staffed|logged in|open))?$|on duty|staffed|(agent|server|staff) count`)
-	notNameWords   = regexp.MustCompile(`time|dur|wait|count\b|length|size|depth|pos(ition)?\b|rating|score|satisf|\burl|\buri|\bip\b|addr|user agent|daily|status|type|group|cost`)
-	queueWords     = regexp.MustCompile(`queue|\bskill|\bsplit\b|\bcsq|campaign|department|\bdept\b|backend|partition|^station$`)
-	groupWords     = regexp.MustCompile(`^(hunt|skill|acd|ring) group`)
-	serverWords    = regexp.MustCompile(`\b(agent|server|operator|teller|cashier|lane|booth|counter|worker|rep|staff|employee|doctor|desk|window|advisor|answered by|handled by)(id|name)?\b`)
-	customerWords  = regexp.MustCompile(`\b(customer|cust|caller|ani|cli|clid|phone|calling|patient|account)(id|number)?\b|^(from|src|(client|user) id)$`)
-	classWords     = regexp.MustCompile(`^((customer|caller|call|service|job) )?(class|priority|tier|segment)$|^(customer|caller) type$`)
-	directionWords = regexp.MustCompile(`direction|call type`)
-	webAddress     = regexp.MustCompile(`^/|://|^\d+\.\d+\.\d+\.\d+|^[0-9a-f]*:[0-9a-f]*:`)
-
-	kindWords = []struct {
-		kind    trace.Kind
-		pattern *regexp.Regexp
-	}{
-		{trace.Requests, regexp.MustCompile(`\b(requests?|url|uri|http|latency|endpoint|method|tokens)\b`)},
-		{trace.Calls, regexp.MustCompile(`\b(calls?|caller|agent|talk|ani|acw)\b`)},
-		{trace.Jobs, regexp.MustCompile(`\b(jobs?|task)\b`)},
-	}
 )
 
 // guesser gives roles to the columns that the user has not named.
@@ -69,9 +23,9 @@ type guesser struct {
 }
 
 // guess makes a format for a table from the words of its header and the shapes of its values.
-func guess(t *table.Table, given *Mapping) *format {
+func guess(t *table.Table, given *Mapping) (*format, error) {
 	g := &guesser{columns: newCandidates(t), given: given}
-	g.format.Mapping = Mapping{Columns: map[string]List{}, Units: map[string]string{}}
+	g.format.Mapping = Mapping{Columns: map[string]List{}, Units: map[string]string{}, Outcomes: map[string]string{}}
 	for r := range roleCount {
 		for _, name := range given.Columns[r.String()] {
 			if column := columnGiven(t, name); column >= 0 {
@@ -95,11 +49,53 @@ func guess(t *table.Table, given *Mapping) *format {
 	})
 	if g.format.Name = tableFormat; own == len(g.format.Mapping.Columns) && !renamed && g.first(roleArrival) != nil {
 		g.format.Name = visitsFormat
-		return &g.format
+		return &g.format, nil
+	}
+	if g.isByInterval() {
+		return nil, errors.New("its rows are intervals, as in a roster or a plan, not visits; export one row for each call or request, or if it has that, name the arrival with --map arrival=NAME")
 	}
 	g.guessUnits()
+	g.guessServedWords()
 	g.guessRules()
-	return &g.format
+	return &g.format, nil
+}
+
+// isByInterval recognises totals at a steady step, and a table of nothing but start, end and servers.
+func (g *guesser) isByInterval() bool {
+	arrival := g.first(roleArrival)
+	if arrival == nil || len(g.given.Columns) > 0 {
+		return false
+	}
+	if len(g.columns) == 3 && g.first(roleEnd) != nil && g.first(roleServers) != nil && arrival.name == "start" {
+		return true
+	}
+	times := slices.Compact(arrival.known())
+	steady := len(times) >= 4 && arrival.shareOfSteps(func(step float64) bool { return step == 0 || step == times[1]-times[0] }) > 0.8 && math.Abs(times[1]-times[0]) >= 60
+	return (steady || strings.Contains(arrival.name, "interval")) && g.find(func(c *candidate) bool { return c.named(volumeWords) && c.is(number) }) != nil
+}
+
+// guessServedWords takes an unknown outcome, such as "failed", for served if all its rows held a server.
+func (g *guesser) guessServedWords() {
+	outcome, held := g.first(roleOutcome), cmp.Or(g.first(roleService), g.first(roleStart))
+	if outcome == nil || held == nil || held.is(blank) || flagOutcomes(outcome.heading()) != nil {
+		return
+	}
+	served := map[string]bool{}
+	for i, word := range outcome.sample() {
+		_, known := commonOutcome([]byte(word))
+		if always, seen := served[word]; !known && !isMissing([]byte(word)) && !privateLooking.MatchString(word) && i < len(held.values) {
+			served[word] = (always || !seen) && held.values[i] > 0
+		}
+	}
+	maps.DeleteFunc(served, func(word string, always bool) bool {
+		return !always || newPatterns(sortedKeys(g.given.Outcomes)).index([]byte(word)) >= 0
+	})
+	if len(served) > unknownWordsKept {
+		return // free text, not outcomes
+	}
+	for word := range served {
+		g.format.Mapping.Outcomes[word] = trace.Served.String()
+	}
 }
 
 func (g *guesser) first(r role) *candidate {
@@ -268,7 +264,7 @@ func (g *guesser) isShorterThanWait(c *candidate) bool {
 	if wait == nil || wait.is(blank) {
 		return false
 	}
-	for i, x := range c.values {
+	for i, x := range c.values[:min(len(c.values), len(wait.values))] {
 		if x < wait.values[i] {
 			return true
 		}
@@ -285,7 +281,11 @@ func (g *guesser) guessUnits() {
 		from, to *candidate
 	}{{roleWait, arrival, start}, {roleService, start, end}, {roleResponse, arrival, end}} {
 		if c := g.first(check.role); c != nil && c.unit == "" && shown == "" {
-			shown = c.unitAgainst(check.from, check.to)
+			var compared bool
+			if shown, compared = c.unitAgainst(check.from, check.to); compared && shown == "" {
+				g.format.Advice = fmt.Sprintf("column %q disagrees with the time from %q to %q in any unit; it was read as seconds, and --map %s= uses the stamps instead",
+					c.heading(), check.from.heading(), check.to.heading(), check.role)
+			}
 		}
 	}
 	var assumed []string
@@ -321,7 +321,7 @@ func (g *guesser) guessOutcome() {
 	}) {
 		// A flag that is either set or empty: empty is "no".
 		if c := g.first(roleOutcome); c.shareOfWords(func(value string) bool { return slices.Contains(yesWords, strings.ToLower(value)) }) == 1 {
-			g.format.Mapping.Outcomes = map[string]string{"": flagOutcomes(c.heading())["no"]}
+			g.format.Mapping.Outcomes[""] = flagOutcomes(c.heading())["no"]
 		}
 	}
 	g.choose(roleOutcome, func(c *candidate) bool { return c.named(outcomeHeading) && c.is(text) })
@@ -344,7 +344,7 @@ func (g *guesser) guessNames() {
 	})
 	// In a log of requests a server is a machine with many slots.
 	g.choose(roleServer, func(c *candidate) bool {
-		return name(serverWords)(c) && (g.format.Kind != trace.Requests || strings.Contains(c.name, "worker"))
+		return name(serverWords)(c) && !c.named(contactWords) && (g.format.Kind != trace.Requests || strings.Contains(c.name, "worker"))
 	})
 	g.choose(roleCustomer, func(c *candidate) bool {
 		return name(customerWords)(c) && c.shareOfSteps(func(step float64) bool { return step == 1 || step == -1 }) < 0.8 // else it numbers the rows

@@ -46,7 +46,10 @@ func TestGuess(t *testing.T) {
 			"arrival\n" + strings.Repeat("2026-03-02T09:14:10\n", 9) + "2026-03-02T23:59:59"},
 		"seconds since midnight":       {"date,time\n2026-03-02,32499\n", "arrival\n2026-03-02T09:01:39"},
 		"totals labelled on the right": {"wait,arrival\n5,2026-03-02T09:00:00\n5,Total\n", "arrival,wait\n2026-03-02T09:00:00,5"},
-		"bare gaps":                    {"2\n0.5\n3\n1\n", "arrival\n2\n2.5\n5.5\n6.5"},
+		"a failed job held its worker": {
+			"enqueued_at,started_at,finished_at,state\n0,1,3,succeeded\n1,3,4,failed\n2,4,6,succeeded\n",
+			"arrival,wait,service,outcome\n0,1,2,served\n1,2,1,served\n2,2,2,served"},
+		"bare gaps": {"2\n0.5\n3\n1\n", "arrival\n2\n2.5\n5.5\n6.5"},
 		"nested JSON": {
 			`{"call":{"arrived":"2026-03-02T09:00:00Z","tags":[{"wait":9}]},"wait":3,"talk":"1:10","queue":"caf\u00e9"}` + "\n",
 			"arrival,wait,service,queue\n2026-03-02T09:00:00Z,3,70,café"},
@@ -60,6 +63,11 @@ func TestGuess(t *testing.T) {
 			wantVisits(t, log, c.want)
 		})
 	}
+}
+
+func TestColumnThatContradictsTheStamps(t *testing.T) {
+	_, summary := mustRead(t, Options{}, saved(t, "arrival_time,start_time,wait_time\n2026-03-02 09:00,2026-03-02 09:00,12.7\n")...)
+	wantWarning(t, summary, `"wait_time" disagrees`)
 }
 
 func TestSettingsOverrideTheGuess(t *testing.T) {

@@ -188,6 +188,8 @@ func TestRefusals(t *testing.T) {
 		"time of arrival":            "name,size\nbolt,3\nnut,4\n",
 		"'fit dist'":                 "seconds\n5\n3\n9\n2\n",
 		"it is not text":             "\x7fELF\x02\x01\x01\x00\x00\x00\x03\x00\x00\x01",
+		"its rows are intervals":     "time,calls offered,aht\n09:00,40,200\n09:30,52,190\n10:00,47,210\n10:30,39,205\n",
+		"as in a roster":             "start,end,servers\n2026-03-02T09:00,2026-03-02T17:00,4\n",
 		"XML or HTML":                "<?xml version=\"1.0\"?>\n<testResults>\n",
 		"old .xls":                   "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
 		"Parquet file is cut off":    "PAR1\x15\x00\x15",

@@ -153,20 +153,20 @@ func (c *candidate) shareOfWords(test func(value string) bool) float64 {
 }
 
 // unitAgainst finds the unit in which the column agrees with the time between two stamps; "" if none does.
-func (c *candidate) unitAgainst(from, to *candidate) string {
+func (c *candidate) unitAgainst(from, to *candidate) (unit string, compared bool) {
 	if from == nil || to == nil || !c.is(number) || from.is(number) || to.is(blank, number) {
-		return ""
+		return "", false
 	}
 	between, stated := 0.0, 0.0
-	for i, x := range c.values {
+	for i, x := range c.values[:min(len(c.values), len(from.values), len(to.values))] {
 		if d := math.Mod(math.Mod(to.values[i]-from.values[i], 86400)+86400, 86400); d < 43200 && x >= 0 {
 			between, stated = between+d, stated+x
 		}
 	}
 	for _, unit := range []string{"s", "ms", "us", "min", "h"} {
 		if seconds, _ := cell.Unit(unit); math.Abs(math.Log(stated*seconds/between)) < math.Log(2) {
-			return unit
+			return unit, true
 		}
 	}
-	return ""
+	return "", stated > 0
 }
