@@ -189,6 +189,9 @@ func (q queue) comparison(mostKPIs int) document.Table {
 			continue
 		}
 		row := []string{q.label(kpi), q.observed(q.Selection.Observed, kpi)}
+		if q.Structure.WaitsInferred && slices.Contains(needWaits, kpi) {
+			row[0] += " (inferred)"
+		}
 		for _, rival := range rivals {
 			row = append(row, q.predicted(rival.Predicted, kpi))
 		}

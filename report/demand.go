@@ -155,7 +155,7 @@ func (q queue) profile(steps analysis.Steps, periods []gof.Period, axis func(sta
 		units.Number(low*scale), units.Number(high*scale), q.visit, per)
 	var divided string
 	if len(periods) == 1 {
-		divided = "No lasting change was found: the line is the mean"
+		divided = "No lasting change was found: the line is the mean while open"
 	} else if len(periods) > 1 {
 		divided = "The line divides it into " + count(len(periods), "period") + " with a steady rate"
 	}

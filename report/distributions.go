@@ -40,6 +40,10 @@ func (q queue) distributions() document.Section {
 			s.Add(document.Note(q.evidenceOn(sample.part)))
 			continue
 		}
+		if sample.coarse() && sample.part != "patience" {
+			s.Add(document.Note("Nearly all are shorter than one tick of the log's clock, so their shape does not show. A finer clock would show it."))
+			continue
+		}
 		figures := sample.uncensoredFigures()
 		if sample.part == "patience" {
 			figures = q.patienceFigures(sample)
@@ -119,8 +123,6 @@ func (q queue) describe(s sample) string {
 	case s.part == "patience":
 		return sentences(fmt.Sprintf("The best fit to the waits of %s who gave up and %s who did not is %s: %s",
 			units.Count(s.Events), units.Count(s.Censored), name, q.patience(d)), goodness)
-	case s.coarse():
-		caveat = "The log's clock is too coarse to show their shape, so there are no charts"
 	case s.part == "arrivals" && q.Model.Arrivals.Profile != nil:
 		caveat = "These gaps mix busy and quiet times, so they vary more than those of any one interval; the model follows the changing rate instead"
 	}

@@ -1,6 +1,8 @@
 package report
 
 import (
+	"slices"
+
 	"github.com/queuefit/queuefit/internal/chart"
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/units"
@@ -55,12 +57,17 @@ func (q queue) glance(logWarnings []string) document.Section {
 	return s
 }
 
+// needWaits are the KPIs that a log with only response times does not record.
+var needWaits = []plan.KPI{plan.MeanWait, plan.ServiceLevel, plan.Occupancy, plan.PWait, plan.MeanSpeedOfAnswer, plan.MeanQueue}
+
+const inferred = "inferred, not logged"
+
 func (q queue) observedTiles() document.Tiles {
 	var tiles document.Tiles
 	for _, kpi := range shownKPIs(mostTiles, q.Observed) {
 		tile := document.Tile{Label: q.label(kpi), Value: q.observed(q.Observed, kpi), Note: "in the whole log"}
-		if q.Structure.WaitsInferred && kpi != plan.MeanResponse {
-			tile.Note = "inferred: no waits logged"
+		if q.Structure.WaitsInferred && slices.Contains(needWaits, kpi) {
+			tile.Note = inferred
 		}
 		tiles = append(tiles, tile)
 	}

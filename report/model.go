@@ -98,7 +98,7 @@ var statuses = map[string]string{"absent": "not found", "unknown": "cannot tell"
 // part names a key of the model file so that "found" or "not found" can follow it.
 func (w words) part(key string) string {
 	return cmp.Or(map[string]string{
-		"servers": capital(w.server) + "s", "staffing": "Varying staffing", "availability": "Lost capacity",
+		"servers": capital(w.server) + "s", "staffing": "Staffing pattern", "availability": "Lost capacity",
 		"handover": "Hand-over delay", "patience": "Impatience", "timeout": "Time-out", "capacity": "Limited room",
 		"retrial": capital(w.retry) + "s", "population": "Small population", "sources": "Unequal sources",
 		"discipline": "Special order", "batch_sizes": "Batch arrivals", "bulk": "Bulk service",

@@ -23,6 +23,9 @@ func HTML(w io.Writer, run *analysis.Run) error { return compose(run).HTML(w) }
 // PDF writes the same report as HTML, on A4 sheets.
 func PDF(w io.Writer, run *analysis.Run) error { return compose(run).PDF(w) }
 
+// indentedQueues is the most for which result.json is laid out for reading, at twice the size.
+const indentedQueues = 20
+
 // Write puts result.json, the model files, report.html, report.pdf,
 // intervals.csv and intervals.parquet in dir. It replaces none of them unless
 // it could write them all.
@@ -56,7 +59,9 @@ func Write(dir string, run *analysis.Run) error {
 		output{"report.pdf", document.PDF},
 		output{"result.json", func(w io.Writer) error {
 			encoder := json.NewEncoder(w)
-			encoder.SetIndent("", " ")
+			if len(run.Queues) <= indentedQueues {
+				encoder.SetIndent("", " ")
+			}
 			return encoder.Encode(run)
 		}})
 

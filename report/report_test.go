@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/queuefit/queuefit/analysis"
+	"github.com/queuefit/queuefit/estimate"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/selector"
@@ -95,6 +96,19 @@ func TestPredictionsAreNeverRoundedToAllOrNothing(t *testing.T) {
 			t.Errorf("%g is written %s, want %s", value, got, want)
 		}
 	}
+}
+
+func TestFiguresThatTheLogDoesNotHoldAreMarkedOrWithheld(t *testing.T) {
+	run := invented("api")
+	q := &run.Queues[0]
+	q.Structure.WaitsInferred = true
+	wantText(t, render(t, Summary, run), "Mean wait: 37.7 s (inferred)", "hung up: 10.2%;")
+
+	// Patience has a median of 208 s, but no wait came near it.
+	q.PatienceShape = &analysis.Shape{Times: []float64{1, 30}}
+	q.GapShape = &analysis.Shape{Times: []float64{0, 1}, Survival: []float64{0.03, 0}}
+	q.Structure.Gaps = &estimate.Ranking{Best: estimate.Fit{Distribution: q.Model.Service}}
+	wantText(t, render(t, HTML, run), "9.5% would give up within 30 s", "shorter than one tick")
 }
 
 func TestSectionsThatTheLogCannotSupportSayWhy(t *testing.T) {

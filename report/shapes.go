@@ -10,10 +10,10 @@ import (
 	"github.com/queuefit/queuefit/internal/units"
 )
 
-// coarse reports whether nearly all of the sample lies within one tick of the clock.
+// coarse reports whether nearly all of the sample was recorded as zero.
 func (s sample) coarse() bool {
-	const fewestBins, nearlyAll = 5, 0.85
-	return len(s.Histogram) > 0 && len(s.Histogram) < fewestBins && s.Histogram[0] > nearlyAll
+	const fewAboveZero = 0.2
+	return len(s.Times) > 0 && len(s.Survival) > 0 && s.Times[0] == 0 && s.Survival[0] < fewAboveZero
 }
 
 // withFits adds a line for each fit to the observed series.
@@ -31,9 +31,6 @@ func (s sample) withFits(x []float64, y func(analysis.Curves) []float64, observe
 func survivalOf(c analysis.Curves) []float64 { return c.Survival }
 
 func (s sample) uncensoredFigures() document.Figures {
-	if s.coarse() {
-		return nil
-	}
 	var figures document.Figures
 	add := func(title, caption string, plot chart.Plot) {
 		if !plot.Empty() {

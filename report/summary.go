@@ -53,6 +53,9 @@ func (s *screen) queue(run *analysis.Run, q queue) {
 		s.item("Found", q.system())
 	}
 	s.item("Observed", sentence(strings.Join(each(q.observedTiles(), func(t document.Tile) string {
+		if t.Note == inferred {
+			t.Value += " (inferred)"
+		}
 		return lower(t.Label) + ": " + t.Value
 	}), "; ")))
 	if q.tested() {
