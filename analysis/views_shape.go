@@ -120,7 +120,7 @@ func histogramEdges(curve estimate.Survival, resolution float64) []float64 {
 		low = 0
 	}
 	bins := min(60, max(8, 2*math.Sqrt(curve.Events)))
-	width := roundUp(max((high-low)/bins, high/1000, 1e-9))
+	width := roundStep(max((high-low)/bins, high/1000, 1e-9))
 	if resolution > 0 {
 		width = resolution * max(1, math.Round(width/resolution))
 	}

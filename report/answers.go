@@ -28,7 +28,7 @@ func (q queue) trust() document.Callout {
 	case "fair":
 		c.Tone, c.Title = document.Caution, "The model is a rough guide: leave a margin."
 	case "poor":
-		c.Tone, c.Title = document.Bad, "No model predicts this log well: do not plan on these figures alone."
+		c.Tone, c.Title = document.Bad, "No model predicts well here: do not plan on these figures alone."
 	default:
 		c.Tone, c.Title = document.Caution, "The model is untested: treat its figures as a first guess."
 	}
@@ -116,7 +116,7 @@ func (q queue) servers() string {
 		text = "typically " + text + " on duty"
 	}
 	if m.Availability > 0 && tenths(m.EffectiveServers()) != tenths(m.Servers) {
-		text += ", who do the work of " + tenths(m.EffectiveServers())
+		text += " (" + tenths(m.EffectiveServers()) + " in effect)"
 	}
 	return text
 }
@@ -138,7 +138,7 @@ func order(m model.Model) string {
 	}
 	for _, class := range m.Classes {
 		if class.HeadStart > 0 {
-			return fmt.Sprintf("by arrival, with a head start of %s for class %s",
+			return fmt.Sprintf("by arrival, with a head start of %s for the class “%s”",
 				units.Duration(twoDigits(class.HeadStart)), shorten(class.Name, longestName))
 		}
 	}
@@ -263,6 +263,9 @@ func (q queue) advice() string {
 	}
 	s, peak := q.Staffing, q.peak()
 	text, cost := "To have "+q.targets(s.Targets), ""
+	if q.Selection != nil && q.Selection.Trust == "poor" {
+		text = "By a model that predicts badly: " + lower(text)
+	}
 	if s.Cost != nil {
 		cost = "The expected cost is " + units.Number(*s.Cost) + " " + q.staffingSpan()
 	}

@@ -47,7 +47,9 @@ func compose(run *analysis.Run) document.Document {
 		}
 		for i, q := range all[:min(len(all), fullQueues)] {
 			section := q.glance(nil)
-			section.Title, section.ID, section.NewPage = "Queue: "+q.name(), queueID(i), true
+			section.Title, section.ID = "Queue: "+q.name(), queueID(i)
+			// A short overview leaves the first page to the largest queue.
+			section.NewPage = i > 0 || len(all) > fullQueues || run.Network != nil
 			section.Sections = append([]document.Section{q.data(nil)}, q.evidence()...)
 			d.Sections = append(d.Sections, section)
 		}

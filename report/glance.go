@@ -44,7 +44,6 @@ func (q queue) glance(logWarnings []string) document.Section {
 		figures = q.demandFigures()
 		figures = figures[:min(1, len(figures))]
 	}
-	s.Add(figures)
 	if q.Selection != nil {
 		s.Add(document.Heading("Staffing"), document.Paragraph(q.advice()))
 	}
@@ -54,6 +53,7 @@ func (q queue) glance(logWarnings []string) document.Section {
 			s.Add(document.Note("The section on data has " + count(more, "lesser warning") + "."))
 		}
 	}
+	s.Add(figures) // last, so that only they can spill from the first page
 	return s
 }
 

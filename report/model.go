@@ -118,6 +118,9 @@ func (q queue) findings() []document.Block {
 			row.Tone = document.Good
 		}
 		evidence.Rows = append(evidence.Rows, row)
+		if f.Status == "absent" {
+			continue
+		}
 		for _, e := range f.Estimates {
 			value, interval := parameter(e)
 			parameters.Add(part, capital(e.Name), value, cmp.Or(interval, absent))

@@ -71,21 +71,21 @@ func overallTrust(run *analysis.Run, all []queue) document.Callout {
 		c.Tone = document.Bad
 		fallthrough
 	case counts["good"] == 0:
-		c.Title = "No queue has a model that was shown to predict well."
+		c.Title = "The model was not shown to predict well for any queue."
 	case counts["good"] == total:
 		c.Tone = document.Good
 	}
 	var rest []string
 	for _, kind := range [][2]string{
-		{"fair", "only a rough guide"}, {"poor", "poor predictions"}, {"untested", "too little data to test the model"},
-		{"no model", "no queueing model"}, {"failed", "no analysis"},
+		{"fair", "it is a rough guide"}, {"poor", "it predicts badly"}, {"untested", "it could not be tested"},
+		{"no model", "the log supports no model"}, {"failed", "the analysis failed"},
 	} {
 		if n := counts[kind[0]]; n > 0 {
 			rest = append(rest, kind[1]+" for "+count(n, "queue"))
 		}
 	}
 	if len(rest) > 0 {
-		c.Text = "The log gives " + series(rest) + "."
+		c.Text = sentence(series(rest))
 	}
 	return c
 }

@@ -62,13 +62,17 @@ func TestSummaryAnswersInPlainWords(t *testing.T) {
 		"To have 80% answered within 20 s in every interval you need 15 agent-hours", "against 12 now (+25%)", "The peak is 8 agents, at 10:00")
 }
 
+func TestSummaryOfAFewQueuesAlsoAnswersForTheLargest(t *testing.T) {
+	wantText(t, render(t, Summary, invented("sales", "billing")), "billing M/M/6+M 1,000 37.7 s 61.2% 8 8.0% good", "sales, the largest", "15 agent-hours")
+}
+
 func TestSummarySaysFirstThatNothingPredictsWell(t *testing.T) {
 	for _, names := range [][]string{{"a"}, {"a", "b"}} {
 		run := invented(names...)
 		for _, q := range run.Queues {
 			q.Selection.Trust = "poor"
 		}
-		if got := render(t, Summary, run); !strings.HasPrefix(got, "No ") {
+		if got := render(t, Summary, run); !strings.HasPrefix(got, "No model predicts") && !strings.HasPrefix(got, "The model was not shown to predict well") {
 			t.Errorf("the summary starts %.80q", got)
 		}
 	}

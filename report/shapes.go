@@ -7,7 +7,6 @@ import (
 	"github.com/queuefit/queuefit/estimate"
 	"github.com/queuefit/queuefit/internal/chart"
 	"github.com/queuefit/queuefit/internal/document"
-	"github.com/queuefit/queuefit/internal/units"
 )
 
 // coarse reports whether nearly all of the sample was recorded as zero.
@@ -49,7 +48,7 @@ func (s sample) uncensoredFigures() document.Figures {
 		diagonal := []float64{axis.Min, axis.Max}
 		x, y := axis, axis
 		x.Label, y.Label = "Fitted", "Observed"
-		add("Q-Q plot of the best fit", "Each dot is a quantile. A good fit keeps them on the line.",
+		add("Q-Q plot of the best fit", "Each dot is a quantile. A good fit keeps them on the line; the last few, from single long values, scatter.",
 			chart.Plot{X: x, Y: y, Series: []chart.Series{
 				{Style: chart.Thin, Color: chart.Blue, X: diagonal, Y: diagonal},
 				{Style: chart.Dots, Color: chart.Ink, X: s.Quantiles, Y: s.Times},
@@ -65,7 +64,7 @@ func (s sample) uncensoredFigures() document.Figures {
 		centres := each(s.Edges[1:], func(edge float64) float64 { return edge - width/2 })
 		histogram := document.Figure{
 			Title:   "Histogram of " + s.noun + "s",
-			Caption: "The share in each step of " + units.Duration(twoDigits(width)) + ", and what each fit expects. The longest few are left out.",
+			Caption: "The share in each step of " + stepName(twoDigits(width)) + ", and what each fit expects. The longest few are left out.",
 			Chart: chart.Plot{X: chart.Axis{Label: label, Unit: chart.Seconds}, Y: chart.Axis{Unit: chart.Share},
 				Series: s.withFits(centres, func(c analysis.Curves) []float64 { return c.Histogram },
 					chart.Series{Name: "Observed", Style: chart.Columns, Color: chart.Grey, X: s.Edges, Y: s.Histogram})},

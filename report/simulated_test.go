@@ -126,7 +126,7 @@ func TestPDFHasABookmarkForEachSection(t *testing.T) {
 		t.Fatal(err)
 	}
 	_, outline, _ := strings.Cut(string(xml), "<outline>")
-	wantText(t, outline, `<item page="1">Overview</item>`, `<item page="2">Queue: Очередь</item> <outline>`, ">Validation</item>", ">Method</item>")
+	wantText(t, outline, `<item page="1">Overview</item>`, `<item page="1">Queue: Очередь</item> <outline>`, ">Validation</item>", ">Method</item>")
 }
 
 func TestResultAloneGivesTheSameBytesAgain(t *testing.T) {

@@ -47,6 +47,12 @@ func (s *screen) queue(run *analysis.Run, q queue) {
 	if q.named() {
 		s.item("Queue", q.name())
 	}
+	s.answers(q)
+	s.warnings(q.warnings(run.Input.Warnings))
+}
+
+// answers are the model, how it did, and the staffing.
+func (s *screen) answers(q queue) {
 	if q.Selection != nil {
 		s.item("Model", q.Kendall+". "+q.system())
 	} else {
@@ -68,7 +74,6 @@ func (s *screen) queue(run *analysis.Run, q queue) {
 	if q.Selection != nil {
 		s.item("Staffing", q.advice())
 	}
-	s.warnings(q.warnings(run.Input.Warnings))
 }
 
 func (s *screen) overview(run *analysis.Run, all []queue) {
@@ -82,17 +87,22 @@ func (s *screen) overview(run *analysis.Run, all []queue) {
 		if more := len(all) - screenQueues; more > 0 {
 			s.item("", "... and "+count(more, "smaller queue")+", in the report.")
 		}
-		s.WriteString("\n")
 		s.item("", "Peak need: "+all[0].server+"s that meet the target. Error: the model's, on data it had not seen.")
 	}
+	warnings := each(run.Input.Warnings, sentence)
 	if len(all) > fullQueues {
 		s.item("", partialCoverage)
+	} else if len(all) > 0 {
+		s.WriteString("\n")
+		s.item("Queue", all[0].name()+", the largest. "+all[0].trust().Title)
+		s.answers(all[0])
+		warnings = all[0].warnings(warnings)
 	}
-	var warnings []string
+	var failures []string
 	for _, name := range slices.Sorted(maps.Keys(run.Failures)) {
-		warnings = append(warnings, "Queue "+shorten(name, longestName)+" was not analysed: "+run.Failures[name])
+		failures = append(failures, "Queue "+shorten(name, longestName)+" was not analysed: "+run.Failures[name])
 	}
-	s.warnings(append(warnings, each(run.Input.Warnings, sentence)...))
+	s.warnings(append(failures, warnings...))
 }
 
 func (s *screen) log(run *analysis.Run) {
