@@ -68,10 +68,17 @@ func (r *Result) atypical(o Options) string {
 		units.Percent(observed), units.Percent(typical))
 }
 
+// largePool is the number of servers above which each point costs so much that the grid is coarser.
+const largePool = 200
+
 func (r *Result) whatIf(o Options) (*WhatIf, error) {
 	grid := &WhatIf{Servers: r.Model.Servers, Volumes: []float64{0.8, 0.9, 1, 1.1, 1.2, 1.35, 1.5}}
 	step := max(1, int(math.Round(grid.Servers/20)))
-	for k := -3; k <= 4; k++ {
+	fewest, most := -3, 4
+	if grid.Servers > largePool {
+		grid.Volumes, fewest, most = []float64{0.9, 1, 1.1, 1.2}, -1, 3
+	}
+	for k := fewest; k <= most; k++ {
 		if grid.Servers+float64(k*step) >= max(1, grid.Servers/2) || k >= 0 {
 			grid.ExtraServers = append(grid.ExtraServers, k*step)
 		}

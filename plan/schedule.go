@@ -188,7 +188,7 @@ func volumesOf(rows []trace.PlanRow, order []int) Volumes {
 // it, so that a staffing answer checks out exactly when it is predicted.
 func (q *question) runs() int {
 	budget := min(mostVisits, max(leastVisits, visitsPerInterval*float64(len(q.rows))))
-	return q.scenario.Runs(budget*q.effort, 4, 20000)
+	return q.scenario.Runs(budget*q.effort, 1, 20000)
 }
 
 // whole scales the tallies of shortened intervals back to the rows.

@@ -84,8 +84,7 @@ func settingsSchema(t *testing.T) *schema {
 		Pin   selector.Pins  `json:"pin"`
 	}]())
 	eachObject(s, func(s *schema) { s.Required = nil })
-	root := new(app).rootCommand()
-	for _, cmd := range append(root.Commands(), root) {
+	for _, cmd := range withSubcommands(new(app).rootCommand()) {
 		cmd.LocalFlags().VisitAll(func(f *pflag.Flag) {
 			if name := settingName(f); s.Properties[name] == nil && name != "config" {
 				_, usage := pflag.UnquoteUsage(f)

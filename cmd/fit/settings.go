@@ -93,9 +93,18 @@ func settingName(f *pflag.Flag) string { return strings.ReplaceAll(f.Name, "-", 
 // settingNames are the keys that a settings file may have; one file serves all commands.
 func settingNames(root *cobra.Command) []string {
 	names := slices.Clone(settingsSections)
-	for _, cmd := range append(root.Commands(), root) {
+	for _, cmd := range withSubcommands(root) {
 		cmd.LocalFlags().VisitAll(func(f *pflag.Flag) { names = append(names, settingName(f)) })
 	}
 	slices.Sort(names)
 	return slices.Compact(names)
+}
+
+// withSubcommands is cmd and every command below it.
+func withSubcommands(cmd *cobra.Command) []*cobra.Command {
+	all := []*cobra.Command{cmd}
+	for _, sub := range cmd.Commands() {
+		all = append(all, withSubcommands(sub)...)
+	}
+	return all
 }

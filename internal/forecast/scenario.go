@@ -133,7 +133,7 @@ func (s Scenario) empty() []Tally {
 // A shortened interval keeps at least this many mean service times and
 // attempts, so that its queue still settles.
 const (
-	settlingServices = 30
+	settlingServices = 15
 	settlingVisits   = 2000
 )
 
