@@ -134,9 +134,22 @@ func (c *contest) meanService(s *slot) float64 {
 	return s.meanService()
 }
 
+// with is the stretch's scenario under m. The count of a steady finite source is
+// a result of the waits and not their cause, so that source keeps its own rate.
 func (st *stretch) with(m model.Model) forecast.Scenario {
 	scenario := st.scenario
 	scenario.Model = m
+	if m.Population+len(m.Sources) == 0 || m.Arrivals.Profile != nil {
+		return scenario
+	}
+	rate := m.Arrivals.MeanRate() * float64(m.Population)
+	for _, source := range m.Sources {
+		rate += source.Rate
+	}
+	scenario.Schedule, scenario.OwnDemand = slices.Clone(scenario.Schedule), true
+	for i := range scenario.Schedule {
+		scenario.Schedule[i].Count, scenario.Schedule[i].Rate = 0, rate
+	}
 	return scenario
 }
 

@@ -1,14 +1,11 @@
 package selector
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/model"
-	"github.com/queuefit/queuefit/solve"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -19,7 +16,8 @@ type entrant struct {
 	// that. It is nil for the historical average.
 	reduce func(full model.Model, past *forecast.Tally) model.Model
 	// formula is set when each interval is solved as if it had always lasted.
-	formula bool
+	// smooth gives it smoothed volumes.
+	formula, smooth bool
 	// tunes says which parameters it calibrates; capacities holds them by fold.
 	tunes      tuning
 	capacities []capacity
@@ -165,47 +163,4 @@ func (c *contest) parameters(m model.Model) int {
 		count++
 	}
 	return count
-}
-
-// byFormula solves each interval's steady state, as a calculator does.
-func (st *stretch) byFormula(m model.Model) ([]forecast.Tally, error) {
-	tallies := make([]forecast.Tally, len(st.slots))
-	for i, in := range st.scenario.Schedule {
-		if in.Count == 0 || st.owner[i] < 0 {
-			continue
-		}
-		n, length := float64(in.Count), in.End-in.Start
-		one := m.WithServers(max(1, in.Servers)).WithArrivalRate(n / length)
-		if in.MeanService > 0 {
-			one = one.WithMeanService(in.MeanService)
-		}
-		solution, err := solve.Solve(one, solve.Options{Method: solve.Exact, AnswerWithin: st.scenario.Within.Answer})
-		k := solution.KPIs
-		if unstable := new(solve.UnstableError); errors.As(err, &unstable) {
-			k = model.KPIs{PWait: 1, MeanWait: length, MeanSpeedOfAnswer: length}
-		} else if err != nil {
-			return nil, fmt.Errorf("solving %s: %w", one.Kendall(), err)
-		}
-		served := n * (1 - k.PAbandon)
-		t := forecast.Tally{
-			Attempts: n, Admitted: n, Gone: n, Queued: n * k.PWait, Answered: served, Services: served,
-			Wait: n * min(k.MeanWait, length), AnsweredWait: served * min(k.MeanSpeedOfAnswer, length),
-			Work: served * one.MeanService(), Length: length, ServerTime: length * in.Servers,
-		}
-		t.Outcomes[trace.Served], t.Outcomes[trace.Abandoned], t.Response = served, n-served, t.Wait+t.Work
-		if k.ServiceLevel != nil {
-			t.InTime = n * *k.ServiceLevel
-		}
-		tallies[i] = t
-	}
-	return st.byBlock(tallies), nil
-}
-
-// byAverage gives every block the past's KPIs.
-func (st *stretch) byAverage(past *forecast.Tally) []forecast.Tally {
-	tallies := make([]forecast.Tally, len(st.blocks))
-	for i, b := range st.blocks {
-		tallies[i].Add(past, b.seen.Attempts/past.Attempts)
-	}
-	return tallies
 }

@@ -99,8 +99,11 @@ func (c *contest) predict(e *entrant, k int) ([]forecast.Tally, error) {
 		}
 		e.capacities = append(e.capacities, fit.capacity)
 	}
+	if e.smooth {
+		return f.test.byFormula(c.modelIn(e, k), c.smoothed(f.test, f.model))
+	}
 	if e.formula {
-		return f.test.byFormula(c.modelIn(e, k))
+		return f.test.byFormula(c.modelIn(e, k), f.test.scenario.Schedule)
 	}
 	return f.test.simulate(c.modelIn(e, k), scoringVisits*c.Effort, int(max(8, 100*c.Effort)))
 }
@@ -126,8 +129,18 @@ const evidentBias = 3
 func (c *contest) run() ([]*entrant, error) {
 	entrants := c.entrants()
 	for _, e := range entrants {
+		smooth := *e
 		if err := c.enter(e); err != nil {
 			return nil, err
+		}
+		// A textbook formula gets the better of two ways to use it.
+		if smooth.smooth = e.formula; smooth.smooth {
+			if err := c.enter(&smooth); err != nil {
+				return nil, err
+			}
+			if smooth.score.mean < e.score.mean {
+				*e = smooth
+			}
 		}
 	}
 	if c.WaitsInferred || c.Model.Discipline == model.ProcessorSharing || c.Model.Frame > 0 {

@@ -55,6 +55,9 @@ func TestSelectKeepsTheTrueSystemAndAddsNothing(t *testing.T) {
 		if covered := s.Coverage[plan.MeanWait]; s.Trust == trustPoor || math.Abs(covered-0.9) > 0.06 {
 			t.Errorf("%s: trust %s, coverage %v", want, s.Trust, covered)
 		}
+		if m.Patience.IsZero() && s.named(ErlangC).Error > 3*s.ChanceError {
+			t.Errorf("Erlang C scored %v on its own system, where chance gives %v", s.named(ErlangC).Error, s.ChanceError)
+		}
 		if !m.Patience.IsZero() && s.named(ErlangC).Error < 3*s.named(s.Chosen).Error {
 			t.Errorf("%s: Erlang C scored %v against the winner's %v", want, s.named(ErlangC).Error, s.named(s.Chosen).Error)
 		}
@@ -110,6 +113,14 @@ func TestWaitsThatNoModelExplainsAreCalledPoor(t *testing.T) {
 	}
 	if s := selected(t, log, Pins{Servers: 5}).Selection; s.Trust != trustPoor {
 		t.Errorf("trust is %s: %s", s.Trust, s.TrustNote)
+	}
+}
+
+func TestASaturatedFiniteSourceIsPredicted(t *testing.T) {
+	m := model.Model{Arrivals: model.Arrivals{Rate: 0.05}, Service: exponentialOf(120), Servers: 4, Population: 20}
+	s := selected(t, loggedFor(t, m, 6000), Pins{Population: 20}).Selection
+	if e := s.named(s.Chosen).Errors[plan.MeanWait]; e == 0 || e > 0.06 {
+		t.Errorf("%s has an error of %v in the mean wait", s.Chosen, e)
 	}
 }
 
