@@ -42,13 +42,13 @@ type habit struct {
 }
 
 var habits = map[Measure]habit{
-	ArrivalRate:  {"the arrival rate", perDay, 0.2, 0.08, 0.03, true, 6},
-	Service:      {"the mean service time", units.Duration, 0.12, 0.03, 0.015, false, 5},
+	ArrivalRate:  {"the arrival rate", perDay, 0.2, 0.1, 0.03, true, 7},
+	Service:      {"the mean service time", units.Duration, 0.12, 0.03, 0.015, false, 4.6},
 	Response:     {"the mean response time", units.Duration, 0.2, 0.1, 0.03, false, 5},
 	Patience:     {"patience", units.Number, 0.4, 0.12, 0.05, false, 6},
 	Availability: {"availability", units.Percent, 0.1, 0.03, 0.015, false, 6},
-	Intensity:    {"traffic intensity", units.Number, 0.2, 0.08, 0.03, true, 6},
-	QueueLength:  {"the mean queue length", units.Number, 0, 0.35, 0.15, true, 6.5},
+	Intensity:    {"traffic intensity", units.Number, 0.2, 0.1, 0.03, true, 7},
+	QueueLength:  {"the mean queue length", units.Number, 0, 0.35, 0.15, true, 7.5},
 }
 
 func perDay(perSecond float64) string {

@@ -14,7 +14,6 @@ import (
 	"github.com/queuefit/queuefit/ingest"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/internal/version"
-	"github.com/queuefit/queuefit/report"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -43,11 +42,7 @@ var errClosed = errors.New("every day of the window is closed")
 
 // night gives the job's results: those already there if nothing has changed, else new ones.
 func (j *jobRun) night(ctx context.Context) (night *Night, unchanged bool, err error) {
-	defer func() {
-		if fault := recover(); fault != nil {
-			err = fmt.Errorf("a fault in fit stopped the job (%v); please report it with the log's layout", fault)
-		}
-	}()
+	defer catchFault(&err)
 	logs, rosters := j.find(j.Files, j.DateOffset), j.find(j.Roster, 0)
 	fingerprint, err := j.fingerprint(ctx, logs, rosters)
 	if err != nil {
@@ -79,7 +74,7 @@ func (j *jobRun) night(ctx context.Context) (night *Night, unchanged bool, err e
 	night.Queues, night.Problems, night.Warnings = queues, j.problems, j.warnings
 	night.Finished, night.Duration = j.finished()
 	err = j.store.commit(ctx, night, func(folder string) error {
-		if err := j.store.do("report", func() error { return report.Write(folder, run) }); err != nil {
+		if err := j.store.do("report", func() error { return j.writeReports(folder, run) }); err != nil {
 			return err
 		}
 		return j.store.do("baseline", func() error {
@@ -91,6 +86,13 @@ func (j *jobRun) night(ctx context.Context) (night *Night, unchanged bool, err e
 	}
 	j.store.folders[j.date] = night
 	return night, false, nil
+}
+
+// catchFault keeps a fault in one job from ending the others.
+func catchFault(err *error) {
+	if fault := recover(); fault != nil {
+		*err = fmt.Errorf("a fault in fit stopped the job (%v); please report it with the log's layout", fault)
+	}
 }
 
 // finished is the time now, and the seconds since the job began.
@@ -150,9 +152,22 @@ func (j *jobRun) analyse(ctx context.Context, log *trace.Trace, summary *ingest.
 	for _, p := range j.problems {
 		input.Warnings = append(input.Warnings, p.String())
 	}
-	run, err := j.analyseLog(ctx, log, input, options)
-	if err != nil {
-		return nil, err
+	// The analysis of a queue cannot be stopped, but it writes nothing, so a signal need not wait for it.
+	var run *analysis.Run
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		defer func() { done <- err }()
+		defer catchFault(&err)
+		run, err = j.analyseLog(ctx, log, input, options)
+	}()
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case err := <-done:
+		if err != nil {
+			return nil, err
+		}
 	}
 	if run.Settings == nil {
 		run.Settings = map[string]string{}

@@ -9,11 +9,11 @@ import (
 	"errors"
 	"log/slog"
 	"path/filepath"
-	"runtime/debug"
 	"time"
 
 	"github.com/queuefit/queuefit/analysis"
 	"github.com/queuefit/queuefit/ingest"
+	"github.com/queuefit/queuefit/report"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -63,16 +63,17 @@ type Outcome struct {
 // batch is one run. Tests replace its functions.
 type batch struct {
 	Options
-	settings   *Settings
-	now        func() time.Time
-	analyseLog func(context.Context, *trace.Trace, ingest.Summary, analysis.Options) (*analysis.Run, error)
-	beforeStep func(name string) error
+	settings     *Settings
+	now          func() time.Time
+	analyseLog   func(context.Context, *trace.Trace, ingest.Summary, analysis.Options) (*analysis.Run, error)
+	writeReports func(folder string, run *analysis.Run) error
+	beforeStep   func(name string) error
 }
 
 // Run does every job. One that fails is in the summary and is not an error. The
 // summary is nil only if the run could not begin.
 func Run(ctx context.Context, settings *Settings, o Options) (*Summary, error) {
-	return (&batch{Options: o, settings: settings, now: time.Now, analyseLog: analysis.Log}).run(ctx)
+	return (&batch{Options: o, settings: settings, now: time.Now, analyseLog: analysis.Log, writeReports: report.Write}).run(ctx)
 }
 
 var errInterrupted = errors.New("interrupted; earlier results are intact, and the next run finishes the work")
@@ -92,7 +93,6 @@ func (b *batch) run(ctx context.Context) (*Summary, error) {
 	for i := range s.Jobs {
 		outcome, v := b.runJob(ctx, &s.Jobs[i], began)
 		summary.Jobs, views = append(summary.Jobs, outcome), append(views, v)
-		debug.FreeOSMemory()
 	}
 	// The metrics may be on another disk than a full one, so neither waits for the other.
 	top := store{folder: s.Out, beforeStep: b.beforeStep}

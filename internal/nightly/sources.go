@@ -39,11 +39,7 @@ func (j *jobRun) find(patterns []string, offset int) (s sources) {
 				s.absent = append(s.absent, j.settings.resolve(name))
 			}
 			for _, match := range matches {
-				files, err := ingest.Expand([]string{match})
-				if entries, listErr := os.ReadDir(match); err != nil && (listErr != nil || len(entries) > 0) {
-					s.unlisted = append(s.unlisted, Problem{File: match, Message: err.Error()})
-				}
-				s.files = append(s.files, files...)
+				s.add(match, true)
 			}
 		}
 	}
@@ -52,6 +48,24 @@ func (j *jobRun) find(patterns []string, offset int) (s sources) {
 	slices.Sort(s.files)
 	s.files = slices.Compact(s.files)
 	return s
+}
+
+// add adds a file, or those in a folder. One entry that cannot be followed does not hide the others.
+func (s *sources) add(path string, mayEnter bool) {
+	files, err := ingest.Expand([]string{path})
+	if s.files = append(s.files, files...); errors.Unwrap(err) == nil { // an error without a cause is that of an empty folder
+		return
+	}
+	entries, listErr := os.ReadDir(path)
+	if listErr != nil || !mayEnter {
+		s.unlisted = append(s.unlisted, Problem{File: path, Message: err.Error()})
+		return
+	}
+	for _, entry := range entries {
+		if !strings.ContainsAny(entry.Name()[:1], "._") {
+			s.add(filepath.Join(path, entry.Name()), entry.IsDir())
+		}
+	}
 }
 
 // glob keeps the name of the settings' folder from being read as a pattern.

@@ -83,7 +83,7 @@ func (j *jobRun) score(log *trace.Trace, visits map[string]int, open []string, e
 		}
 	}
 	return byName, slices.DeleteFunc(earlier, func(w watched) bool {
-		regrouped := len(w.Members) == 0 || visits[w.Members[0]] > 0
+		regrouped := len(w.Members) == 0 || slices.ContainsFunc(w.Members, func(queue string) bool { return visits[queue] > 0 })
 		if regrouped {
 			j.warn("the queues that share servers with %s have changed, so its drift is watched afresh", w.Name)
 		} else if w.Baseline.Through >= string(j.date.plus(-absentDays)) {
