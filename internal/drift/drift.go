@@ -175,8 +175,12 @@ type test struct {
 // at the threshold, so the alarm lasts until the first day that speaks against it.
 func (t test) accumulate(runs map[Measure]run, sign float64, date string, today reading, e expectation) {
 	// In standard deviations, the shift is kept to what a few days can show.
-	shift := min(max(t.norm.shift/e.Sigma, 1.5), 3)
-	ratio := shift * (sign*e.score(today.Level) - shift/2)
+	shift, z := min(max(t.norm.shift/e.Sigma, 1.5), 3), sign*e.score(today.Level)
+	ratio := shift * (z - shift/2)
+	if z > shift {
+		// A day far beyond that shift is judged at its own, less Akaike's charge for fitting it.
+		ratio = max(ratio, z*z/2-1)
+	}
 	r, running := runs[t.measure]
 	if !running {
 		r.Since = date

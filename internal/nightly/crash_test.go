@@ -122,12 +122,16 @@ func (tr trial) checkFinishes() {
 }
 
 func TestKillBeforeEveryStep(t *testing.T) {
-	for _, c := range []struct{ replacing, exchange bool }{{false, true}, {true, true}, {true, false}} {
+	// Once the folder is in place the three cases have the same steps, so only one goes on to the end.
+	for _, c := range []struct {
+		replacing, exchange bool
+		steps               int
+	}{{true, true, 100}, {false, true, 6}, {true, false, 9}} {
 		tr := newTrial(t, c.replacing)
 		// Not every file system can exchange two names.
 		canExchange := c.exchange && exchange(tr.path("logs/2026-03-02.csv"), tr.path("logs/2026-03-02.csv")) == nil
 		step := 1
-		for ; !t.Failed(); step++ {
+		for ; step <= c.steps && !t.Failed(); step++ {
 			tr.reset()
 			output, err := tr.child(step, c.exchange).CombinedOutput()
 			if err == nil {
@@ -137,7 +141,7 @@ func TestKillBeforeEveryStep(t *testing.T) {
 			tr.checkIntact(c.replacing && !canExchange)
 			tr.checkFinishes()
 		}
-		if t.Logf("%+v: killed at %d points", c, step-1); step < 15 {
+		if t.Logf("%+v: killed at %d points", c, step-1); step <= min(c.steps, 15) {
 			t.Errorf("only %d steps were tried", step-1)
 		}
 	}

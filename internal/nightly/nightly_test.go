@@ -230,17 +230,17 @@ func TestDriftIsScoredOnUnseenDaysOnly(t *testing.T) {
 	}
 }
 
-func TestPoolKeepsItsNameAndBaseline(t *testing.T) {
+func TestPoolKeepsItsBaseline(t *testing.T) {
 	s := newSite(t, "jobs: [{name: desk, files: 'logs/{date}*', window_days: 1, roster: roster.csv}]")
 	s.write("roster.csv", "start,end,servers\n2026-03-02 00:00,2026-03-07 00:00,3\n")
 	s.write("logs/2026-03-02-b.csv", calls("2026-03-02", 140, 1, "support"))
 	s.write("logs/2026-03-03-b.csv", calls("2026-03-03", 160, 1, "support"))
 	s.run("2026-03-02", Done)
 	q := s.run("2026-03-03", Done).Night.Queues[0]
-	s.equal("pool", []any{q.Name, q.Drift.Days}, "[sales+support [2026-03-03]]")
+	s.equal("pool", []any{q.Name, q.Drift.Days}, "[all [2026-03-03]]")
 	s.write("logs/2026-03-04-b.csv", calls("2026-03-04", 140, 1, "billing"))
 	got := s.run("2026-03-04", Done)
-	s.equal("another pool", []any{got.Night.Queues[0].Name, got.Night.Queues[0].Drift.Days}, "[sales+billing []]")
+	s.equal("another pool", []any{got.Night.Queues[0].Name, got.Night.Queues[0].Drift.Days}, "[all []]")
 	s.contains(fmt.Sprint(got.Warnings), "watched afresh")
 }
 

@@ -3,9 +3,12 @@ package nightly
 import (
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"testing"
 	"time"
 	_ "time/tzdata"
+
+	"go.yaml.in/yaml/v3"
 
 	"github.com/queuefit/queuefit/trace"
 )
@@ -77,5 +80,18 @@ func TestLaterRosterWins(t *testing.T) {
 				t.Fatalf("hour %d has %v servers, want %v; %v under %v", n, got, want, older, newer)
 			}
 		}
+	}
+}
+
+func TestExampleSettingsAreValid(t *testing.T) {
+	s := site{t, t.TempDir()}
+	manifest, err := os.ReadFile("../../docs/examples/cronjob.yaml")
+	s.must(err)
+	var configMap struct{ Data map[string]string }
+	s.must(yaml.Unmarshal(manifest, &configMap))
+	s.write("nightly.yaml", configMap.Data["nightly.yaml"])
+	for _, path := range []string{s.path("nightly.yaml"), "../../docs/examples/nightly.yaml", "../../fixtures/nightly.yaml"} {
+		_, err := ReadSettings(path, "")
+		s.must(err)
 	}
 }

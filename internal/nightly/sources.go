@@ -53,7 +53,7 @@ func (j *jobRun) find(patterns []string, offset int) (s sources) {
 // add adds a file, or those in a folder. One entry that cannot be followed does not hide the others.
 func (s *sources) add(path string, mayEnter bool) {
 	files, err := ingest.Expand([]string{path})
-	if s.files = append(s.files, files...); errors.Unwrap(err) == nil { // an error without a cause is that of an empty folder
+	if s.files = append(s.files, files...); err == nil {
 		return
 	}
 	entries, listErr := os.ReadDir(path)
