@@ -68,10 +68,10 @@ func (g Diagram) Draw(width float64) Drawing {
 
 // arrow joins the facing sides of two boxes that share a row or a column.
 func (d *Drawing) arrow(from, to, size Point) {
-	const clear, head, wing = 3, 9, 4.5
+	const gap, head, wing = 3, 9, 4.5
 	distance := math.Hypot(to.X-from.X, to.Y-from.Y)
 	dx, dy := (to.X-from.X)/distance, (to.Y-from.Y)/distance
-	inset := (math.Abs(dx)*size.X+math.Abs(dy)*size.Y)/2 + clear
+	inset := (math.Abs(dx)*size.X+math.Abs(dy)*size.Y)/2 + gap
 	at := func(along, across float64) Point {
 		return Point{from.X + along*dx - across*dy, from.Y + along*dy + across*dx}
 	}
