@@ -36,9 +36,9 @@ var kpiColumns = []column{
 }
 
 var parameterColumns = []column{
-	parameterColumn("First attempts a day", "arrival_rate", calendar.Day, chart.Whole, true),
+	parameterColumn("Daily demand", "arrival_rate", calendar.Day, chart.Whole, true),
 	parameterColumn("Mean service", "mean_service", 1, chart.Seconds, true),
-	parameterColumn("Service CV", "service_cv", 1, chart.Number, false),
+	parameterColumn("CV", "service_cv", 1, chart.Number, false),
 	parameterColumn("Mean patience", "mean_patience", 1, chart.Seconds, true),
 	parameterColumn("Retry", "retrial_probability", 1, chart.Share, false),
 	parameterColumn("Servers", "servers", 1, chart.Number, true),

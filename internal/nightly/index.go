@@ -121,7 +121,7 @@ func (p jobPage) section() document.Section {
 	} else {
 		s.Add(document.Paragraph("No night has raised a drift alarm."))
 	}
-	s.Add(nights, document.Note("A date opens that night's report. KPIs are those observed on the night's own day; parameters are fitted on its whole window."))
+	s.Add(nights, document.Note("A date opens that night's report. KPIs are those observed on the night's own day. Parameters are fitted on its whole window: demand counts first attempts, and CV is the deviation of service over its mean."))
 	for i, name := range names {
 		shown := sightings[name]
 		own := document.Section{Title: name}
@@ -190,7 +190,7 @@ func trends(nights []sighting) (figures document.Figures) {
 			plot.Series = append(plot.Series, marks)
 		}
 		caption := fmt.Sprintf("Between %s and %s; latest %s.", c.write(low), c.write(high), c.write(line.Y[len(line.Y)-1]))
-		if low == high {
+		if c.write(low) == c.write(high) {
 			caption = c.write(low) + " on every night."
 		}
 		figures = append(figures, document.Figure{Title: c.title, Caption: caption, Chart: plot})

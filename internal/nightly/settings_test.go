@@ -27,6 +27,7 @@ func TestBadSettingsAreNamed(t *testing.T) {
 		oneJob + "    pin: {servers: -1}":        "jobs[0]: pin",
 		oneJob + "    closed: [sundy]":           `did you mean "sunday"?`,
 		oneJob + "    out: out":                  "a folder of its own",
+		"# caf\xe9\njobs: [{name: caf\xe9}]":     "line 2 is not in UTF-8",
 		"jobs: [{files: a}]":                     "needs a name",
 		"jobs: [{name: a}]":                      "needs files",
 		"jobs: [{name: a, files: '-'}]":          "is not a file",
