@@ -144,7 +144,7 @@ func study(out, details io.Writer, o settings) (score, error) {
 func main() {
 	var o settings
 	flag.IntVar(&o.visits, "visits", 20_000, "visits in each log")
-	flag.IntVar(&o.seeds, "seeds", 5, "logs of each system at each resolution")
+	flag.IntVar(&o.seeds, "seeds", 3, "logs of each system at each resolution")
 	flag.Uint64Var(&o.firstSeed, "seed", 1, "chooses the set of logs")
 	flag.StringVar(&o.only, "only", "", "only the systems whose name contains this")
 	flag.BoolVar(&o.verbose, "v", false, "list the faults of each run on standard error")
