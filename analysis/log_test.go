@@ -78,8 +78,12 @@ func TestWhatIfAgreesWithTheExactSolver(t *testing.T) {
 
 func TestEveryTinyLogGivesAResultThatCanBeWritten(t *testing.T) {
 	for _, visits := range []int{1, 2, 3, 10, 60, 400} {
-		if _, err := json.Marshal(analysed(t, separateQueues(t, visits, "desk"), 0.02)); err != nil {
+		run := analysed(t, separateQueues(t, visits, "desk"), 0.02)
+		if _, err := json.Marshal(run); err != nil {
 			t.Errorf("%d visits: %v", visits, err)
+		}
+		if r := run.Queues[0]; (r.Staffing != nil) != (visits >= 100) || r.Staffing == nil && r.Unavailable["staffing"] == "" {
+			t.Errorf("%d visits: staffing %v, unavailable %v", visits, r.Staffing, r.Unavailable)
 		}
 	}
 }

@@ -33,12 +33,7 @@ func (r *Result) answerQuestions(o Options) {
 	if len(r.Selection.Candidates) == 0 {
 		r.Unavailable[sectionValidation] = r.Selection.TrustNote
 	}
-	if r.Structure.ServersAtLeast {
-		const why = "The log shows no queueing, so it gives only a lower bound on the number of servers. Supply that number with --servers, or a log of a busier time."
-		r.Unavailable[sectionWhatIf], r.Unavailable[sectionStaffing] = why, why
-		return
-	}
-	if why := r.atypical(o); why != "" {
+	if why := r.unfitForAdvice(o); why != "" {
 		r.Unavailable[sectionWhatIf], r.Unavailable[sectionStaffing] = why, why
 		return
 	}
@@ -57,8 +52,17 @@ func (r *Result) answerQuestions(o Options) {
 // atypicalLoad is the factor by which the model's typical period may be busier or quieter than the log.
 const atypicalLoad = 1.35
 
-// atypical says why no advice is given when the model's typical period is unlike the log.
-func (r *Result) atypical(o Options) string {
+// fewestForAdvice is the number of visits below which the load itself is known to no better than a quarter.
+const fewestForAdvice = 100
+
+// unfitForAdvice says why the log cannot support what-if answers and staffing, if so.
+func (r *Result) unfitForAdvice(o Options) string {
+	if r.Structure.ServersAtLeast {
+		return "The log shows no queueing, so it gives only a lower bound on the number of servers. Supply that number with --servers, or a log of a busier time."
+	}
+	if r.Data.Visits < fewestForAdvice {
+		return fmt.Sprintf("The log is too short to plan on: that takes at least %d visits, and a few thousand for a close answer.", fewestForAdvice)
+	}
 	p, err := plan.Predict(r.Model, plan.Typical(r.Model), plan.Options{Seed: o.Seed, Effort: whatIfEffort * o.Effort, NoBands: true})
 	typical, observed := p.Total.Expected[plan.Occupancy], r.Observed[plan.Occupancy]
 	if err != nil || observed == 0 || max(typical/observed, observed/typical) <= atypicalLoad {
