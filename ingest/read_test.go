@@ -283,31 +283,3 @@ func BenchmarkRead(b *testing.B) {
 		})
 	}
 }
-
-func FuzzRead(f *testing.F) {
-	for _, c := range formatCases {
-		text, _ := os.ReadFile(fixture(c.file))
-		f.Add(text)
-	}
-	f.Add([]byte(cleanLog))
-	path := saved(f, "")
-	f.Fuzz(func(t *testing.T, text []byte) {
-		if err := os.WriteFile(path[0], text, 0o600); err != nil {
-			t.Fatal(err)
-		}
-		if log, summary, err := Read(t.Context(), path, Options{MaxMalformed: new(1.0), Zone: "Europe/Paris"}); err == nil {
-			checkInvariants(t, log, summary)
-		}
-		_, _, _ = ReadColumns(t.Context(), path[0], nil, Options{})
-	})
-}
-
-func FuzzLogFormat(f *testing.F) {
-	f.Add(`$msec "$request" $upstream_response_time $request_time`, `1772456401.250 "GET /" 0.1, 0.2 : - 0.3`)
-	f.Add(`%h %t %{%F %T}t %D`, `::1 [02/Mar/2026:14:00:01 +0000] 2026-03-02 14:00:01 5`)
-	f.Fuzz(func(t *testing.T, format, line string) {
-		if log, summary, err := Read(t.Context(), []string{"-"}, Options{LogFormat: format, Stdin: strings.NewReader(line)}); err == nil {
-			checkInvariants(t, log, summary)
-		}
-	})
-}

@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -71,7 +72,9 @@ func (t *Table) openDelimited(source *textSource, head []byte, complete bool, de
 	}
 	t.Container, t.Delimiter, t.Headerless = Delimited, best.delimiter, best.header < 0
 	var skip int
-	t.Columns, skip = best.columns()
+	if t.Columns, skip = best.columns(); len(t.Columns) == 0 {
+		return errors.New("it is not a table: its first lines open quotes that they do not close")
+	}
 	if _, recoded := toUTF8(head[:source.skip+skip]); recoded {
 		source.recoded, t.notes = true, append(t.notes, recodedNote)
 	}
@@ -212,7 +215,7 @@ func (s *survey) columns() (names []string, skip int) {
 		}
 		skip = below[0].end
 	}
-	if len(below) > 0 && len(names) == s.width-1 && below[0].cells[0] == "1" && below[0].cells[len(below[0].cells)-1] != "" {
+	if len(below) > 0 && len(names) == s.width-1 && below[0].isData() && below[0].cells[0] == "1" && below[0].cells[len(below[0].cells)-1] != "" {
 		names = slices.Insert(names, 0, "") // R's row names have no heading
 	}
 	for len(names) > s.width && names[len(names)-1] == "" {

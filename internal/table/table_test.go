@@ -105,6 +105,7 @@ func TestHeaders(t *testing.T) {
 
 func FuzzText(f *testing.F) {
 	f.Add([]byte("a,b\n\"1\n\"\"\",2\n"))
+	f.Add([]byte(" ,\n\"\" \"\n\"1"))
 	f.Add([]byte("#Fields: a b\n1 2\n#Fields: b\n3\n"))
 	f.Add([]byte(`[{"a":{"b":[1,{"c":"\ud83d\ude00"}]},"d":null}]`))
 	f.Add([]byte("\xff\xfea\x00\r\x001\x00"))
