@@ -33,13 +33,14 @@ const (
 	agentLoggedOff
 )
 
+// Places among a record's labels, which are in the order of their roles.
 const (
-	queueLabel    = int(roleQueue - roleQueue)
-	serverLabel   = int(roleServer - roleQueue)
-	customerLabel = int(roleCustomer - roleQueue)
-
-	partOfVisit = "further event of a counted call"
+	queueLabel = iota
+	serverLabel
+	customerLabel
 )
+
+const partOfVisit = "further event of a counted call"
 
 // need finds a column that an event reader uses; -1 if the table lacks it.
 func (d *decoder) need(t *table.Table, name string) int {

@@ -35,7 +35,7 @@ var commonOutcomes = func() map[string]trace.Outcome {
 	for outcome, list := range map[trace.Outcome]string{
 		trace.Served: `served answered answer handled completed complete connected agent done ok success successful
 			succeeded finished resolved transferred processed accepted attended seen`,
-		trace.Abandoned: `abandoned abandon aband abandonned hang hangup hungup callerhangup missed lost reneged renege
+		trace.Abandoned: `abandoned abandon aband hang hangup hungup callerhangup missed lost reneged renege
 			unanswered noanswer notanswered dropped cancelled canceled left gaveup shortabandon shortabandoned abandonedinqueue`,
 		trace.Balked:  `balked balk baulked`,
 		trace.Blocked: `blocked busy rejected refused full queuefull congestion`,

@@ -208,7 +208,7 @@ func TestRefusals(t *testing.T) {
 		`did you mean "haproxy"?`:     {Format: "haprox"},
 		"not in the slurm format":     {Format: "slurm"},
 		"unknown time zone":           {Zone: "Paris"},
-		`did you mean "arrival"?`:     {Mapping: Mapping{Columns: map[string]List{"arival": {"x"}}}},
+		`did you mean "arrival"?`:     {Mapping: Mapping{Columns: map[string]List{"arrivals": {"x"}}}},
 		`no column "servce" for wait`: {Mapping: Mapping{Columns: map[string]List{"wait": {"servce"}}}},
 		"is not a unit":               {Mapping: Mapping{Units: map[string]string{"wait": "jiffy"}}},
 		"must be before":              {From: "2026-03-02", To: "2026-03-01"},

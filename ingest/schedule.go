@@ -107,7 +107,7 @@ func readSchedule(path string, zone *time.Location, isPlan bool) ([]trace.PlanRo
 		err = in.Scan(s.ctx, sc.needed, func() table.Worker { return &scheduleWorker{schedule: sc} })
 	}
 	if err == nil {
-		err = sc.checkOverlap()
+		err = sc.checkRows()
 	}
 	if err != nil {
 		return nil, inFile(path, err)
@@ -317,9 +317,13 @@ func (sc *schedule) place(stamp cell.Stamp, earliest time.Time) time.Time {
 	return time.Unix(0, at).In(zone)
 }
 
-func (sc *schedule) checkOverlap() error {
+func (sc *schedule) checkRows() error {
 	if len(sc.rows) == 0 {
 		return errNoRows
+	}
+	unstaffed := slices.IndexFunc(sc.rows, func(row trace.PlanRow) bool { return row.Servers == nil })
+	if unstaffed >= 0 && slices.ContainsFunc(sc.rows, func(row trace.PlanRow) bool { return row.Servers != nil }) {
+		return fmt.Errorf("line %d, column %q: the cell is empty; give the servers in every row or in none", sc.lines[unstaffed], sc.columns[sc.servers])
 	}
 	order := make([]int, len(sc.rows))
 	for i := range order {

@@ -60,7 +60,8 @@ func TestBadPlans(t *testing.T) {
 		`did you mean "mean_service"?`:                 "start,end,arrivals,mean_servce\n0,60,1,5\n",
 		`column "mean_service": "0" is not a positive`: "start,end,arrivals,mean_service\n0,60,1,0\n",
 		"with the year first":                          header + "01/02/2026 09:00,01/02/2026 10:00,1,1\n",
-		"no rows":                                      header,
+		`line 3, column "servers": the cell is empty`:  header + good + "2026-03-02T10:00,2026-03-02T11:00,,40\n",
+		"no rows": header,
 	} {
 		_, err := ReadPlan(saved(t, text)[0], nil)
 		wantError(t, err, want)

@@ -176,7 +176,7 @@ listen raw
 	awaitLines(t, filepath.Join(dir, "out"), 5)
 
 	log, _ := mustRead(t, Options{}, filepath.Join(dir, "out"))
-	if got := fmt.Sprint(log.Outcome, log.Queue.Names); got != "[served abandoned served served timeout] [ app raw]" {
+	if got := fmt.Sprintf("%v %v", log.Outcome, log.Queue.Names); got != "[served abandoned served served timeout] [ app raw]" {
 		t.Fatal(got)
 	}
 	wantBetween(t, "the first arrival", log.Arrival[0]-log.Seconds(began), 0, held.Sub(began))

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -241,12 +242,11 @@ func (s *session) scan(path string, in *input, columns []int, newWorker func() t
 		entry.SHA256, err = in.file.SHA256(ctx)
 		summed <- err
 	}()
-	if err := in.Scan(ctx, columns, newWorker); err != nil {
+	err := in.Scan(ctx, columns, newWorker)
+	if err != nil {
 		cancel()
-		<-summed
-		return err
 	}
-	if err := <-summed; err != nil {
+	if err = cmp.Or(err, <-summed); err != nil {
 		return err
 	}
 	s.summary.Files = append(s.summary.Files, entry)

@@ -95,9 +95,6 @@ func decimalMark(t *table.Table, columns []int, setting string) byte {
 	if setting != "" {
 		return setting[0]
 	}
-	if t.Container != table.Delimited {
-		return '.'
-	}
 	votes, habits := map[byte]int{}, map[byte]int{}
 	for _, column := range columns {
 		// A mark that nearly every value has, always before three digits, is a decimal one if nothing else tells.
@@ -116,6 +113,9 @@ func decimalMark(t *table.Table, columns []int, setting string) byte {
 		if marked[',']*10 > count*9 && t.Delimiter != ',' {
 			habits[',']++
 		}
+	}
+	if t.Container != table.Delimited && (votes['.'] > 0 || votes[','] == 0) {
+		return '.' // as cells that are stored as numbers have it
 	}
 	if votes['.']+votes[','] == 0 {
 		votes = habits

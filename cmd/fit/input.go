@@ -11,6 +11,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/queuefit/queuefit/ingest"
+	"github.com/queuefit/queuefit/internal/safetext"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -149,8 +150,21 @@ func (a *app) readLog(cmd *cobra.Command, in *inputFlags, args []string) (*trace
 				in.roster, t.Roster[0].Start.Format(layout), t.Roster[len(t.Roster)-1].End.Format(layout), first.Format(layout), last.Format(layout))
 		}
 	}
+	if summary.Guessed && cmd.Name() != "inspect" {
+		fmt.Fprintln(a.stderr, "note:", safetext.Line(describeGuess(summary.Mapping)))
+	}
 	a.warn(summary.Warnings...)
 	return t, summary, nil
+}
+
+func describeGuess(m ingest.Mapping) string {
+	var parts []string
+	for _, role := range ingest.Roles() {
+		if len(m.Columns[role]) > 0 {
+			parts = append(parts, role+" = "+strings.Join(m.Columns[role], " + "))
+		}
+	}
+	return "the columns were taken as " + strings.Join(parts, ", ") + "; 'fit inspect' shows more"
 }
 
 // readingProgress draws a bar if standard error is a terminal and reading takes a while.
