@@ -56,9 +56,10 @@ func (l Log) Environment(population int) Environment {
 			idle = float64(max(0, population-s.present()))
 		}
 		steps, gap = append(steps, step{elapsed, idle * elapsed, float64(s.busy) * elapsed, e.kind, e.row}), gap+idle*elapsed
-		if e.kind == arrives {
+		switch e.kind {
+		case arrives:
 			gaps, gap = append(gaps, gap), 0
-		} else if e.kind == serviceBegins {
+		case serviceBegins:
 			services = append(services, l.service(int(e.row)))
 		}
 	})
@@ -92,9 +93,9 @@ func successive(values []float64) float64 {
 
 func (env *Environment) describe(r hiddenRates, bySpeed bool, openTime float64) {
 	first := r.leaving[1] / (r.leaving[0] + r.leaving[1])
-	factors := func(rates [2]float64, real bool) (mean float64, by [2]float64) {
+	factors := func(rates [2]float64, tested bool) (mean float64, by [2]float64) {
 		mean = first*rates[0] + (1-first)*rates[1]
-		if !real || max(rates[0], rates[1]) < 1.2*min(rates[0], rates[1]) {
+		if !tested || max(rates[0], rates[1]) < 1.2*min(rates[0], rates[1]) {
 			return mean, [2]float64{1, 1}
 		}
 		return mean, [2]float64{rates[0] / mean, rates[1] / mean}
@@ -142,9 +143,10 @@ func (r hiddenRates) improve(steps []step, shares []float64) hiddenRates {
 	p := 0.5
 	for i, s := range steps {
 		odds := math.Exp(max(-50, min(50, (r.arrival[1]-r.arrival[0])*s.idle+(r.ending[1]-r.ending[0])*s.busy)))
-		if s.kind == arrives {
+		switch s.kind {
+		case arrives:
 			odds *= r.arrival[0] / r.arrival[1]
-		} else if s.kind == serviceEnds {
+		case serviceEnds:
 			odds *= r.ending[0] / r.ending[1]
 		}
 		from0, from1 := r.switching(s)
@@ -165,9 +167,10 @@ func (r hiddenRates) improve(steps []step, shares []float64) hiddenRates {
 			exposure.leaving[k] += weight * s.elapsed / (1 + (r.leaving[0]+r.leaving[1])*s.elapsed)
 			exposure.arrival[k] += weight * s.idle
 			exposure.ending[k] += weight * s.busy
-			if s.kind == arrives {
+			switch s.kind {
+			case arrives:
 				counts.arrival[k] += weight
-			} else if s.kind == serviceEnds {
+			case serviceEnds:
 				counts.ending[k] += weight
 			}
 		}

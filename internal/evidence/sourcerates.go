@@ -62,7 +62,8 @@ func (l Log) Sources() Sources {
 	for k, row := range firstRows {
 		s.Labels.Names = append(s.Labels.Names, names.Name(row))
 		s.Rates = append(s.Rates, Around(calls[k]/idle[k], math.Sqrt(calls[k])/idle[k]))
-		chiSquare += math.Pow(calls[k]-pooled*idle[k], 2) / (pooled * idle[k])
+		due := pooled * idle[k]
+		chiSquare += (calls[k] - due) * (calls[k] - due) / due
 	}
 	// Beyond chance, and the rates spread by a tenth or more.
 	excess := chiSquare - float64(n-1)

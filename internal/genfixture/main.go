@@ -28,7 +28,7 @@ const (
 	meanService = 200
 	agents      = 16
 	// One call in five is from a regular, and one in ten hides its number.
-	regulars, occasionals     = 300, 60_000
+	regulars, strangers       = 300, 60_000
 	regularShare, hiddenShare = 0.2, 0.1
 )
 
@@ -86,7 +86,7 @@ func caller(r *rand.Rand) string {
 	case u < hiddenShare+regularShare:
 		return fmt.Sprintf("C%05d", r.IntN(regulars))
 	}
-	return fmt.Sprintf("C%05d", regulars+r.IntN(occasionals))
+	return fmt.Sprintf("C%05d", regulars+r.IntN(strangers))
 }
 
 // generate gives the text of the log and of the roster.
