@@ -35,7 +35,8 @@ func (s stream) chance(label uint64) float64 {
 	return float64(int64(s.fork(label)>>11)) * 0x1p-53
 }
 
-// The labels of forks.
+// The labels of forks. Changing a value changes the results of every seed, so
+// add new ones at the end. Station i forks the run's seed by forStations + i.
 const (
 	forGaps = iota + 1
 	forCustomers

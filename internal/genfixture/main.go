@@ -23,10 +23,10 @@ import (
 )
 
 const (
-	seed        = 2026
-	days        = 28
-	meanService = 200
-	agents      = 16
+	seed, runSeed = 2026, 0xc56a7a4ed29f5ee1
+	days          = 28
+	meanService   = 200
+	agents        = 16
 	// One call in five is from a regular, and one in ten hides its number.
 	regulars, strangers       = 300, 60_000
 	regularShare, hiddenShare = 0.2, 0.1
@@ -98,7 +98,7 @@ func generate() (calls, roster []byte, err error) {
 		return nil, nil, err
 	}
 	var visits []sim.Visit
-	if err := s.Run(sim.Run{Seed: seed, Schedule: intervals}, func(v *sim.Visit) { visits = append(visits, *v) }); err != nil {
+	if err := s.Run(sim.Run{Seed: runSeed, Schedule: intervals}, func(v *sim.Visit) { visits = append(visits, *v) }); err != nil {
 		return nil, nil, err
 	}
 	slices.SortFunc(visits, func(a, b sim.Visit) int { return cmp.Compare(a.Arrival, b.Arrival) })
