@@ -143,7 +143,7 @@ func daysOf(levels []float64, variance float64) (days []day) {
 func TestScoresAreStandard(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 2))
 	const sampling = 0.05 * 0.05
-	spread := math.Sqrt(sampling + math.Pow(habits[ArrivalRate].usualSpread, 2))
+	spread := math.Hypot(math.Sqrt(sampling), habits[ArrivalRate].usualSpread)
 	var scores []float64
 	for range 1500 {
 		var levels []float64

@@ -117,7 +117,8 @@ func (n norm) expect(s sample) expectation {
 		g, estimated = n.groups()[0], estimated+newWeekdaySpread*newWeekdaySpread
 	}
 	// Satterthwaite: the sampling variance is known, so it adds degrees of freedom.
-	freedom := n.freedom * min(2, math.Pow(1+sampling/estimated, 2))
+	gain := 1 + sampling/estimated
+	freedom := n.freedom * min(2, gain*gain)
 	return expectation{g.values / g.weight, distuv.StudentsT{Mu: g.level(), Sigma: math.Sqrt(sampling + estimated + 1/g.weight), Nu: freedom}}
 }
 
