@@ -69,10 +69,10 @@ func Predict(m model.Model, rows []trace.PlanRow, o Options) (Prediction, error)
 // total. Expected values come from the fitted parameters alone, since averaging
 // over uncertain ones would raise every wait.
 func (q *question) forecast(withBands bool) (means []forecast.Tally, bands []*forecast.Band, total *forecast.Band, err error) {
-	if means, err = q.scenario.Mean(q.runs()); err != nil {
+	if means, err = q.expected(q.scenario, q.runs()); err != nil {
 		return nil, nil, nil, err
 	}
-	means, bands = q.whole(means), make([]*forecast.Band, len(means))
+	bands = make([]*forecast.Band, len(means))
 	if !withBands {
 		return means, bands, nil, nil
 	}

@@ -36,6 +36,8 @@ type question struct {
 	shares  []float64
 	volumes Volumes
 	effort  float64
+	// steady is set when the one interval stands for the long run.
+	steady bool
 }
 
 func newQuestion(m model.Model, rows []trace.PlanRow, o Options, keepIdle bool) (*question, error) {
@@ -47,10 +49,11 @@ func newQuestion(m model.Model, rows []trace.PlanRow, o Options, keepIdle bool) 
 	if err != nil {
 		return nil, err
 	}
+	steady := isSteady(m, rows)
 	if m, err = adapted(m, rows, o); err != nil {
 		return nil, err
 	}
-	q := &question{volumes: cmp.Or(o.Volumes, volumesOf(rows, order)), effort: o.Effort}
+	q := &question{volumes: cmp.Or(o.Volumes, volumesOf(rows, order)), effort: o.Effort, steady: steady}
 	q.asked = forecast.Scenario{
 		Model: m, Seed: o.Seed, OwnDemand: rows[0].Arrivals == nil && rows[0].Demand == nil,
 		Within: forecast.Thresholds{Answer: cmp.Or(o.AnswerWithin, m.Threshold())},
@@ -68,6 +71,9 @@ func newQuestion(m model.Model, rows []trace.PlanRow, o Options, keepIdle bool) 
 	if visits := q.scenario.Visits(); visits > mostVisitsPerRun {
 		return nil, fmt.Errorf("the plan needs %s simulated arrivals in each run, and the limit is %s; split it, or use fit solve for a steady load",
 			units.Number(visits), units.Number(mostVisitsPerRun))
+	}
+	if steady && len(q.rows) > 0 {
+		q.scenario.WarmUp = warmUpShare * (q.scenario.Schedule[0].End - q.scenario.Schedule[0].Start)
 	}
 	return q, nil
 }

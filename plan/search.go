@@ -56,11 +56,20 @@ func (s *search) try(servers []int, runs int) ([]forecast.Tally, error) {
 	for i, n := range servers {
 		trial.Schedule[i].Servers = float64(n)
 	}
-	tallies, err := trial.Mean(runs)
-	if err != nil {
-		return nil, err
+	tallies, err := s.expected(trial, runs)
+	for i := range tallies {
+		if t := &tallies[i]; s.cutShort(i, float64(servers[i])) {
+			// The simulation ended before the worst, so it cannot show that a target is kept.
+			t.InTime, t.Prompt, t.Wait = 0, 0, math.MaxFloat32
+			needed, available := s.work(i, float64(servers[i]))
+			loss := trace.Abandoned
+			if !losesCustomers(&s.asked.Model) {
+				loss = trace.Blocked
+			}
+			t.Outcomes[loss] = max(t.Outcomes[loss], t.Attempts*(1-available/needed))
+		}
 	}
-	return s.whole(tallies), nil
+	return tallies, err
 }
 
 func (s *search) solve() error {
@@ -132,8 +141,12 @@ func (s *search) repair() (err error) {
 				continue
 			}
 			if s.servers[i] >= s.plenty[i] {
-				return fmt.Errorf("no number of servers meets the target at %s: even with %d, %s; loosen the target, or change the service time or capacity that limits it",
-					s.plan[s.rows[i]].Start.Format("Mon 2006-01-02 15:04"), s.servers[i], missed)
+				at := ""
+				if !s.steady {
+					at = " at " + s.when(s.plan[s.rows[i]])
+				}
+				return fmt.Errorf("no number of servers meets the target%s: even with %d, %s; loosen the target, or change the service time or capacity that limits it",
+					at, s.servers[i], missed)
 			}
 			s.servers[i] = min(s.plenty[i], s.servers[i]+1<<max(0, misses[i]-2))
 			misses[i]++

@@ -54,7 +54,7 @@ func TestSteadyStaffingIsTheFewestByTheExactSolver(t *testing.T) {
 }
 
 func TestAResponseTargetAgreesWithErlangC(t *testing.T) {
-	in := staff(t, erlangC, plan.Typical(erlangC), plan.Targets{ResponseShare: 0.9, ResponseWithin: 480}).Intervals[0]
+	in := staff(t, erlangC, plan.Typical(erlangC), plan.Targets{ResponseShare: 0.91, ResponseWithin: 480}).Intervals[0]
 	if in.Servers != 10 || in.ErlangC != 10 {
 		t.Errorf("%d servers, and %d by Erlang C; want 10", in.Servers, in.ErlangC)
 	}

@@ -73,7 +73,7 @@ const (
 // cannot decide the staffing of this model.
 func (t Targets) suited(m *model.Model) (Targets, error) {
 	if t == (Targets{AnswerWithin: t.AnswerWithin, Costs: Costs{ServerHour: t.Costs.ServerHour}}) {
-		if m.Capacity > 0 && float64(m.Capacity) == math.Ceil(m.EffectiveServers()) {
+		if hasNoRoom(m) {
 			t.PBlock = defaultBlocking
 		} else {
 			t.ServiceLevel = defaultServiceLevel

@@ -3,6 +3,7 @@ package plan
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/queuefit/queuefit/internal/forecast"
@@ -14,11 +15,11 @@ import (
 // farOutside is the factor beyond the log's range at which a question gets a warning.
 const farOutside = 1.5
 
-// work is the server time that interval i of the plan asks for, and has.
-func (q *question) work(i int) (needed, available float64) {
+// work is the server time that interval i of the plan asks for, and has with so many servers.
+func (q *question) work(i int, servers float64) (needed, available float64) {
 	m, in := &q.asked.Model, q.asked.Schedule[i]
 	length := in.End - in.Start
-	available = in.Servers * cmp.Or(m.Availability, 1) * length
+	available = servers * cmp.Or(m.Availability, 1) * length
 	if m.Bulk != nil {
 		available *= float64(m.Bulk.Size)
 	}
@@ -36,10 +37,38 @@ func canGrow(m *model.Model) bool {
 	return !losesCustomers(m) && m.Capacity == 0 && m.Population+len(m.Sources) == 0 && !m.UnlimitedServers
 }
 
+// cutShort reports whether interval i is overloaded with so many servers, and
+// too little of it is simulated for the queue to stop growing. By the fluid
+// model that takes about a mean patience, or until the time-out or the
+// capacity is reached.
+func (q *question) cutShort(i int, servers float64) bool {
+	m, in := &q.asked.Model, q.scenario.Schedule[i]
+	needed, available := q.work(i, servers)
+	if needed < available || q.shares[i] == 1 && !(q.steady && canGrow(m)) {
+		return false
+	}
+	excess, growth := 1-available/needed, math.Inf(1)
+	switch {
+	case canGrow(m):
+		return true
+	case !m.Patience.IsZero():
+		growth = m.Patience.Mean()
+	case m.Timeout == 0 && m.Capacity == 0:
+		return false
+	}
+	if m.Timeout > 0 {
+		growth = min(growth, m.Timeout/excess)
+	}
+	if m.Capacity > 0 {
+		growth = min(growth, max(0, float64(m.Capacity)-servers)/(in.Rate*excess))
+	}
+	return in.End-in.Start < 2*growth
+}
+
 func (q *question) overloaded() bool {
 	excess := 0.0
 	for i := range q.rows {
-		needed, available := q.work(i)
+		needed, available := q.work(i, q.asked.Schedule[i].Servers)
 		excess += needed - available
 	}
 	return canGrow(&q.asked.Model) && len(q.rows) > 0 && excess >= 0
@@ -50,13 +79,15 @@ func (q *question) overloadWarnings(rows []trace.PlanRow) []string {
 	if where := q.where(rows, func(i int) bool { return q.asked.Schedule[i].Servers == 0 }); where != "" && !q.asked.Model.UnlimitedServers {
 		warnings = append(warnings, "Customers arrive while no server is on duty "+where+". They wait for the next server; once the plan closes, one stays to serve them.")
 	}
-	over := func(i int) bool { needed, available := q.work(i); return needed >= available }
+	over := func(i int) bool {
+		needed, available := q.work(i, q.asked.Schedule[i].Servers)
+		return needed > 0 && needed >= available
+	}
 	if where := q.where(rows, over); where != "" && canGrow(&q.asked.Model) {
-		note := "The queue grows for as long as that lasts, since nobody in this model gives up."
-		if slices.Min(q.shares) < 1 {
-			note += " Only a part of each interval was simulated, so the real waits will be longer than these."
-		}
-		warnings = append(warnings, "There is more work than the servers can do "+where+". "+note)
+		warnings = append(warnings, "There is more work than the servers can do "+where+". The queue grows for as long as that lasts, since nobody in this model gives up.")
+	}
+	if where := q.where(rows, func(i int) bool { return q.cutShort(i, q.asked.Schedule[i].Servers) }); where != "" {
+		warnings = append(warnings, "The queue was still growing when the simulated part of the interval ended, "+where+". Real waits and losses will be higher than these; fit solve gives those of a lasting load.")
 	}
 	return warnings
 }
@@ -117,6 +148,11 @@ func (q *question) where(rows []trace.PlanRow, holds func(interval int) bool) st
 	case len(q.rows):
 		return "throughout"
 	default:
-		return fmt.Sprintf("in %s of %s intervals, first at %s", units.Count(count), units.Count(len(q.rows)), rows[first].Start.Format("Mon 2006-01-02 15:04"))
+		return fmt.Sprintf("in %s of %s intervals, first at %s", units.Count(count), units.Count(len(q.rows)), q.when(rows[first]))
 	}
+}
+
+// when names a row by its start.
+func (q *question) when(row trace.PlanRow) string {
+	return forecast.When(row.Start, row.End, q.asked.OwnDemand && row.Servers == nil)
 }

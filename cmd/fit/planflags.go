@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/queuefit/queuefit/ingest"
+	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
@@ -92,12 +93,5 @@ func (f *planFlags) rowHead(start, end time.Time, attempts float64) (when, volum
 	if f.steady {
 		return "any time", units.Rate(attempts / end.Sub(start).Seconds())
 	}
-	layout := "Mon 15:04"
-	if f.path != "" {
-		layout = "Mon 2006-01-02 15:04"
-	}
-	if end.Sub(start)%time.Minute != 0 || start.Second() != 0 {
-		layout += ":05"
-	}
-	return start.Format(layout), units.Number(attempts)
+	return forecast.When(start, end, f.path == ""), units.Number(attempts)
 }

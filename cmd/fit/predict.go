@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/queuefit/queuefit/plan"
@@ -41,6 +43,9 @@ interval really shows will fall 9 times in 10.
 		p, err := plan.Predict(m, rows, f.options)
 		if err != nil {
 			return inModel(args[0], err)
+		}
+		if f.steady && p.Overloaded {
+			return fmt.Errorf("%s: there is more work than the servers can do and nobody gives up, so waits grow without end; add servers (fit staff finds how many), give a --patience, or give a --plan for a limited time", args[0])
 		}
 		a.warn(p.Warnings...)
 		switch {

@@ -91,7 +91,7 @@ func writePrediction(out io.Writer, f *planFlags, p plan.Prediction) error {
 	}
 	note := "In brackets: the band in which what really happens falls 9 times in 10."
 	if len(p.Intervals) == 1 {
-		note = fmt.Sprintf("In brackets: the band in which a stretch of %s falls 9 times in 10.", units.Duration(p.Intervals[0].End.Sub(p.Intervals[0].Start).Seconds()))
+		note = fmt.Sprintf("In brackets: the band in which the average over %s falls 9 times in 10.", units.Duration(p.Intervals[0].End.Sub(p.Intervals[0].Start).Seconds()))
 	}
 	if p.Volumes == plan.Counted {
 		note += "\nThe plan's arrivals were taken as counts of what happened; if they are a forecast, add --volumes expected."

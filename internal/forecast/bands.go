@@ -35,7 +35,7 @@ func (s Scenario) Spread(runs int, u model.Uncertainty, weights []float64) (Spre
 		if err != nil {
 			return err
 		}
-		tallies := s.empty()
+		tallies := s.Empty()
 		if err := drawn.tally(simulator, run, tallies); err != nil {
 			return err
 		}

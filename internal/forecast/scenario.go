@@ -19,6 +19,8 @@ type Scenario struct {
 	Seed     uint64
 	// OwnDemand is set when the rates come from the model and not from a plan.
 	OwnDemand bool
+	// WarmUp is how long the first interval's load has lasted before it begins.
+	WarmUp float64
 }
 
 // Visits is about the number of attempts in one run, redials left out.
@@ -80,7 +82,7 @@ func (s Scenario) Mean(runs int) ([]Tally, error) {
 	if err != nil {
 		return nil, err
 	}
-	return average(s.empty(), sums, runs), nil
+	return average(s.Empty(), sums, runs), nil
 }
 
 // average adds the mean of the lanes' sums to mean.
@@ -107,7 +109,21 @@ func (s Scenario) run(run int) sim.Run {
 }
 
 func (s Scenario) tally(simulator *sim.Simulator, run int, into []Tally) error {
-	return simulator.Run(s.run(run), func(v *sim.Visit) { into[v.Interval].CountVisit(v, s.Within) })
+	r, uncounted := s.run(run), 0
+	if s.WarmUp > 0 {
+		before := r.Schedule[0]
+		before.End = before.Start + s.WarmUp
+		r.Schedule, uncounted = []sim.Interval{before}, 1
+		for _, in := range s.Schedule {
+			in.Start, in.End = in.Start+s.WarmUp, in.End+s.WarmUp
+			r.Schedule = append(r.Schedule, in)
+		}
+	}
+	return simulator.Run(r, func(v *sim.Visit) {
+		if v.Interval >= uncounted {
+			into[v.Interval-uncounted].CountVisit(v, s.Within)
+		}
+	})
 }
 
 // CountVisit adds a simulated attempt. Time lost after service began counts as waiting.
@@ -115,8 +131,8 @@ func (t *Tally) CountVisit(v *sim.Visit, within Thresholds) {
 	t.Count(v.Outcome, v.Wait+v.Delay, v.Service, v.Wait+v.Service+v.Delay, within)
 }
 
-// empty is the tallies of the schedule with nobody counted yet.
-func (s Scenario) empty() []Tally {
+// Empty is the tallies of the schedule with nobody counted yet.
+func (s Scenario) Empty() []Tally {
 	tallies := make([]Tally, len(s.Schedule))
 	for i, in := range s.Schedule {
 		tallies[i].Length = in.End - in.Start

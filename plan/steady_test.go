@@ -1,0 +1,55 @@
+package plan_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/model"
+	"github.com/queuefit/queuefit/plan"
+)
+
+func TestSteadyAnswersHoldNearFullLoad(t *testing.T) {
+	single := model.Model{Arrivals: model.Arrivals{Rate: 0.98}, Service: exponential(1), Servers: 1}
+	near(t, "M/M/1 wait", predict(t, single, plan.Typical(single), quick).Total.Expected[plan.MeanWait], 49, 1e-6)
+
+	large := model.Model{Arrivals: model.Arrivals{Rate: 11}, Service: exponential(180)}
+	in := staff(t, large, plan.Typical(large), plan.Targets{ServiceLevel: 0.8, AnswerWithin: 20}).Intervals[0]
+	if in.Servers != 1992 {
+		t.Errorf("%d servers; Erlang C gives 1992", in.Servers)
+	}
+}
+
+func TestSolvedAndSimulatedSteadyAnswersAgree(t *testing.T) {
+	full, finite, noRoom := erlangA, erlangA, erlangC
+	full.Capacity, full.Balking = 11, 0.1
+	finite.Population, finite.Arrivals.Rate = 20, 0.004
+	noRoom.Capacity = 9
+	for name, m := range map[string]model.Model{"full": full, "finite": finite, "no room": noRoom} {
+		o := plan.Options{Seed: 1, Effort: 0.2, NoBands: true, ScaleVolume: 1.2, ScaleService: 0.9, AddServers: -1}
+		solved := predict(t, m, plan.Typical(m), o).Total.Expected
+		o.Effort = 0.09
+		for kpi, simulated := range predict(t, m, plan.Typical(m), o).Total.Expected {
+			if simulated > 0.02 {
+				near(t, name+" "+string(kpi), solved[kpi], simulated, 0.1)
+			}
+		}
+	}
+}
+
+// Only seconds of each half hour are simulated, too few for 20 s of queue to build.
+func TestShortenedOverloadIsNotTakenForEnough(t *testing.T) {
+	patient := model.Model{Service: exponential(0.04)}
+	timed, slow := patient, patient
+	timed.Timeout, slow.Patience = 60, dist.Spec{Distribution: dist.Deterministic{Value: 120}}
+	rows := halfHours(33, 910*1800) // a load of 36.4
+	for name, m := range map[string]model.Model{"patient": patient, "timed": timed, "slow": slow} {
+		if got := staff(t, m, rows, plan.Targets{ServiceLevel: 0.8, AnswerWithin: 20}).Intervals[0].Servers; got != 37 {
+			t.Errorf("%s: %d servers, want 37", name, got)
+		}
+		p := predict(t, m, rows, plan.Options{Effort: 0.05, NoBands: true})
+		if !strings.Contains(strings.Join(p.Warnings, " "), "still growing") {
+			t.Errorf("%s: warnings %q", name, p.Warnings)
+		}
+	}
+}
