@@ -50,6 +50,8 @@ func newSearch(q *question, rows []trace.PlanRow, targets Targets) *search {
 	return s
 }
 
+// try simulates a staffing. It assumes the worst of an interval that is cut
+// short, which cannot show that a target is kept.
 func (s *search) try(servers []int, runs int) ([]forecast.Tally, error) {
 	trial := s.scenario
 	trial.Schedule = slices.Clone(trial.Schedule)
@@ -59,14 +61,10 @@ func (s *search) try(servers []int, runs int) ([]forecast.Tally, error) {
 	tallies, err := s.expected(trial, runs)
 	for i := range tallies {
 		if t := &tallies[i]; s.cutShort(i, float64(servers[i])) {
-			// The simulation ended before the worst, so it cannot show that a target is kept.
-			t.InTime, t.Prompt, t.Wait = 0, 0, math.MaxFloat32
-			needed, available := s.work(i, float64(servers[i]))
-			loss := trace.Abandoned
-			if !losesCustomers(&s.asked.Model) {
-				loss = trace.Blocked
-			}
-			t.Outcomes[loss] = max(t.Outcomes[loss], t.Attempts*(1-available/needed))
+			t.InTime, t.Prompt, t.Queued = 0, 0, t.Attempts
+			t.Wait, t.AnsweredWait = math.MaxFloat32, math.MaxFloat32
+			t.Outcomes = [trace.Open]float64{trace.Abandoned: t.Attempts, trace.Blocked: t.Attempts}
+			t.Work = max(t.Work, t.ServerTime)
 		}
 	}
 	return tallies, err
@@ -137,7 +135,7 @@ func (s *search) repair() (err error) {
 		short = false
 		for i := range s.servers {
 			missed := s.targets.missed(&s.tallies[i])
-			if missed == "" {
+			if missed == "" && !s.cutShort(i, float64(s.servers[i])) {
 				continue
 			}
 			if s.servers[i] >= s.plenty[i] {

@@ -47,9 +47,26 @@ func TestShortenedOverloadIsNotTakenForEnough(t *testing.T) {
 		if got := staff(t, m, rows, plan.Targets{ServiceLevel: 0.8, AnswerWithin: 20}).Intervals[0].Servers; got != 37 {
 			t.Errorf("%s: %d servers, want 37", name, got)
 		}
+		cheap := plan.Targets{Costs: plan.Costs{ServerHour: 1e6, WaitHour: 1e-9}}
+		if in := staff(t, m, rows, cheap).Intervals[0]; in.Servers != 37 || in.Expected[plan.MeanWait] > 1 {
+			t.Errorf("%s: the cheapest is %+v", name, in)
+		}
 		p := predict(t, m, rows, plan.Options{Effort: 0.05, NoBands: true})
 		if !strings.Contains(strings.Join(p.Warnings, " "), "still growing") {
 			t.Errorf("%s: warnings %q", name, p.Warnings)
+		}
+	}
+}
+
+// Erlang C for a load of 7.2: 9, 10 and 11 servers make 43%, 25% and 14% wait, for 43, 16 and 6.7 s on average.
+func TestTargetsOnWaitingAndSpeedOfAnswer(t *testing.T) {
+	for text, want := range map[string]int{"p_wait<=20%": 11, "asa<=20s": 10, "mean_speed_of_answer<=1m": 9} {
+		targets, err := plan.ParseTargets(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if in := staff(t, erlangC, plan.Typical(erlangC), targets).Intervals[0]; in.Servers != want || in.ErlangC != want {
+			t.Errorf("%s: %d servers, and %d by Erlang C; want %d", text, in.Servers, in.ErlangC, want)
 		}
 	}
 }

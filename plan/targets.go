@@ -21,6 +21,9 @@ type Targets struct {
 	MeanWait  float64 `json:"mean_wait,omitempty"`
 	PBlock    float64 `json:"p_block,omitempty"`
 	Occupancy float64 `json:"occupancy,omitempty"`
+	// PWait limits the share who join the queue, and MeanSpeedOfAnswer the mean wait of those served.
+	PWait             float64 `json:"p_wait,omitempty"`
+	MeanSpeedOfAnswer float64 `json:"mean_speed_of_answer,omitempty"`
 	// ResponseShare is the least share who are served and gone within ResponseWithin seconds.
 	ResponseShare  float64 `json:"response_share,omitempty"`
 	ResponseWithin float64 `json:"response_within,omitempty"`
@@ -44,12 +47,12 @@ func (c Costs) of(servers int, t *forecast.Tally) float64 {
 
 // Validate refuses limits and costs that no system can be staffed for.
 func (t Targets) Validate() error {
-	for _, share := range []float64{t.ServiceLevel, t.PAbandon, t.PBlock, t.Occupancy, t.ResponseShare} {
+	for _, share := range []float64{t.ServiceLevel, t.PAbandon, t.PWait, t.PBlock, t.Occupancy, t.ResponseShare} {
 		if !(share >= 0 && share < 1) {
 			return errors.New("a target share must be below 100%: chance leaves some customers unlucky with any number of servers")
 		}
 	}
-	for _, amount := range []float64{t.MeanWait, t.AnswerWithin, t.ResponseWithin, t.Costs.ServerHour, t.Costs.WaitHour, t.Costs.Lost} {
+	for _, amount := range []float64{t.MeanWait, t.MeanSpeedOfAnswer, t.AnswerWithin, t.ResponseWithin, t.Costs.ServerHour, t.Costs.WaitHour, t.Costs.Lost} {
 		if !(amount >= 0) || math.IsInf(amount, 0) {
 			return errors.New("target times and costs must be 0 or more")
 		}
@@ -79,7 +82,7 @@ func (t Targets) suited(m *model.Model) (Targets, error) {
 			t.ServiceLevel = defaultServiceLevel
 		}
 	}
-	binding := t.ServiceLevel+t.MeanWait+t.Occupancy+t.ResponseShare+t.Costs.WaitHour > 0 ||
+	binding := t.ServiceLevel+t.MeanWait+t.MeanSpeedOfAnswer+t.PWait+t.Occupancy+t.ResponseShare+t.Costs.WaitHour > 0 ||
 		losesCustomers(m) && t.PAbandon+t.Costs.Lost > 0 || m.Capacity > 0 && t.PBlock+t.Costs.Lost > 0
 	switch {
 	case m.UnlimitedServers:
@@ -100,6 +103,10 @@ func (t Targets) missed(tally *forecast.Tally) string {
 		return units.Percent(left/ended) + " give up"
 	case t.MeanWait > 0 && tally.Wait > t.MeanWait*tally.Admitted:
 		return "the mean wait is " + units.Duration(tally.Wait/tally.Admitted)
+	case t.MeanSpeedOfAnswer > 0 && tally.AnsweredWait > t.MeanSpeedOfAnswer*tally.Answered:
+		return "the mean speed of answer is " + units.Duration(tally.AnsweredWait/tally.Answered)
+	case t.PWait > 0 && tally.Queued > t.PWait*ended:
+		return units.Percent(tally.Queued/ended) + " have to wait"
 	case t.PBlock > 0 && tally.Outcomes[trace.Blocked] > t.PBlock*ended:
 		return units.Percent(tally.Outcomes[trace.Blocked]/ended) + " find the system full"
 	case t.Occupancy > 0 && tally.Work > t.Occupancy*tally.ServerTime:
@@ -126,6 +133,7 @@ func (t Targets) erlangC(rate, service float64) int {
 		pWait := 1 / (inverse*(1-load/servers) + load/servers)
 		drain := (servers - load) / service
 		steady := forecast.Tally{Admitted: rate, Gone: rate, Wait: rate * pWait / drain, Work: load, ServerTime: servers, Length: 1}
+		steady.Outcomes[trace.Served], steady.Queued, steady.Answered, steady.AnsweredWait = rate, rate*pWait, rate, steady.Wait
 		steady.InTime = rate * (1 - pWait*math.Exp(-drain*t.AnswerWithin))
 		steady.Prompt = rate * (1 - responseBeyond(t.ResponseWithin, pWait, drain, 1/service))
 		// Exponential service alone can rule out a response target; stop where waits have vanished.

@@ -19,6 +19,7 @@ var (
 // targetAliases are the everyday names of the targets.
 var targetAliases = map[string]KPI{
 	"sl": ServiceLevel, "abandon": PAbandon, "abandonment": PAbandon, "wait": MeanWait, "block": PBlock, "blocking": PBlock,
+	"asa": MeanSpeedOfAnswer,
 }
 
 // ParseTargets reads limits such as "80/20", "service_level>=80%",
@@ -67,6 +68,10 @@ func (t *Targets) parse(text string) error {
 		return t.parseServiceLevel(value)
 	case PAbandon:
 		return setLimit(&t.PAbandon, units.ParseShare, value)
+	case PWait:
+		return setLimit(&t.PWait, units.ParseShare, value)
+	case MeanSpeedOfAnswer:
+		return setLimit(&t.MeanSpeedOfAnswer, units.ParseDuration, value)
 	case PBlock:
 		return setLimit(&t.PBlock, units.ParseShare, value)
 	case Occupancy:
@@ -75,7 +80,7 @@ func (t *Targets) parse(text string) error {
 		return setLimit(&t.MeanWait, units.ParseDuration, value)
 	}
 	return fmt.Errorf("there is no such target; %s",
-		strict.Suggest(name, []string{"service_level", "p_abandon", "mean_wait", "p_block", "occupancy", "response_p95", "wait_p90"}))
+		strict.Suggest(name, []string{"service_level", "p_abandon", "mean_wait", "asa", "p_wait", "p_block", "occupancy", "response_p95", "wait_p90"}))
 }
 
 // parseServiceLevel reads "80%", "0.8", "80/20" or "80%/20s".
@@ -114,6 +119,8 @@ func (t Targets) String() string {
 		{t.ServiceLevel, units.Percent(t.ServiceLevel) + " answered within " + units.Duration(t.AnswerWithin)},
 		{t.PAbandon, "at most " + units.Percent(t.PAbandon) + " giving up"},
 		{t.MeanWait, "a mean wait of at most " + units.Duration(t.MeanWait)},
+		{t.MeanSpeedOfAnswer, "a mean speed of answer of at most " + units.Duration(t.MeanSpeedOfAnswer)},
+		{t.PWait, "at most " + units.Percent(t.PWait) + " having to wait"},
 		{t.PBlock, "at most " + units.Percent(t.PBlock) + " blocked"},
 		{t.Occupancy, "occupancy of at most " + units.Percent(t.Occupancy)},
 		{t.ResponseShare, units.Percent(t.ResponseShare) + " finished within " + units.Duration(t.ResponseWithin)},

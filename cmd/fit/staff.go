@@ -21,7 +21,8 @@ func init() { commands = append(commands, (*app).staffCommand) }
 const targetHelp = `Targets hold in every interval. Give as many as you like, in quotes:
   80/20                 80% answered within 20 s; also service_level>=80%
   p_abandon<=3%         the share who give up, balk or time out
-  mean_wait<=30s        p_block<=1%        occupancy<=85%
+  asa<=20s              the mean speed of answer: the wait of those served
+  mean_wait<=30s        p_wait<=20%        p_block<=1%        occupancy<=85%
   response_p95<=2s      95% served and gone within 2 s`
 
 // targetFlags say what to staff for.
@@ -101,6 +102,12 @@ C's answer stands beside it. The output of --csv is itself a plan.
 
 func writeStaffing(out io.Writer, f *planFlags, s plan.Staffing) error {
 	columns := append(kpiColumns(s.Expected, s.Targets.AnswerWithin), kpiColumn{plan.Occupancy, "Occupancy", units.Percent})
+	if s.Targets.MeanSpeedOfAnswer > 0 {
+		columns = append(columns, kpiColumn{plan.MeanSpeedOfAnswer, "Speed of answer", units.Duration})
+	}
+	if s.Targets.PWait > 0 {
+		columns = append(columns, kpiColumn{plan.PWait, "Had to wait", units.Percent})
+	}
 	t := newIntervalTable(out, columns, "Start", "Attempts", "Servers", "Erlang C", "Planned")
 	for _, in := range s.Intervals {
 		planned := "-"

@@ -102,7 +102,7 @@ func (s Scenario) perturbed(u model.Uncertainty, r *rand.Rand) Scenario {
 	if u == (model.Uncertainty{}) {
 		return s
 	}
-	s.Model = s.Model.WithPatienceScaled(math.Exp(u.Patience*r.NormFloat64()))
+	s.Model = s.Model.WithPatienceScaled(math.Exp(u.Patience * r.NormFloat64()))
 	demand, service := u.Demand*r.NormFloat64(), u.Service*r.NormFloat64()
 	meanService := s.Model.MeanService()
 	s.Schedule = slices.Clone(s.Schedule)
