@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/queuefit/queuefit/analysis"
+	"github.com/queuefit/queuefit/internal/atomicfile"
 	"github.com/queuefit/queuefit/internal/safetext"
 	"github.com/queuefit/queuefit/report"
 )
@@ -62,6 +64,9 @@ What you know of the system can be pinned under "pin:" in the --config file.
 		if err := o.Pins.Validate(); err != nil {
 			return err
 		}
+		if err := atomicfile.CheckFolder(*out); err != nil {
+			return fmt.Errorf("%w; give another with --out", err)
+		}
 		log, summary, err := a.readLog(cmd, input, args)
 		if err != nil {
 			return err
@@ -74,6 +79,7 @@ What you know of the system can be pinned under "pin:" in the --config file.
 		if err := report.Write(*out, run); err != nil {
 			return err
 		}
+		a.warnOfOtherModels(run, *out)
 		return a.printRun(run, *out)
 	}
 	return cmd
@@ -99,12 +105,40 @@ func givenSettings(cmd *cobra.Command, settings map[string]string) map[string]st
 	return settings
 }
 
+// warnOfOtherModels names the model files in dir that could be taken for this
+// run's. They stay, since they may be the user's own.
+func (a *app) warnOfOtherModels(run *analysis.Run, dir string) {
+	own := map[string]bool{strings.ToLower(run.NetworkFile): true}
+	for _, q := range run.Queues {
+		own[strings.ToLower(q.ModelFile)] = true
+	}
+	folder := filepath.Join(dir, "models")
+	entries, _ := os.ReadDir(folder) // a folder that cannot be listed misleads nobody
+	var others []string
+	for _, entry := range entries {
+		if name := entry.Name(); filepath.Ext(name) == ".json" && !own["models/"+strings.ToLower(name)] {
+			others = append(others, name)
+		}
+	}
+	const mostNamed = 5
+	if len(others) > mostNamed {
+		others = append(others[:mostNamed], fmt.Sprintf("and %d more", len(others)-mostNamed))
+	}
+	if len(others) > 0 {
+		a.warn(fmt.Sprintf("%s also holds models that are not from this log: %s. Delete them, or give each log its own --out.", folder, strings.Join(others, ", ")))
+	}
+}
+
 func (a *app) printRun(run *analysis.Run, dir string) (err error) {
 	if a.json {
 		err = a.printJSON(run)
 	} else if err = report.Summary(a.stdout, run); err == nil {
-		_, err = fmt.Fprintf(a.stdout, "\nReport: %s (and report.pdf)\nModel:  %s\n",
-			safetext.Line(filepath.Join(dir, "report.html")), safetext.Line(filepath.Join(dir, run.Queues[0].ModelFile)))
+		others := ""
+		if len(run.Queues) > 1 {
+			others = " (the other queues' are beside it)"
+		}
+		_, err = fmt.Fprintf(a.stdout, "\nReport: %s (and report.pdf)\nModel:  %s%s\n",
+			safetext.Line(filepath.Join(dir, "report.html")), safetext.Line(filepath.Join(dir, run.Queues[0].ModelFile)), others)
 	}
 	if err == nil && len(run.Failures) > 0 {
 		first := slices.Min(slices.Collect(maps.Keys(run.Failures)))

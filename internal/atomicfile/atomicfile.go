@@ -23,6 +23,35 @@ func Write(path string, fill func(io.Writer) error) error {
 	return set.Commit()
 }
 
+// CheckFolder tells, before any work is done, whether files can be written in
+// dir. It leaves nothing behind, not even dir.
+func CheckFolder(dir string) error {
+	existing := filepath.Clean(dir)
+	info, err := os.Stat(existing)
+	for err != nil && existing != filepath.Dir(existing) {
+		existing = filepath.Dir(existing)
+		info, err = os.Stat(existing)
+	}
+	if err == nil && !info.IsDir() {
+		return fmt.Errorf("cannot write in %s: %s is a file, not a folder", dir, existing)
+	}
+	var probe Set
+	defer probe.Discard()
+	if err := probe.stage(filepath.Join(existing, ".fit-probe"), func(io.Writer) error { return nil }); err != nil {
+		return fmt.Errorf("cannot write in %s: %w", dir, withoutPath(err))
+	}
+	return nil
+}
+
+// withoutPath drops the name of a temporary file from an error.
+func withoutPath(err error) error {
+	var pathErr *fs.PathError
+	if errors.As(err, &pathErr) {
+		return pathErr.Err
+	}
+	return err
+}
+
 // Set is files that are all written in full before any is put in place.
 type Set struct {
 	staged []stagedFile
@@ -33,11 +62,7 @@ type stagedFile struct{ temporary, final string }
 // Add writes the new content of path beside it, creating its folder.
 func (s *Set) Add(path string, fill func(io.Writer) error) error {
 	if err := s.stage(path, fill); err != nil {
-		var pathErr *fs.PathError
-		if errors.As(err, &pathErr) {
-			err = pathErr.Err
-		}
-		return fmt.Errorf("cannot write %s: %w", path, err)
+		return fmt.Errorf("cannot write %s: %w", path, withoutPath(err))
 	}
 	return nil
 }
