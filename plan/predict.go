@@ -61,7 +61,7 @@ func Predict(m model.Model, rows []trace.PlanRow, o Options) (Prediction, error)
 	}
 	total := forecast.Sum(means)
 	p.Total = newForecast(total.Ratios(), totalBand)
-	p.Warnings = slices.Concat(q.overloadWarnings(rows), q.rangeWarnings(rows, means))
+	p.Warnings = slices.Concat(q.overloadWarnings(rows), q.rangeWarnings(rows, means), q.lengthWarnings(coarseForPredicting))
 	return p, nil
 }
 
@@ -93,13 +93,19 @@ func (q *question) forecast(withBands bool) (means []forecast.Tally, bands []*fo
 	if err != nil {
 		return nil, nil, nil, err
 	}
+	// The expected values have the variance of one run over their number, which
+	// in a much shortened interval exceeds that of the whole interval itself.
+	own := 1 / float64(q.runs())
+	if q.solved {
+		own = 0
+	}
 	for i := range means {
 		expected := means[i].Ratios()
-		bands[i] = new(spread.Bands[i].Around(expected).Lengthened(q.shares[i], chance.Bands[i], expected))
+		bands[i] = new(spread.Bands[i].Around(expected).Lengthened(q.shares[i]+own, chance.Bands[i], expected))
 	}
 	sum := forecast.Sum(means)
 	share := q.scenario.Visits() / q.asked.Visits()
-	return means, bands, new(spread.Total.Around(sum.Ratios()).Lengthened(share, chance.Total, sum.Ratios())), nil
+	return means, bands, new(spread.Total.Around(sum.Ratios()).Lengthened(share+own, chance.Total, sum.Ratios())), nil
 }
 
 func newForecast(expected forecast.Values, band *forecast.Band) Forecast {

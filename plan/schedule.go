@@ -21,6 +21,8 @@ const (
 	visitsPerInterval = 80e3
 	leastVisits       = 1e6
 	mostVisits        = 4e6
+	// fewestPerInterval outranks mostVisits in a plan of many months.
+	fewestPerInterval = 1000
 	// visitsPerRun is the size to which a larger plan is shortened.
 	visitsPerRun = 150e3
 	// mostVisitsPerRun refuses what is still too large after shortening.
@@ -38,6 +40,8 @@ type question struct {
 	effort  float64
 	// steady is set when the one interval stands for the long run.
 	steady bool
+	// solved is set while the last expected values were exact.
+	solved bool
 }
 
 func newQuestion(m model.Model, rows []trace.PlanRow, o Options, keepIdle bool) (*question, error) {
@@ -193,8 +197,13 @@ func volumesOf(rows []trace.PlanRow, order []int) Volumes {
 // runs is the number of runs behind an expected value. Predict and Staff share
 // it, so that a staffing answer checks out exactly when it is predicted.
 func (q *question) runs() int {
-	budget := min(mostVisits, max(leastVisits, visitsPerInterval*float64(len(q.rows))))
-	return q.scenario.Runs(budget*q.effort, 1, 20000)
+	return q.scenario.Runs(q.budget()*q.effort, 1, 20000)
+}
+
+// budget is the visits to simulate at the usual effort.
+func (q *question) budget() float64 {
+	intervals := float64(len(q.rows))
+	return max(leastVisits, min(mostVisits, visitsPerInterval*intervals), fewestPerInterval*intervals)
 }
 
 // whole scales the tallies of shortened intervals back to the rows.

@@ -200,7 +200,7 @@ func (s *search) tryMoves(move, offset int, settled []bool) (moved []int, err er
 	costs := cmp.Or(s.targets.Costs, Costs{ServerHour: 1})
 	for i := offset; i < len(trial); i += reach {
 		from, to := max(0, i-1), min(len(trial), i+2)
-		saving, keeps := 0.0, trial[i] != s.servers[i]
+		saving, keeps := 0.0, trial[i] != s.servers[i] && !s.cutShort(i, float64(trial[i]))
 		for j := from; j < to; j++ {
 			saving += costs.of(s.servers[j], &s.tallies[j]) - costs.of(trial[j], &tallies[j])
 			keeps = keeps && s.targets.missed(&tallies[j]) == ""

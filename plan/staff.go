@@ -91,7 +91,7 @@ func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Sta
 	}
 	total := forecast.Sum(s.tallies)
 	out.Expected = forecast.Named[KPI](total.Ratios())
-	out.Warnings = slices.Concat(q.overloadWarnings(rows), q.rangeWarnings(rows, s.tallies))
+	out.Warnings = slices.Concat(q.overloadWarnings(rows), q.rangeWarnings(rows, s.tallies), q.lengthWarnings(coarseForStaffing))
 	return out, nil
 }
 

@@ -29,7 +29,8 @@ func isSteady(m model.Model, rows []trace.PlanRow) bool {
 
 // expected is the mean tally of each whole interval of a version of the scenario.
 func (q *question) expected(s forecast.Scenario, runs int) ([]forecast.Tally, error) {
-	if tally, solved := q.exact(s); solved {
+	var tally forecast.Tally
+	if tally, q.solved = q.exact(s); q.solved {
 		return q.whole([]forecast.Tally{tally}), nil
 	}
 	tallies, err := s.Mean(runs)

@@ -1,6 +1,7 @@
 package plan_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -54,6 +55,31 @@ func TestShortenedOverloadIsNotTakenForEnough(t *testing.T) {
 		p := predict(t, m, rows, plan.Options{Effort: 0.05, NoBands: true})
 		if !strings.Contains(strings.Join(p.Warnings, " "), "still growing") {
 			t.Errorf("%s: warnings %q", name, p.Warnings)
+		}
+	}
+}
+
+// A real half hour of a million visits shows nearly the steady mean, so its band must hold that.
+func TestBandsOfShortenedIntervalsAllowForSimulationError(t *testing.T) {
+	m := model.Model{Arrivals: model.Arrivals{Rate: 800}, Service: exponential(0.04), Servers: 38}
+	want, held := steady(t, m).MeanWait, 0
+	p := predict(t, m, halfHours(38, slices.Repeat([]float64{800 * 1800}, 40)...), quick)
+	for _, in := range p.Intervals {
+		if in.Low[plan.MeanWait] <= want && want <= in.High[plan.MeanWait] {
+			held++
+		}
+	}
+	if held < 30 {
+		t.Errorf("%d of 40 bands hold the true mean wait", held)
+	}
+}
+
+func TestALongPlanIsSaidToBeRough(t *testing.T) {
+	o := plan.Options{Effort: 0.01, NoBands: true}
+	for days, want := range map[int]bool{31: false, 90: true} {
+		p := predict(t, erlangA, halfHours(8, slices.Repeat([]float64{20}, 48*days)...), o)
+		if got := strings.Contains(strings.Join(p.Warnings, " "), "--effort 2"); got != want {
+			t.Errorf("%d days: warnings %q", days, p.Warnings)
 		}
 	}
 }

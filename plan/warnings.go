@@ -87,9 +87,31 @@ func (q *question) overloadWarnings(rows []trace.PlanRow) []string {
 		warnings = append(warnings, "There is more work than the servers can do "+where+". The queue grows for as long as that lasts, since nobody in this model gives up.")
 	}
 	if where := q.where(rows, func(i int) bool { return q.cutShort(i, q.asked.Schedule[i].Servers) }); where != "" {
-		warnings = append(warnings, "The queue was still growing when the simulated part of the interval ended, "+where+". Real waits and losses will be higher than these; fit solve gives those of a lasting load.")
+		note := "Real waits will be far longer than these, there and afterwards."
+		if !canGrow(&q.asked.Model) {
+			note = "Real waits and losses will be higher than these; fit solve gives those of a lasting load."
+		}
+		warnings = append(warnings, "The queue was still growing when the simulated part of the interval ended, "+where+". "+note)
 	}
 	return warnings
+}
+
+// The simulated visits per interval below which a long plan gets a warning.
+// Staffing needs more, since an error of a few points can decide a server.
+const (
+	coarseForPredicting = 2000
+	coarseForStaffing   = 5000
+)
+
+// lengthWarnings say when a plan is too long for its single intervals to be
+// resolved. A caller who lowered the effort has chosen that.
+func (q *question) lengthWarnings(coarse float64) []string {
+	wanted := coarse * float64(len(q.rows)) / q.budget()
+	if wanted <= max(1, q.effort) {
+		return nil
+	}
+	return []string{fmt.Sprintf("The plan is so long that each interval was simulated only %s times, so single intervals are rough and like ones may differ. For steadier figures, give a week at a time or add --effort %.0f.",
+		units.Count(q.runs()), math.Ceil(wanted))}
 }
 
 // rangeWarnings name the ways in which the plan lies far outside the log behind the model.

@@ -39,6 +39,7 @@ func addPlanFlags(cmd *cobra.Command) *planFlags {
 	factorFlag(cmd, &f.options.ScaleVolume, "scale-volume", "multiply every interval's volume, such as 1.1 or +10%")
 	factorFlag(cmd, &f.options.ScaleService, "scale-service", "multiply the service times")
 	factorFlag(cmd, &f.options.ScalePatience, "scale-patience", "multiply the patience")
+	flags.Float64Var(&f.options.Effort, "effort", 1, "multiply the simulated visits by this `factor`: steadier figures, in more time")
 	return f
 }
 
@@ -47,6 +48,9 @@ func addPlanFlags(cmd *cobra.Command) *planFlags {
 func (a *app) loadQuestion(f *planFlags, arg string, findServers bool) (m model.Model, rows []trace.PlanRow, err error) {
 	if f.options.Seed = a.seed; f.csv && a.json {
 		return m, nil, usageErrorf("give --csv or --json, not both")
+	}
+	if !(f.options.Effort >= 0.001 && f.options.Effort <= 1000) {
+		return m, nil, usageErrorf("--effort must be from 0.001 to 1,000")
 	}
 	if f.path == "" {
 		m, err = a.readModel(f.model, arg, planned{servers: findServers})

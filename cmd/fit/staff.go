@@ -130,7 +130,11 @@ func writeStaffing(out io.Writer, f *planFlags, s plan.Staffing) error {
 	text := fmt.Sprintf("\nTarget in every interval: %s.\nRoster %s %s; Erlang C asks for %s",
 		s.Targets, units.Number(s.ServerHours/hours), unit, units.Number(s.ErlangCHours/hours))
 	if s.PlannedHours != nil {
-		text += ", and the plan has " + units.Number(*s.PlannedHours/hours)
+		source := "plan"
+		if f.path == "" {
+			source = "model"
+		}
+		text += ", and the " + source + " has " + units.Number(*s.PlannedHours/hours)
 	}
 	if s.Cost != nil {
 		text += ".\nThe expected cost is " + units.Number(*s.Cost/hours) + period
