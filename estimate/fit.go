@@ -50,6 +50,8 @@ type fitter struct {
 
 	// roundingInDoubt is set when a rounding that would move the mean explains the sample about as well.
 	roundingInDoubt bool
+	// rivalShifts are the seconds by which each rounding in a near tie with the chosen one would move a value.
+	rivalShifts []float64
 }
 
 func newFitter(t *tally.Table, options Options) *fitter {

@@ -9,7 +9,8 @@ import (
 )
 
 // Estimate is a figure of a fitted distribution with its 95% confidence
-// interval, which assumes that the family is right and the values independent.
+// interval, which assumes that the values are independent, and that the family
+// chosen or one in a near tie with it is right.
 type Estimate struct {
 	// Name is "mean", "cv", "p50", "p90", "p95", "p99", or the JSON key of a parameter.
 	Name  string  `json:"name"`
@@ -131,5 +132,48 @@ func (f *fitter) widenForOrder(estimates []Estimate, phases int) {
 	for i := range estimates {
 		e := &estimates[i]
 		e.Low, e.High = min(e.Low, loose[i].Low), max(e.High, loose[i].High)
+	}
+}
+
+const (
+	// rivalBIC is the difference in BIC up to which evidence is not yet "strong" (Kass and Raftery).
+	rivalBIC   = 6
+	mostRivals = 3
+	// sharedFigures is the number of figures that all families have.
+	sharedFigures = 6
+)
+
+// widenForRivals allows for doubt about the family and the rounding: the best
+// fit's intervals are stretched to hold those of the fits that nearly won.
+func (f *fitter) widenForRivals(r Ranking) {
+	if r.Best.Estimates == nil {
+		return
+	}
+	own, rivals := r.Best.Estimates[:sharedFigures], 0
+	for _, fit := range r.Candidates[1:] {
+		if f.options.Quick || rivals == mostRivals || fit.BIC > r.Best.BIC+rivalBIC {
+			break
+		}
+		// A fit as likely as the best is the same law in another form.
+		if math.Abs(fit.LogLikelihood-r.Best.LogLikelihood) < sameFit/2 && fit.Parameters >= r.Best.Parameters {
+			continue
+		}
+		rivals++
+		for i, other := range f.waldIntervals(fit.Distribution.Scaled(1 / f.table.Unit)) {
+			if i < sharedFigures {
+				own[i].Low, own[i].High = min(own[i].Low, other.Low), max(own[i].High, other.High)
+			}
+		}
+	}
+	unshifted, mean := slices.Clone(own), own[0].Value
+	for _, shift := range f.rivalShifts {
+		for i, e := range unshifted {
+			low, high := max(0, e.Low+shift), e.High+shift
+			if e.Name == "cv" {
+				factor := mean / max(mean+shift, mean/2)
+				low, high = e.Low*factor, e.High*factor
+			}
+			own[i].Low, own[i].High = min(own[i].Low, low), max(own[i].High, high)
+		}
 	}
 }

@@ -43,6 +43,7 @@ func Rank(s Sample, options Options) (Ranking, error) {
 	best := fits[chosen]
 	ranking := Ranking{Best: best, Candidates: slices.Insert(slices.Delete(fits, chosen, chosen+1), 0, best)}
 	ranking.Best.Estimates = f.estimates(best)
+	f.widenForRivals(ranking)
 	ranking.Warnings = f.warnings(ranking)
 	return ranking, nil
 }

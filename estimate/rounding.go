@@ -53,8 +53,11 @@ func (f *fitter) underLikeliestRounding(given Rounding) *fitter {
 		f = newFitter(t.With(best), f.options)
 	}
 	for rounding, bic := range bics {
-		shifts := t.With(rounding).Center(2) != f.table.Center(2)
-		f.roundingInDoubt = f.roundingInDoubt || shifts && bic < bics[best]+decisive
+		shift := (t.With(rounding).Center(2) - f.table.Center(2)) * t.Unit
+		f.roundingInDoubt = f.roundingInDoubt || shift != 0 && bic < bics[best]+decisive
+		if shift != 0 && bic < bics[best]+nearTie {
+			f.rivalShifts = append(f.rivalShifts, shift)
+		}
 	}
 	return f
 }
