@@ -80,7 +80,7 @@ const (
 	mostMoves = 5
 	// The simulated visits behind one point of the grid, for a hold-out and for the final model.
 	holdOutGridVisits = 100_000
-	finalGridVisits   = 250_000
+	finalGridVisits   = 450_000
 )
 
 // calibrate fits m to the stretch from a start. With final it searches again on

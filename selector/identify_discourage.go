@@ -1,10 +1,12 @@
 package selector
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
 	"github.com/queuefit/queuefit/internal/evidence"
 	"github.com/queuefit/queuefit/internal/units"
@@ -105,7 +107,7 @@ func (id *identifier) findDiscouragement() {
 			for i := range *list {
 				sample := q.sample(stratum, *list, i)
 				sample.Rounding, fitted = id.PatienceSample.Rounding, true
-				_, (*list)[i].Patience = id.rank(&sample, "waits before giving up", id.pins.PatienceFamily)
+				(*list)[i].Patience = mostPredictive(id.rank(&sample, "waits before giving up", id.pins.PatienceFamily))
 			}
 		}
 	}
@@ -117,6 +119,17 @@ func (id *identifier) findDiscouragement() {
 		fmt.Sprintf("%ss who find %d or more waiting give up %s times as fast as others who have waited as long, as when a queue can be seen or is announced. Each range of queue lengths has its own patience.",
 			capitalised(id.nouns.customer), d.Long, units.Number(d.HazardRatio.Value)),
 		intervalEstimate("giving up behind a long queue over a short one", unitNumber, d.HazardRatio))
+}
+
+// mostPredictive is the fit with the least AIC, or best when there is no ranking.
+// These shapes serve only to predict, where BIC's thrift lets the early rush
+// after an announcement dictate the tail.
+func mostPredictive(ranking *estimate.Ranking, best dist.Spec) dist.Spec {
+	if ranking == nil {
+		return best
+	}
+	aic := func(fit estimate.Fit) float64 { return 2*float64(fit.Parameters) - 2*fit.LogLikelihood }
+	return slices.MinFunc(ranking.Candidates, func(a, b estimate.Fit) int { return cmp.Compare(aic(a), aic(b)) }).Distribution
 }
 
 // refitDiscouragement estimates the patience of each range from a prefix of the log.
