@@ -125,13 +125,13 @@ func (c *contest) calibrate(m model.Model, st *stretch, start capacity, withPaus
 	}
 }
 
-// recency weights days by their age, halving each week, or each quarter of a
+// recency weights days by their age, halving each fortnight, or each quarter of a
 // long log: how hard agents work drifts, and the forecast is for what comes next.
 func (c *contest) recency(blocks int) []float64 {
 	weights := make([]float64, blocks)
 	for i := range weights {
 		if weights[i] = 1; c.daily {
-			weights[i] = math.Exp2(float64(i-blocks) / max(7, float64(blocks)/4))
+			weights[i] = math.Exp2(float64(i-blocks) / max(14, float64(blocks)/4))
 		}
 	}
 	return weights

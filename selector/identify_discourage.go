@@ -122,8 +122,7 @@ func (id *identifier) findDiscouragement() {
 }
 
 // mostPredictive is the fit with the least AIC, or best when there is no ranking.
-// These shapes serve only to predict, where BIC's thrift lets the early rush
-// after an announcement dictate the tail.
+// These shapes serve only to predict, which is what AIC aims at.
 func mostPredictive(ranking *estimate.Ranking, best dist.Spec) dist.Spec {
 	if ranking == nil {
 		return best
