@@ -181,7 +181,8 @@ func volumesOf(rows []trace.PlanRow, order []int) Volumes {
 		}
 		a, b := rows[order[i-2]], rows[order[i-1]]
 		if variance := *a.Arrivals + 4**b.Arrivals + *c.Arrivals; a.End.Equal(b.Start) && b.End.Equal(c.Start) && variance > 0 {
-			jumps = append(jumps, math.Pow(*a.Arrivals-2**b.Arrivals+*c.Arrivals, 2)/variance)
+			jump := *a.Arrivals - 2**b.Arrivals + *c.Arrivals
+			jumps = append(jumps, jump*jump/variance)
 		}
 	}
 	if len(jumps) < leastCountedRows {

@@ -44,7 +44,7 @@ func canGrow(m *model.Model) bool {
 func (q *question) cutShort(i int, servers float64) bool {
 	m, in := &q.asked.Model, q.scenario.Schedule[i]
 	needed, available := q.work(i, servers)
-	if needed < available || q.shares[i] == 1 && !(q.steady && canGrow(m)) {
+	if needed < available || q.shares[i] == 1 && (!q.steady || !canGrow(m)) {
 		return false
 	}
 	excess, growth := 1-available/needed, math.Inf(1)

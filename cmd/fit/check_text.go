@@ -204,19 +204,6 @@ func checkP(p float64, equals string) string {
 	return fmt.Sprintf("%s%.3f", equals, p)
 }
 
-// writeWrapped writes indented lines of at most 80 characters.
-func writeWrapped(w io.Writer, indent, text string) {
-	line := indent
-	for _, word := range strings.Fields(text) {
-		if line != indent && len([]rune(line+word)) > 80 {
-			fmt.Fprintln(w, strings.TrimRight(line, " "))
-			line = indent
-		}
-		line += word + " "
-	}
-	fmt.Fprintln(w, strings.TrimRight(line, " "))
-}
-
 func writeRates(w io.Writer, rates gof.Rates) error {
 	_, err := fmt.Fprintf(w, "Load ρ          %.3f\nArrival rate λ  %.4g/s\nService rate µ  %.4g/s\n\n%s\n",
 		rates.Load, rates.ArrivalRate, rates.ServiceRate, "These assume one server, Poisson arrivals, exponential service and a steady state.")

@@ -190,15 +190,8 @@ func TestRealFilesMatchTheSchemas(t *testing.T) {
 	dir := t.TempDir()
 	for _, log := range []string{"haproxy.log", "queue_log", "nginx.log", "call-report.csv"} {
 		path := filepath.Join("../../fixtures/formats", log)
-		for _, args := range [][]string{
-			{"analyze", path, "--out", filepath.Join(dir, log)},
-			{"inspect", path, "--write-config", filepath.Join(dir, log+".yaml")},
-		} {
-			var out bytes.Buffer
-			if status := run(t.Context(), args, nil, &out, &out); status != 0 {
-				t.Fatalf("%v: %s", args, &out)
-			}
-		}
+		mustRun(t, "analyze", path, "--out", filepath.Join(dir, log))
+		mustRun(t, "inspect", path, "--write-config", filepath.Join(dir, log+".yaml"))
 	}
 	validateFiles(t, "result", filepath.Join(dir, "*", "result.json"))
 	validateFiles(t, "model", filepath.Join(dir, "*", "models", "*.json"))

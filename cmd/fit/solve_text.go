@@ -84,7 +84,7 @@ func writeSolution(text *strings.Builder, m model.Model, s solve.Solution) {
 		fmt.Fprintf(text, "        truncation error %.1g\n", *s.TruncationError)
 	}
 	for _, note := range s.Notes {
-		text.WriteString(wrapNote(note))
+		writeWrapped(text, "Note:   ", note)
 	}
 	const columnsAcross = 6
 	columns := solutionColumns(m, s)
@@ -115,19 +115,6 @@ func writeSolution(text *strings.Builder, m model.Model, s solve.Solution) {
 func writeTransient(text *strings.Builder, t solve.Transient) {
 	fmt.Fprintf(text, "\nAfter %s frames, from %s present: %s present on average\n", units.Count(t.Frames), units.Count(t.Present), units.Number(t.MeanInSystem))
 	writeStates(text, "Probability", t.FirstState, t.StateProbabilities)
-}
-
-// wrapNote breaks a note into lines that fit a terminal.
-func wrapNote(note string) string {
-	const indent, width = "        ", 88
-	text, line := "", "Note:  "
-	for _, word := range strings.Fields(note) {
-		if len(line)+1+len(word) > width {
-			text, line = text+line+"\n", indent[1:]
-		}
-		line += " " + word
-	}
-	return text + line + "\n"
 }
 
 func writeSolutionTable(text *strings.Builder, rows []solutionRow, columns []solutionColumn, headed bool) {

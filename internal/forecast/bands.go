@@ -140,7 +140,8 @@ func (b Band) Around(expected Values) Band {
 // proportion to the share; the rest stays.
 func (b Band) Lengthened(share float64, chance Band, expected Values) Band {
 	for k, value := range expected {
-		byChance := min(1, math.Pow((chance.High[k]-chance.Low[k])/(b.High[k]-b.Low[k]), 2))
+		widths := (chance.High[k] - chance.Low[k]) / (b.High[k] - b.Low[k])
+		byChance := min(1, widths*widths)
 		if share < 1 && byChance > 0 {
 			scale := math.Sqrt(1 - (1-share)*byChance)
 			b.Low[k], b.High[k] = value+scale*(b.Low[k]-value), value+scale*(b.High[k]-value)

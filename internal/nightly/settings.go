@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/queuefit/queuefit/analysis"
 	"github.com/queuefit/queuefit/ingest"
@@ -60,7 +59,7 @@ func ReadSettings(path, out string) (*Settings, error) {
 		return nil, fmt.Errorf("cannot read the settings: %w", err)
 	}
 	s := &Settings{folder: filepath.Dir(path)}
-	if err = cmp.Or(strict.YAML(data, s), checkEncoding(data)); err == nil {
+	if err = strict.YAML(data, s); err == nil {
 		s.Out = cmp.Or(out, s.resolve(cmp.Or(s.Out, defaultOut)))
 		err = s.complete()
 	}
@@ -68,16 +67,6 @@ func ReadSettings(path, out string) (*Settings, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return s, nil
-}
-
-// checkEncoding keeps a code page from garbling a name or a path. Comments may be in any.
-func checkEncoding(data []byte) error {
-	for i, line := range strings.Split(string(strict.Text(data)), "\n") {
-		if text, _, _ := strings.Cut(" "+line, " #"); strings.ContainsRune(text, utf8.RuneError) {
-			return fmt.Errorf("line %d is not in UTF-8; save the file as UTF-8", i+1)
-		}
-	}
-	return nil
 }
 
 func (s *Settings) resolve(path string) string {

@@ -12,6 +12,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 	"golang.org/x/text/encoding/unicode"
@@ -52,8 +53,15 @@ func JSON(data []byte, target any) error {
 
 // YAML decodes data into target, a pointer, by its json tags.
 func YAML(data []byte, target any) error {
+	data = Text(data)
+	// A code page would garble a name or a path. Comments may be in any.
+	for i, line := range strings.Split(string(data), "\n") {
+		if text, _, _ := strings.Cut(" "+line, " #"); strings.ContainsRune(text, utf8.RuneError) {
+			return fmt.Errorf("line %d is not in UTF-8; save the file as UTF-8", i+1)
+		}
+	}
 	var tree any
-	if err := yaml.Unmarshal(Text(data), &tree); err != nil {
+	if err := yaml.Unmarshal(data, &tree); err != nil {
 		return fmt.Errorf("not valid YAML: %s", strings.TrimPrefix(err.Error(), "yaml: "))
 	}
 	return Tree(tree, target, "")
