@@ -74,6 +74,17 @@ func TestBandsOfShortenedIntervalsAllowForSimulationError(t *testing.T) {
 	}
 }
 
+func TestServersBeyondTheCapacityAreNamed(t *testing.T) {
+	m := erlangC
+	for capacity, want := range map[int]bool{9: false, 12: true, 14: false} { // 9 is no waiting room, which grows
+		m.Capacity = capacity
+		p := predict(t, m, halfHours(14, 100), plan.Options{Effort: 0.01, NoBands: true})
+		if got := strings.Contains(strings.Join(p.Warnings, " "), "--capacity"); got != want {
+			t.Errorf("capacity %d: warnings %q", capacity, p.Warnings)
+		}
+	}
+}
+
 func TestALongPlanIsSaidToBeRough(t *testing.T) {
 	o := plan.Options{Effort: 0.01, NoBands: true}
 	for days, want := range map[int]bool{31: false, 90: true} {

@@ -79,6 +79,13 @@ func (q *question) overloadWarnings(rows []trace.PlanRow) []string {
 	if where := q.where(rows, func(i int) bool { return q.asked.Schedule[i].Servers == 0 }); where != "" && !q.asked.Model.UnlimitedServers {
 		warnings = append(warnings, "Customers arrive while no server is on duty "+where+". They wait for the next server; once the plan closes, one stays to serve them.")
 	}
+	if m := &q.asked.Model; m.Capacity > 0 && !hasNoRoom(m) {
+		if where := q.where(rows, func(i int) bool {
+			return q.asked.Schedule[i].Servers*cmp.Or(m.Availability, 1) > float64(m.Capacity)
+		}); where != "" {
+			warnings = append(warnings, fmt.Sprintf("There are more servers than the model's capacity of %s, which counts those in service, %s. The rest stay idle; raise it with --capacity.", units.Count(m.Capacity), where))
+		}
+	}
 	over := func(i int) bool {
 		needed, available := q.work(i, q.asked.Schedule[i].Servers)
 		return needed > 0 && needed >= available
