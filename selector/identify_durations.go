@@ -155,6 +155,8 @@ func (id *identifier) findService() {
 		lack := "has no service or response times"
 		if events > 0 {
 			lack = "has no service time above zero, so its clock is too coarse"
+		} else if id.Trace.Outcome != nil && id.log.Count(trace.Served) == 0 {
+			lack = "shows nobody being served, so it has no service times"
 		} else if id.Trace.Wait == nil && id.Trace.Outcome == nil {
 			lack = "has only arrival times"
 		}

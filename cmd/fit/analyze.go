@@ -58,6 +58,9 @@ What you know of the system can be pinned under "pin:" in the --config file.
 				return usageErrorf("--servers must be above 0")
 			}
 		}
+		if o.Pins.Servers > 0 && input.roster != "" {
+			return usageErrorf("give a --roster or a fixed number of servers, not both")
+		}
 		if frame > 0 {
 			o.Pins.Frame = frame
 		}
