@@ -19,7 +19,7 @@ const (
 // The shares of plan's usual effort that keep a whole analysis within seconds.
 const (
 	staffingEffort = 0.2
-	whatIfEffort   = 0.04
+	whatIfEffort   = 0.025
 )
 
 // answerQuestions adds the what-if grid and the staffing, or says why the log cannot support them.
