@@ -39,6 +39,12 @@ func Log(ctx context.Context, log *trace.Trace, input ingest.Summary, o Options)
 	if pins, err := json.Marshal(o.Pins); err == nil && string(pins) != "{}" {
 		run.Settings = map[string]string{"pin": string(pins)}
 	}
+	// Only a network needs the whole log again; otherwise its memory can go as the pools are made.
+	var journeys *trace.Trace
+	if log.Visit.Present() && !slices.Contains(o.Pins.Absent, "stations") {
+		journeys = log
+	}
+	visits := float64(log.Len())
 	pools := selector.Pools(log)
 	results, failures := make([]Result, len(pools)), make([]error, len(pools))
 	var group errgroup.Group
@@ -46,7 +52,7 @@ func Log(ctx context.Context, log *trace.Trace, input ingest.Summary, o Options)
 	for i, pool := range pools {
 		own := o
 		if len(pools) > fullEffortQueues {
-			share := float64(pool.Trace.Len()) / float64(log.Len())
+			share := float64(pool.Trace.Len()) / visits
 			own.Effort = max(leastEffort, min(1, fullEffortQueues*share))
 			if o.Effort > 0 {
 				own.Effort *= o.Effort
@@ -76,12 +82,12 @@ func Log(ctx context.Context, log *trace.Trace, input ingest.Summary, o Options)
 		first := slices.Min(slices.Collect(maps.Keys(run.Failures)))
 		return nil, fmt.Errorf("queue %s: %s", first, run.Failures[first])
 	}
-	if !slices.Contains(o.Pins.Absent, "stations") {
+	if journeys != nil {
 		models := make([]model.Model, len(pools))
 		for i := range results {
 			models[i] = results[i].Structure.Model
 		}
-		run.Network = selector.Network(log, pools, models, o.Seed)
+		run.Network = selector.Network(journeys, pools, models, o.Seed)
 	}
 	slices.SortStableFunc(run.Queues, func(a, b Result) int { return b.Data.Visits - a.Data.Visits })
 	run.separateModelFiles()

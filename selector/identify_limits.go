@@ -131,6 +131,10 @@ func (id *identifier) findPopulation() {
 	p := id.states.Population(id.log)
 	size := int(math.Round(p.Size.Value))
 	switch {
+	case p.Found && !p.ByID && id.WaitsInferred && len(id.Trace.Customer.Names) > 3*size:
+		// A log of responses alone can slow down because those who gave up left no row.
+		id.record(partPopulation, statusAbsent, fmt.Sprintf("Arrivals slow down as more are present, but the log names far too many %ss for a small, fixed group.", customer))
+		return
 	case !p.Found:
 		id.record(partPopulation, statusAbsent, "Arrivals do not slow down in step with the number present, as they would from a small, fixed group.")
 		return

@@ -89,17 +89,21 @@ func Pools(tr *trace.Trace) []Pool {
 			rows[poolOf[id]] = append(rows[poolOf[id]], uint32(row))
 		}
 	}
+	var parts []*trace.Trace
+	all := tr.Len()
+	if len(pools) > 1 {
+		parts = tr.Split(rows)
+	} else {
+		parts = append(parts, new(*tr))
+	}
 	taken := make(map[string]bool)
 	for k := range pools {
-		own := *tr
-		if pools[k].Trace = &own; len(pools) > 1 {
-			pools[k].Trace, rows[k] = tr.Select(rows[k]), nil
-		}
+		pools[k].Trace = parts[k]
 		if pools[k].name(taken); len(pools) == 1 && len(queues) > 1 {
 			pools[k].Name = wholeLog
 		}
 		pools[k].join(reason)
-		pools[k].chooseRoster(tr.Len())
+		pools[k].chooseRoster(all)
 	}
 	return pools
 }

@@ -102,6 +102,30 @@ func (t *Trace) Select(rows []uint32) *Trace {
 		gather(t.Outcome, rows))
 }
 
+// Split copies each list of rows to a trace of its own. It lets go of one column
+// after another, so it needs little spare memory if the caller does not keep t.
+func (t *Trace) Split(rows [][]uint32) []*Trace {
+	source := *t
+	parts := make([]*Trace, len(rows))
+	for k := range parts {
+		parts[k] = source.Select(nil)
+		parts[k].Outcome = gather(source.Outcome, rows[k])
+	}
+	for i, c := range source.numberColumns() {
+		for k, part := range parts {
+			*part.numberColumns()[i] = gather(*c, rows[k])
+		}
+		*c = nil
+	}
+	for i, l := range source.labelColumns() {
+		for k, part := range parts {
+			part.labelColumns()[i].IDs = gather(l.IDs, rows[k])
+		}
+		l.IDs = nil
+	}
+	return parts
+}
+
 // Filter is the rows for which keep is true; t itself if that is all of them.
 func (t *Trace) Filter(keep func(row int) bool) *Trace {
 	kept := 0

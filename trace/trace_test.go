@@ -34,6 +34,7 @@ func TestPartsKeepAbsentColumnsAbsent(t *testing.T) {
 	tr.Sort()
 	for name, part := range map[string]*Trace{
 		"between": tr.Between(20, 31),
+		"split":   tr.Split([][]uint32{{0, 1}, {2, 3}})[1],
 		"filter":  tr.Filter(func(i int) bool { return tr.Arrival[i] >= 20 }),
 	} {
 		if !slices.Equal(part.Wait, []float64{2, 3}) || part.Response != nil || part.Queue.Present() {

@@ -71,6 +71,7 @@ or job failed, or input was missing or stale; 4 drift, with --fail-on-drift.`,
 			return err
 		}
 		options.Seed, options.Wait = a.seed, time.Duration(min(f.wait, 1e9)*float64(time.Second))
+		collectEagerly()
 		status, err := a.runBatch(cmd.Context(), args[0], f, options)
 		if err == nil {
 			options.Log.Info("run finished", "status", 0)

@@ -153,6 +153,9 @@ func (a *app) readLog(cmd *cobra.Command, in *inputFlags, args []string) (*trace
 	if summary.Guessed && cmd.Name() != "inspect" {
 		fmt.Fprintln(a.stderr, "note:", safetext.Line(describeGuess(summary.Mapping)))
 	}
+	if t.Len() > largeLog {
+		collectEagerly()
+	}
 	a.warn(summary.Warnings...)
 	return t, summary, nil
 }
