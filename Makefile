@@ -7,8 +7,9 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 build:
 	go build -o bin/fit ./cmd/fit
 
+# Vetting is left to "make lint", which saves a pass over every dependency.
 test:
-	go test ./...
+	go test -vet=off ./...
 
 lint:
 	go run $(GOLANGCI_LINT) run ./...
