@@ -28,6 +28,8 @@ const (
 	goodError  = 0.15
 	fairError  = 0.3
 	nearChance = 1.4
+	// With fewer held-out visits, chance hides too much to call a larger error good.
+	sharpTest = 2000
 )
 
 // selection describes the contest.
@@ -135,12 +137,16 @@ func (c *contest) trust(s *Selection, winner, average *entrant) (level, note str
 	for _, kpiError := range winner.score.byKPI {
 		worst = max(worst, kpiError)
 	}
+	tested := 0
+	for _, holdOut := range s.HoldOuts {
+		tested += holdOut.Visits
+	}
 	lucky := e <= nearChance*s.ChanceError
 	loss, se := gap(winner.score.byBlock, average.score.byBlock)
 	switch {
 	case loss > 2*se && e > goodError && !lucky:
 		return trustPoor, fmt.Sprintf("%s The plain average of the past did better (%s), so do not plan on this model.", note, units.Percent(average.score.mean))
-	case e <= goodError && worst <= fairError || lucky && e <= fairError:
+	case e <= goodError && worst <= fairError || lucky && e <= fairError && tested >= sharpTest:
 		return trustGood, note
 	case lucky:
 		return trustFair, note + " A longer log would test it more sharply."
