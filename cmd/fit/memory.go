@@ -12,6 +12,6 @@ const largeLog = 500_000
 // GOGC says otherwise. Columns hold no pointers, so collecting is cheap.
 func collectEagerly() {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(15)
+		debug.SetGCPercent(30)
 	}
 }
