@@ -16,11 +16,11 @@ lint:
 
 # Times the whole of analyze on generated logs. It needs 3 GB of memory and of temporary disk.
 bench: build
-	go run ./internal/study/scale -fit bin/fit
+	go run ./studies/scale -fit bin/fit
 
 schemas:
 	go test ./cmd/fit -run TestSchemasAreThoseOfTheTypes -update-schemas
 
 # Writes an archive for each platform, and their checksums, to release/.
 dist:
-	go run ./internal/release -version $(VERSION) -out release $(PLATFORMS)
+	go run ./tools/release -version $(VERSION) -out release $(PLATFORMS)

@@ -60,7 +60,7 @@ func describe(log *trace.Trace) Data {
 		return d
 	}
 	d.Start, d.End = log.Time(log.Arrival[0]), log.Time(log.Arrival[log.Len()-1])
-	var counts [trace.Open + 1]int
+	var counts [trace.Errored + 1]int
 	for _, outcome := range log.Outcome {
 		counts[outcome]++
 	}

@@ -37,7 +37,7 @@ func demand(tr *trace.Trace, a gof.Assessment) *Demand {
 	if tr.Len() < 2 || tr.Arrival[0] == tr.Arrival[tr.Len()-1] {
 		return nil
 	}
-	c := calendar.Of(tr)
+	c := calendar.Of(tr.Arrival, tr.Resolution, tr.Origin, tr.Undated)
 	d := &Demand{Origin: tr.Origin, Timeline: timeline(tr, c)}
 	if span := tr.Arrival[tr.Len()-1] - tr.Arrival[0]; tr.Undated || span <= calendar.Day && !a.PeriodsDaily {
 		return d

@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"github.com/queuefit/queuefit/dist"
-	"github.com/queuefit/queuefit/internal/phasefit"
+	"github.com/queuefit/queuefit/estimate/internal/phasefit"
 	"github.com/queuefit/queuefit/internal/tally"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/dist"
-	"github.com/queuefit/queuefit/internal/climb"
+	"github.com/queuefit/queuefit/estimate/internal/optimize"
 )
 
 // Estimate is a figure of a fitted distribution with its 95% confidence
@@ -92,7 +92,7 @@ func (f *fitter) waldIntervals(d dist.Distribution) []Estimate {
 	}
 	var errors []float64
 	if form, x, ok := f.simpleForm(d, f.grids[0]); ok {
-		errors = climb.StandardErrors(form, x, func(x []float64) []float64 { return logFigures(form.law(x)) })
+		errors = optimize.StandardErrors(form, x, func(x []float64) []float64 { return logFigures(form.law(x)) })
 	} else {
 		errors = f.search().StandardErrors(d, logFigures)
 	}

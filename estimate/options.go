@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/queuefit/queuefit/internal/phasefit"
+	"github.com/queuefit/queuefit/estimate/internal/phasefit"
 	"github.com/queuefit/queuefit/internal/strict"
 	"github.com/queuefit/queuefit/internal/tally"
 )

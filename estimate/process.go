@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/queuefit/queuefit/dist"
-	"github.com/queuefit/queuefit/internal/climb"
-	"github.com/queuefit/queuefit/internal/phasefit"
+	"github.com/queuefit/queuefit/estimate/internal/optimize"
+	"github.com/queuefit/queuefit/estimate/internal/phasefit"
 	"github.com/queuefit/queuefit/internal/strict"
 	"github.com/queuefit/queuefit/internal/tally"
 	"github.com/queuefit/queuefit/internal/units"
@@ -66,7 +66,7 @@ func ArrivalProcess(gaps Sample, options Options) (ProcessFit, error) {
 	search := f.search().Processes(gaps.Values, gaps.Censored)
 	searches := []func(*phasefit.ProcessSearch) []ProcessFit{f.fitModulated, f.fitSwitching}
 	fits := make([][]ProcessFit, len(searches))
-	climb.Each(len(searches), func(i int) { fits[i] = searches[i](search) })
+	optimize.Each(len(searches), func(i int) { fits[i] = searches[i](search) })
 	all := slices.Concat(fits...)
 	if len(all) == 0 {
 		return ProcessFit{}, errors.New("no arrival process can produce these gaps; look for a break in the log, and mark it as censored")

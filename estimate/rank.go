@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/queuefit/queuefit/dist"
-	"github.com/queuefit/queuefit/internal/climb"
-	"github.com/queuefit/queuefit/internal/phasefit"
+	"github.com/queuefit/queuefit/estimate/internal/optimize"
+	"github.com/queuefit/queuefit/estimate/internal/phasefit"
 )
 
 // Ranking compares the fits to one sample.
@@ -90,7 +90,7 @@ func (f *fitter) fitAll() []Fit {
 func (f *fitter) fitFamilies(candidates []string) []Fit {
 	wanted := slices.DeleteFunc(slices.Clone(candidates), func(family string) bool { return !f.options.wants(family) })
 	fits := make([][]Fit, len(wanted))
-	climb.Each(len(wanted), func(i int) {
+	optimize.Each(len(wanted), func(i int) {
 		for _, result := range f.fitFamily(wanted[i]) {
 			if fit, ok := f.describe(wanted[i], result); ok {
 				fits[i] = append(fits[i], fit)

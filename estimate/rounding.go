@@ -3,7 +3,7 @@ package estimate
 import (
 	"math"
 
-	"github.com/queuefit/queuefit/internal/phasefit"
+	"github.com/queuefit/queuefit/estimate/internal/phasefit"
 	"github.com/queuefit/queuefit/internal/tally"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/dist"
-	"github.com/queuefit/queuefit/internal/climb"
-	"github.com/queuefit/queuefit/internal/phasefit"
+	"github.com/queuefit/queuefit/estimate/internal/optimize"
+	"github.com/queuefit/queuefit/estimate/internal/phasefit"
 	"github.com/queuefit/queuefit/internal/tally"
 )
 
@@ -85,12 +85,12 @@ func (s simple) Information(x []float64) []float64 {
 
 // climbSimple maximises within the family of start, on each of the fitter's grids in turn.
 func (f *fitter) climbSimple(start dist.Distribution) phasefit.Result {
-	var c *climb.Climber
+	var c *optimize.Climber
 	var form simple
 	for _, grid := range f.grids {
 		var x []float64
 		if form, x, _ = f.simpleForm(start, grid); c == nil {
-			c = climb.New(form, x)
+			c = optimize.New(form, x)
 		} else {
 			c.Switch(form)
 		}

@@ -37,7 +37,7 @@ func Check(t *trace.Trace, options Options) Assessment {
 	c := &checker{
 		Assessment: Assessment{Verdicts: map[string]Verdict{}, Tests: []Test{}, ArrivalKinds: []ArrivalKind{Poisson}},
 		log:        t,
-		cal:        calendar.Of(t),
+		cal:        calendar.Of(t.Arrival, t.Resolution, t.Origin, t.Undated),
 		rng:        rand.New(rand.NewPCG(options.Seed, 0x676f66)),
 	}
 	c.grid = newGrid(t, c.cal)

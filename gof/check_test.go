@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/queuefit/queuefit/gof"
-	"github.com/queuefit/queuefit/internal/scenario"
+	"github.com/queuefit/queuefit/studies/knownlog"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -29,11 +29,11 @@ func expectNear(t *testing.T, what string, got, want, within float64) {
 	}
 }
 
-// This is the study of internal/study/assumptions in small.
+// This is the study of studies/assumptions in small.
 func TestScenarioVerdicts(t *testing.T) {
 	const logs = 3
 	alarms, chances := 0, 0
-	for _, s := range scenario.All() {
+	for _, s := range knownlog.All() {
 		for seed := range uint64(logs) {
 			for assumption, verdict := range check(s.Log(5000, seed)).Verdicts {
 				switch {
@@ -54,25 +54,25 @@ func TestScenarioVerdicts(t *testing.T) {
 
 func TestArrivalKinds(t *testing.T) {
 	for _, c := range []struct {
-		arrivals scenario.Arrivals
+		arrivals knownlog.Arrivals
 		meanGap  float64
 		want     []gof.ArrivalKind
 	}{
 		{nil, 2, []gof.ArrivalKind{gof.Poisson}},
-		{scenario.Office(0), 90, []gof.ArrivalKind{gof.Poisson}},
-		{scenario.Wave(0.5, day), 60, []gof.ArrivalKind{gof.TimeVarying}},
-		{scenario.Wave(0.5, day), 10, []gof.ArrivalKind{gof.TimeVarying}},
-		{scenario.Renewal(scenario.Erlang2), 2, []gof.ArrivalKind{gof.Renewal}},
+		{knownlog.Office(0), 90, []gof.ArrivalKind{gof.Poisson}},
+		{knownlog.Wave(0.5, day), 60, []gof.ArrivalKind{gof.TimeVarying}},
+		{knownlog.Wave(0.5, day), 10, []gof.ArrivalKind{gof.TimeVarying}},
+		{knownlog.Renewal(knownlog.Erlang2), 2, []gof.ArrivalKind{gof.Renewal}},
 		// This log has a trend by chance, which must not come first.
-		{scenario.Renewal(scenario.Hyperexponential(4)), 2, []gof.ArrivalKind{gof.Renewal, gof.TimeVarying}},
-		{scenario.Renewal(scenario.Hyperexponential(9)), 1, []gof.ArrivalKind{gof.Renewal}},
-		{scenario.Renewal(func(*rand.Rand) float64 { return 1 }), 3.7, []gof.ArrivalKind{gof.Renewal}},
+		{knownlog.Renewal(knownlog.Hyperexponential(4)), 2, []gof.ArrivalKind{gof.Renewal, gof.TimeVarying}},
+		{knownlog.Renewal(knownlog.Hyperexponential(9)), 1, []gof.ArrivalKind{gof.Renewal}},
+		{knownlog.Renewal(func(*rand.Rand) float64 { return 1 }), 3.7, []gof.ArrivalKind{gof.Renewal}},
 		// Weibull gaps of shape 1/2 give many ties, but no batches.
-		{scenario.Renewal(func(rng *rand.Rand) float64 { return math.Pow(rng.ExpFloat64(), 2) / 2 }), 4, []gof.ArrivalKind{gof.Renewal}},
-		{scenario.Bursts(5, 20), 2, []gof.ArrivalKind{gof.Modulated, gof.Renewal}},
-		{scenario.Batches(3), 2, []gof.ArrivalKind{gof.Batch, gof.Poisson}},
+		{knownlog.Renewal(func(rng *rand.Rand) float64 { return math.Pow(rng.ExpFloat64(), 2) / 2 }), 4, []gof.ArrivalKind{gof.Renewal}},
+		{knownlog.Bursts(5, 20), 2, []gof.ArrivalKind{gof.Modulated, gof.Renewal}},
+		{knownlog.Batches(3), 2, []gof.ArrivalKind{gof.Batch, gof.Poisson}},
 	} {
-		a := check(scenario.Scenario{MeanGap: c.meanGap, Arrivals: c.arrivals}.Log(8000, 1))
+		a := check(knownlog.Scenario{MeanGap: c.meanGap, Arrivals: c.arrivals}.Log(8000, 1))
 		if !slices.Equal(a.ArrivalKinds, c.want) {
 			t.Errorf("got %v, want %v: %+v", a.ArrivalKinds, c.want, a.Findings[:3])
 		}
@@ -80,7 +80,7 @@ func TestArrivalKinds(t *testing.T) {
 }
 
 func TestBatchSizesSurviveRounding(t *testing.T) {
-	sizes := check(scenario.Scenario{MeanGap: 1.5, Arrivals: scenario.Batches(1, 1, 2, 4)}.Log(30000, 1)).BatchSizes
+	sizes := check(knownlog.Scenario{MeanGap: 1.5, Arrivals: knownlog.Batches(1, 1, 2, 4)}.Log(30000, 1)).BatchSizes
 	sizes = append(sizes, 0, 0, 0, 0, 0)
 	for k, want := range []float64{0.5, 0.25, 0, 0.25, 0} {
 		expectNear(t, "the share of a batch size", sizes[k], want, 0.02)
@@ -88,14 +88,14 @@ func TestBatchSizesSurviveRounding(t *testing.T) {
 }
 
 func TestCyclesAreNamedAndSized(t *testing.T) {
-	both := scenario.Varying(2, func(at float64) float64 {
+	both := knownlog.Varying(2, func(at float64) float64 {
 		factor := 1 + 0.6*math.Sin(2*math.Pi*at/day)
 		if math.Mod(at, 7*day) >= 5*day {
 			factor *= 0.6
 		}
 		return factor
 	})
-	a := check(scenario.Scenario{MeanGap: 100, Arrivals: both}.Log(30000, 1))
+	a := check(knownlog.Scenario{MeanGap: 100, Arrivals: both}.Log(30000, 1))
 	if len(a.Cycles) != 2 || a.Cycles[0].Name != "daily" || a.Cycles[1].Name != "weekly" {
 		t.Fatalf("cycles %+v, want daily and weekly", a.Cycles)
 	}
@@ -103,14 +103,14 @@ func TestCyclesAreNamedAndSized(t *testing.T) {
 	expectNear(t, "the interval", a.Interval, 1.5*hour, hour/2)
 	expectNear(t, "the day-to-day CV", a.DayToDay.CV, 0, 0.03)
 
-	a = check(scenario.Scenario{MeanGap: 2, Arrivals: scenario.Wave(0.4, hour)}.Log(9000, 1))
+	a = check(knownlog.Scenario{MeanGap: 2, Arrivals: knownlog.Wave(0.4, hour)}.Log(9000, 1))
 	if len(a.Cycles) != 1 || a.Cycles[0].Name != "hourly" {
 		t.Errorf("cycles %+v, want hourly", a.Cycles)
 	}
 }
 
 func TestPeriodsOfTheDay(t *testing.T) {
-	shifts := scenario.Varying(2, func(at float64) float64 {
+	shifts := knownlog.Varying(2, func(at float64) float64 {
 		switch clock := math.Mod(at, day) / hour; {
 		case clock < 8 || clock >= 18:
 			return 0
@@ -119,7 +119,7 @@ func TestPeriodsOfTheDay(t *testing.T) {
 		}
 		return 1
 	})
-	a := check(scenario.Scenario{MeanGap: 60, Arrivals: shifts}.Log(15600, 1))
+	a := check(knownlog.Scenario{MeanGap: 60, Arrivals: shifts}.Log(15600, 1))
 	if !a.PeriodsDaily || len(a.Periods) > 6 || a.Periods[0].Start != 8*hour || a.Periods[len(a.Periods)-1].End != 18*hour {
 		t.Fatalf("periods %+v, want a few from 08:00 to 18:00", a.Periods)
 	}
@@ -134,9 +134,9 @@ func TestPeriodsOfTheDay(t *testing.T) {
 }
 
 func TestChangePoints(t *testing.T) {
-	a := check(scenario.Scenario{MeanGap: 2,
-		Arrivals: scenario.Varying(1, func(at float64) float64 { return 0.5 + 0.5*min(1, math.Floor(at/hour)) }),
-		Service:  scenario.Scaled(func(v scenario.Visit) float64 { return 0.6 + 0.4*min(1, math.Floor(v.Arrival/(2*hour))) }),
+	a := check(knownlog.Scenario{MeanGap: 2,
+		Arrivals: knownlog.Varying(1, func(at float64) float64 { return 0.5 + 0.5*min(1, math.Floor(at/hour)) }),
+		Service:  knownlog.Scaled(func(v knownlog.Visit) float64 { return 0.6 + 0.4*min(1, math.Floor(v.Arrival/(2*hour))) }),
 	}.Log(6000, 1))
 	if len(a.Periods) != 2 || len(a.ServicePeriods) != 2 {
 		t.Fatalf("periods %+v and %+v, want two of each", a.Periods, a.ServicePeriods)
@@ -153,7 +153,7 @@ func TestBusyAndQuietDays(t *testing.T) {
 	for i := range factors {
 		factors[i] = 0.65 + 0.7*rng.Float64() // a CV of 0.2
 	}
-	a := check(scenario.Scenario{MeanGap: 200, Arrivals: scenario.Varying(1.35, func(at float64) float64 { return factors[int(at/day)] })}.Log(26000, 1))
+	a := check(knownlog.Scenario{MeanGap: 200, Arrivals: knownlog.Varying(1.35, func(at float64) float64 { return factors[int(at/day)] })}.Log(26000, 1))
 	expectNear(t, "the day-to-day CV", a.DayToDay.CV, 0.2, 0.03)
 	if a.Verdicts[gof.StationaryArrivals] != gof.Fail || a.Verdicts[gof.PoissonArrivals] != gof.Pass {
 		t.Errorf("verdicts %v, want Poisson arrivals at an unsteady rate", a.Verdicts)
@@ -161,40 +161,40 @@ func TestBusyAndQuietDays(t *testing.T) {
 }
 
 func TestRealButNegligibleDeparturePasses(t *testing.T) {
-	a := check(scenario.Scenario{MeanGap: 5, Arrivals: scenario.Wave(0.03, day)}.Log(200000, 1))
+	a := check(knownlog.Scenario{MeanGap: 5, Arrivals: knownlog.Wave(0.03, day)}.Log(200000, 1))
 	if f := a.Finding(gof.StationaryArrivals); f.Verdict != gof.Pass || f.Severity != gof.Negligible || *f.PValue > 0.01 {
 		t.Errorf("a ±3%% wave gives %+v", f)
 	}
 }
 
 func TestManyArrivalsToATick(t *testing.T) {
-	a := check(scenario.Scenario{MeanGap: 0.005}.Log(60100, 1))
+	a := check(knownlog.Scenario{MeanGap: 0.005}.Log(60100, 1))
 	for _, assumption := range []string{gof.StationaryArrivals, gof.PoissonArrivals, gof.IndependentArrivals} {
 		if a.Verdicts[assumption] != gof.Pass {
 			t.Errorf("Poisson arrivals give %+v", a.Finding(assumption))
 		}
 	}
-	a = check(scenario.Scenario{MeanGap: 0.005, Arrivals: scenario.Bursts(2, 600)}.Log(60100, 1))
+	a = check(knownlog.Scenario{MeanGap: 0.005, Arrivals: knownlog.Bursts(2, 600)}.Log(60100, 1))
 	if a.Verdicts[gof.PoissonArrivals] != gof.Fail || a.Verdicts[gof.IndependentArrivals] != gof.Fail {
 		t.Errorf("bursts give %v", a.Verdicts)
 	}
 }
 
 func TestGrowthUnderOfficeHoursIsNoCycle(t *testing.T) {
-	growing := scenario.Varying(2, func(at float64) float64 {
+	growing := knownlog.Varying(2, func(at float64) float64 {
 		if clock := math.Mod(at, day); clock < 8*hour || clock >= 18*hour {
 			return 0
 		}
 		return 1 + at/(100*day)
 	})
-	a := check(scenario.Scenario{MeanGap: 200, Arrivals: growing}.Log(25000, 1))
+	a := check(knownlog.Scenario{MeanGap: 200, Arrivals: growing}.Log(25000, 1))
 	if a.Verdicts[gof.StationaryArrivals] != gof.Fail || len(a.Cycles) > 0 {
 		t.Errorf("verdicts %v and cycles %v, want a drift and no cycle", a.Verdicts, a.Cycles)
 	}
 }
 
 func TestSessionsFarApart(t *testing.T) {
-	log := scenario.Scenario{MeanGap: 20}.Log(400, 1)
+	log := knownlog.Scenario{MeanGap: 20}.Log(400, 1)
 	for row := range log.Arrival {
 		log.Arrival[row] += float64(row/100) * 17.3 * day
 	}
@@ -206,7 +206,7 @@ func TestSessionsFarApart(t *testing.T) {
 }
 
 func TestMisdatedRowIsSetAside(t *testing.T) {
-	log := scenario.Scenario{MeanGap: 60, Arrivals: scenario.Wave(0.5, day)}.Log(6000, 1)
+	log := knownlog.Scenario{MeanGap: 60, Arrivals: knownlog.Wave(0.5, day)}.Log(6000, 1)
 	log.Arrival[0] = -54 * 365 * day
 	a := check(log)
 	if len(a.Cycles) == 0 || a.Cycles[0].Name != "daily" || a.Verdicts[gof.PoissonArrivals] != gof.Pass {
@@ -216,16 +216,16 @@ func TestMisdatedRowIsSetAside(t *testing.T) {
 }
 
 func TestUnknownSaysWhatIsNeeded(t *testing.T) {
-	log := scenario.Scenario{MeanGap: 2}.Log(500, 1)
+	log := knownlog.Scenario{MeanGap: 2}.Log(500, 1)
 	arrivals := &trace.Trace{Arrival: log.Arrival, Resolution: 1}
 	responses := &trace.Trace{Arrival: log.Arrival, Response: log.Service, Resolution: 1}
 	for _, c := range []struct {
 		log              *trace.Trace
 		assumption, want string
 	}{
-		{scenario.Scenario{MeanGap: 2}.Log(23, 1), gof.PoissonArrivals, "23 arrivals; about 100"},
-		{scenario.Scenario{MeanGap: 0.005}.Log(1000, 1), gof.PoissonArrivals, "finer clock"},
-		{scenario.Scenario{MeanGap: 0.005}.Log(5000, 1), gof.IndependentArrivals, "times as long"},
+		{knownlog.Scenario{MeanGap: 2}.Log(23, 1), gof.PoissonArrivals, "23 arrivals; about 100"},
+		{knownlog.Scenario{MeanGap: 0.005}.Log(1000, 1), gof.PoissonArrivals, "finer clock"},
+		{knownlog.Scenario{MeanGap: 0.005}.Log(5000, 1), gof.IndependentArrivals, "times as long"},
 		{arrivals, gof.IndependentService, "no service times"},
 		{responses, gof.StationaryService, "only response times"},
 	} {
@@ -299,7 +299,7 @@ func BenchmarkCheck(b *testing.B) {
 		meanGap float64
 	}{{"small", 300, 600}, {"month", 35000, 20}, {"3million", 3000000, 3}} {
 		b.Run(size.name, func(b *testing.B) {
-			log := scenario.Scenario{MeanGap: size.meanGap, Arrivals: scenario.Office(0.6)}.Log(size.visits, 1)
+			log := knownlog.Scenario{MeanGap: size.meanGap, Arrivals: knownlog.Office(0.6)}.Log(size.visits, 1)
 			b.ReportAllocs()
 			for b.Loop() {
 				check(log)

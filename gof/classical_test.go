@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/queuefit/queuefit/gof"
-	"github.com/queuefit/queuefit/internal/scenario"
+	"github.com/queuefit/queuefit/studies/knownlog"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -33,7 +33,7 @@ func TestClassicalIntervalsAgreeWithR(t *testing.T) {
 }
 
 func TestStatesShowFourServers(t *testing.T) {
-	states := check(scenario.Scenario{MeanGap: 20}.Log(40000, 1)).Classical.States
+	states := check(knownlog.Scenario{MeanGap: 20}.Log(40000, 1)).Classical.States
 	for n, state := range states[:8] {
 		expectNear(t, fmt.Sprint("the birth rate with ", n), 20*state.BirthRate.Value, 1, 0.07)
 		expectNear(t, fmt.Sprint("the busy servers with ", n), 56*state.DeathRate.Value, float64(min(n, 4)), 0.25)

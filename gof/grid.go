@@ -4,8 +4,8 @@ import (
 	"iter"
 	"math"
 
+	"github.com/queuefit/queuefit/gof/internal/timeseries"
 	"github.com/queuefit/queuefit/internal/calendar"
-	"github.com/queuefit/queuefit/internal/timeseries"
 	"github.com/queuefit/queuefit/trace"
 )
 

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/queuefit/queuefit/gof/internal/timeseries"
 	"github.com/queuefit/queuefit/internal/calendar"
 	"github.com/queuefit/queuefit/internal/stattest"
-	"github.com/queuefit/queuefit/internal/timeseries"
 	"github.com/queuefit/queuefit/internal/units"
 )
 

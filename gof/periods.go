@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/queuefit/queuefit/gof/internal/timeseries"
 	"github.com/queuefit/queuefit/internal/calendar"
 	"github.com/queuefit/queuefit/internal/stattest"
-	"github.com/queuefit/queuefit/internal/timeseries"
 	"github.com/queuefit/queuefit/internal/units"
 )
 

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/queuefit/queuefit/gof/internal/timeseries"
 	"github.com/queuefit/queuefit/internal/calendar"
 	"github.com/queuefit/queuefit/internal/stattest"
-	"github.com/queuefit/queuefit/internal/timeseries"
 	"github.com/queuefit/queuefit/internal/units"
 )
 

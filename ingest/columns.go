@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/internal/strict"
-	"github.com/queuefit/queuefit/internal/table"
 )
 
 // Column is a column of numbers or durations.

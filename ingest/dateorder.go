@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/queuefit/queuefit/internal/cell"
-	"github.com/queuefit/queuefit/internal/table"
+	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/table"
 )
 
 // orderVotes counts what dates say about the order of day and month.

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/queuefit/queuefit/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/internal/strict"
-	"github.com/queuefit/queuefit/internal/table"
 	"github.com/queuefit/queuefit/trace"
 )
 

@@ -3,7 +3,7 @@ package ingest
 import (
 	"time"
 
-	"github.com/queuefit/queuefit/internal/table"
+	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/trace"
 )
 

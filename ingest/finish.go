@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/queuefit/queuefit/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/visitstore"
 	"github.com/queuefit/queuefit/internal/units"
-	"github.com/queuefit/queuefit/internal/visitstore"
 	"github.com/queuefit/queuefit/trace"
 )
 

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/internal/strict"
-	"github.com/queuefit/queuefit/internal/table"
 	"github.com/queuefit/queuefit/trace"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/queuefit/queuefit/internal/visitfile"
+	"github.com/queuefit/queuefit/ingest/visitfile"
 	"github.com/queuefit/queuefit/trace"
 )
 

@@ -6,9 +6,9 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/queuefit/queuefit/internal/cell"
-	"github.com/queuefit/queuefit/internal/table"
-	"github.com/queuefit/queuefit/internal/visitstore"
+	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/table"
+	"github.com/queuefit/queuefit/ingest/internal/visitstore"
 	"github.com/queuefit/queuefit/trace"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/queuefit/queuefit/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/cell"
 )
 
 // patterns matches a cell against values, without regard to case. In a value,

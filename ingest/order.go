@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/queuefit/queuefit/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/cell"
 	"github.com/queuefit/queuefit/internal/units"
 )
 

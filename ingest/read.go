@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/queuefit/queuefit/internal/logfile"
-	"github.com/queuefit/queuefit/internal/table"
+	"github.com/queuefit/queuefit/ingest/internal/logfile"
+	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/trace"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/queuefit/queuefit/internal/cell"
-	"github.com/queuefit/queuefit/internal/table"
+	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/table"
 )
 
 // role is what a column tells of a visit.

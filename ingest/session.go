@@ -10,10 +10,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/queuefit/queuefit/internal/cell"
-	"github.com/queuefit/queuefit/internal/logfile"
+	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/logfile"
+	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/internal/strict"
-	"github.com/queuefit/queuefit/internal/table"
 	"github.com/queuefit/queuefit/trace"
 )
 

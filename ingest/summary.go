@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/queuefit/queuefit/internal/table"
+	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -102,7 +102,7 @@ func (s *Summary) describe(t *trace.Trace) {
 			s.Zone = zone.String()
 		}
 	}
-	var counts [trace.Open + 1]int
+	var counts [trace.Errored + 1]int
 	for _, outcome := range t.Outcome {
 		counts[outcome]++
 	}

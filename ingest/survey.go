@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/queuefit/queuefit/internal/cell"
-	"github.com/queuefit/queuefit/internal/table"
+	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/table"
 )
 
 // shape is what most of a column's first values look like.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/queuefit/queuefit/internal/table"
+	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/internal/units"
 )
 

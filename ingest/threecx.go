@@ -5,7 +5,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/queuefit/queuefit/internal/table"
+	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/trace"
 )
 

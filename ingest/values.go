@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/queuefit/queuefit/internal/cell"
-	"github.com/queuefit/queuefit/internal/table"
+	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/table"
 )
 
 // longestDuration, about 30 years, keeps sums of stamps and durations within int64.

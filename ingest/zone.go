@@ -6,8 +6,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/queuefit/queuefit/internal/cell"
-	"github.com/queuefit/queuefit/internal/table"
+	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/table"
 )
 
 // ParseZone reads Options.Zone. It is nil for an empty name.

@@ -63,7 +63,7 @@ func (s *search) try(servers []int, runs int) ([]forecast.Tally, error) {
 		if t := &tallies[i]; s.cutShort(i, float64(servers[i])) {
 			t.InTime, t.Prompt, t.Queued = 0, 0, t.Attempts
 			t.Wait, t.AnsweredWait = math.MaxFloat32, math.MaxFloat32
-			t.Outcomes = [trace.Open]float64{trace.Abandoned: t.Attempts, trace.Blocked: t.Attempts}
+			t.Outcomes = [trace.Errored + 1]float64{trace.Abandoned: t.Attempts, trace.Blocked: t.Attempts}
 			t.Work = max(t.Work, t.ServerTime)
 		}
 	}

@@ -11,9 +11,10 @@ const (
 	Blocked                  // refused because the system was full
 	Timeout                  // removed by the system after its longest wait
 	Open                     // still there when the log ends
+	Errored                  // reached a server and ended in an error; "failed" in files
 )
 
-var outcomeNames = [...]string{"served", "abandoned", "balked", "blocked", "timeout", "open"}
+var outcomeNames = [...]string{"served", "abandoned", "balked", "blocked", "timeout", "open", "failed"}
 
 // String is the word that visit files use.
 func (o Outcome) String() string { return outcomeNames[o] }

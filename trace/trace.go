@@ -47,8 +47,16 @@ type Trace struct {
 	Response []float64
 	// Outcome is nil when the log says nothing on how visits ended.
 	Outcome []Outcome
+	// Ring is the last part of Wait, during which the server who answered was being called.
+	Ring []float64
+	// Clients is the number of a load test's clients that were active at the arrival.
+	Clients []float64
+	// Width is the number of servers that the visit holds at once, such as a job's CPUs.
+	Width []float64
 
 	Queue, Server, Customer, Class, Visit Labels
+	// Channel is the medium of a contact: voice, chat, e-mail and so on.
+	Channel Labels
 
 	// Roster is the number of servers on duty, when the log or the user gives it.
 	Roster Roster
@@ -172,11 +180,11 @@ func (t *Trace) Sort() {
 }
 
 func (t *Trace) numberColumns() []*[]float64 {
-	return []*[]float64{&t.Arrival, &t.Wait, &t.Service, &t.Response}
+	return []*[]float64{&t.Arrival, &t.Wait, &t.Service, &t.Response, &t.Ring, &t.Clients, &t.Width}
 }
 
 func (t *Trace) labelColumns() []*Labels {
-	return []*Labels{&t.Queue, &t.Server, &t.Customer, &t.Class, &t.Visit}
+	return []*Labels{&t.Queue, &t.Server, &t.Customer, &t.Class, &t.Visit, &t.Channel}
 }
 
 func (t *Trace) mapColumns(numbers func([]float64) []float64, ids func([]uint32) []uint32, outcomes []Outcome) *Trace {

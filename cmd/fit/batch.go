@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/queuefit/queuefit/internal/nightly"
+	"github.com/queuefit/queuefit/cmd/fit/internal/nightly"
 )
 
 func init() { commands = append(commands, (*app).batchCommand) }

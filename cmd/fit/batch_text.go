@@ -5,7 +5,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/queuefit/queuefit/internal/nightly"
+	"github.com/queuefit/queuefit/cmd/fit/internal/nightly"
 	"github.com/queuefit/queuefit/internal/safetext"
 	"github.com/queuefit/queuefit/internal/units"
 )

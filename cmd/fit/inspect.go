@@ -13,8 +13,8 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/queuefit/queuefit/ingest"
+	"github.com/queuefit/queuefit/ingest/visitfile"
 	"github.com/queuefit/queuefit/internal/atomicfile"
-	"github.com/queuefit/queuefit/internal/visitfile"
 )
 
 func init() { commands = append(commands, (*app).inspectCommand) }

@@ -16,9 +16,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/queuefit/queuefit/analysis"
+	"github.com/queuefit/queuefit/cmd/fit/internal/nightly"
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/ingest"
-	"github.com/queuefit/queuefit/internal/nightly"
 	"github.com/queuefit/queuefit/internal/strict"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"

@@ -7,9 +7,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/queuefit/queuefit/ingest"
+	"github.com/queuefit/queuefit/ingest/visitfile"
 	"github.com/queuefit/queuefit/internal/safetext"
 	"github.com/queuefit/queuefit/internal/units"
-	"github.com/queuefit/queuefit/internal/visitfile"
 	"github.com/queuefit/queuefit/sim"
 )
 

@@ -7,8 +7,7 @@ import (
 	"cmp"
 	"slices"
 	"sort"
-
-	"github.com/queuefit/queuefit/trace"
+	"time"
 )
 
 // Lengths of time, in seconds.
@@ -49,18 +48,24 @@ type Calendar struct {
 	openBefore []float64
 }
 
-// Of finds the calendar of a trace, in a few passes and bounded scratch memory.
-func Of(t *trace.Trace) Calendar {
-	if t.Len() == 0 {
+// instant is the length given to an arrival on a clock that has no tick.
+const instant = 1e-6
+
+// Of finds the calendar of a trace from its sorted arrivals and its clock, in a
+// few passes and bounded scratch memory.
+func Of(arrivals []float64, resolution float64, origin time.Time, undated bool) Calendar {
+	if len(arrivals) == 0 {
 		return Calendar{}
 	}
-	// An arrival stands for its tick, or without one for an instant.
-	tick := max(t.Resolution, 1e-6)
-	whole := Span{t.Arrival[0], t.Arrival[t.Len()-1] + tick}
-	clock := clockOf(t, whole)
-	hours := closedHours(t.Arrival, tick, clock, whole)
+	tick := max(resolution, instant)
+	whole := Span{arrivals[0], arrivals[len(arrivals)-1] + tick}
+	var clock Clock
+	if !undated {
+		clock = clockOf(origin, whole)
+	}
+	hours := closedHours(arrivals, tick, clock, whole)
 	regular := build(clock, whole, hours)
-	c := build(clock, whole, append(silences(t.Arrival, tick, regular), hours...))
+	c := build(clock, whole, append(silences(arrivals, tick, regular), hours...))
 	c.nameHabits(whole)
 	return c
 }

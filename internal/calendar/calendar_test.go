@@ -6,16 +6,14 @@ import (
 	"testing"
 	"time"
 	_ "time/tzdata"
-
-	"github.com/queuefit/queuefit/trace"
 )
 
 var monday = time.Date(2024, 3, 4, 0, 0, 0, 0, time.UTC)
 
 // thinned is a Poisson log in whole seconds whose rate is peak × share(time).
-func thinned(seed uint64, origin time.Time, length, peak float64, share func(time.Time) float64) *trace.Trace {
+func thinned(seed uint64, origin time.Time, length, peak float64, share func(time.Time) float64) *arrivalLog {
 	rng := rand.New(rand.NewPCG(seed, 1))
-	t := &trace.Trace{Origin: origin, Resolution: 1}
+	t := &arrivalLog{Origin: origin, Resolution: 1}
 	for at := rng.ExpFloat64() / peak; at < length; at += rng.ExpFloat64() / peak {
 		if rng.Float64() < share(t.Time(at)) {
 			t.Arrival = append(t.Arrival, math.Floor(at))
@@ -46,7 +44,7 @@ func TestOfficeHoursAcrossSummerTime(t *testing.T) {
 	}
 	for _, perHour := range []float64{3, 20, 200} {
 		log := thinned(1, time.Date(2024, 3, 4, 0, 0, 0, 0, zone), 6*Week, perHour/Hour, office)
-		c := Of(log)
+		c := calendarOf(log)
 		if got := reasons(c); got[ClosedHours] != 29 || len(got) != 1 {
 			t.Errorf("%v an hour: closures %v, want 29 nights", perHour, got)
 		}
@@ -62,7 +60,7 @@ func TestOfficeHoursAcrossSummerTime(t *testing.T) {
 }
 
 func TestHolidayOutageAndStray(t *testing.T) {
-	c := Of(thinned(2, monday, 4*Week, 60/Hour, func(at time.Time) float64 {
+	c := calendarOf(thinned(2, monday, 4*Week, 60/Hour, func(at time.Time) float64 {
 		switch {
 		case at.Day() == 13, at.Day() == 19 && at.Hour() >= 11 && at.Hour() < 13:
 			return 0
@@ -83,7 +81,7 @@ func TestHolidayOutageAndStray(t *testing.T) {
 }
 
 func TestOneOpenNightLeavesTheOthersClosedHours(t *testing.T) {
-	c := Of(thinned(4, monday, 4*Week, 100/Hour, func(at time.Time) float64 {
+	c := calendarOf(thinned(4, monday, 4*Week, 100/Hour, func(at time.Time) float64 {
 		if at.Hour() >= 7 || at.Day() == 13 && at.Hour() >= 3 {
 			return 1
 		}
@@ -95,7 +93,7 @@ func TestOneOpenNightLeavesTheOthersClosedHours(t *testing.T) {
 }
 
 func TestOutageInShortLog(t *testing.T) {
-	c := Of(thinned(3, monday, 300, 45, func(at time.Time) float64 {
+	c := calendarOf(thinned(3, monday, 300, 45, func(at time.Time) float64 {
 		if at.Minute() == 2 {
 			return 0
 		}
@@ -118,7 +116,7 @@ func TestQuietIsNotClosed(t *testing.T) {
 				return on
 			}
 		}
-		logs := map[string]*trace.Trace{
+		logs := map[string]*arrivalLog{
 			"steady": thinned(seed, monday, 3*Week, 10/Hour, func(time.Time) float64 { return 1 }),
 			"quiet nights": thinned(seed, monday, 2*Week, 40/Hour, func(at time.Time) float64 {
 				return 0.55 - 0.45*math.Cos(float64(at.Hour())*math.Pi/12)
@@ -127,7 +125,7 @@ func TestQuietIsNotClosed(t *testing.T) {
 			"on and off for hours": thinned(seed, monday, 2*Week, 0.01, spells(80*time.Minute)),
 		}
 		for name, log := range logs {
-			if c := Of(log); len(c.Closed) > 0 {
+			if c := calendarOf(log); len(c.Closed) > 0 {
 				t.Errorf("%s, seed %d: closures %v, want none", name, seed, c.Closed)
 			}
 		}
@@ -135,10 +133,22 @@ func TestQuietIsNotClosed(t *testing.T) {
 }
 
 func TestTinyLogs(t *testing.T) {
-	if c := Of(&trace.Trace{}); c.OpenTime() != 0 || c.IsOpen(0) {
+	if c := calendarOf(&arrivalLog{}); c.OpenTime() != 0 || c.IsOpen(0) {
 		t.Errorf("an empty log is open: %v", c)
 	}
-	if c := Of(&trace.Trace{Arrival: []float64{5, 5}, Resolution: 1}); c.OpenTime() != 1 {
+	if c := calendarOf(&arrivalLog{Arrival: []float64{5, 5}, Resolution: 1}); c.OpenTime() != 1 {
 		t.Errorf("one tick is open for %v s", c.OpenTime())
 	}
 }
+
+// arrivalLog is what a calendar needs of a trace.
+type arrivalLog struct {
+	Arrival    []float64
+	Resolution float64
+	Origin     time.Time
+	Undated    bool
+}
+
+func (l *arrivalLog) Time(seconds float64) time.Time { return Time(l.Origin, seconds) }
+
+func calendarOf(l *arrivalLog) Calendar { return Of(l.Arrival, l.Resolution, l.Origin, l.Undated) }

@@ -1,9 +1,9 @@
 package calendar
 
 import (
+	"math"
 	"sort"
-
-	"github.com/queuefit/queuefit/trace"
+	"time"
 )
 
 // longestDated is the longest log in which days and weeks are looked for.
@@ -16,22 +16,42 @@ type Clock struct {
 	starts, shifts []float64
 }
 
-func clockOf(t *trace.Trace, whole Span) Clock {
-	if t.Undated || max(-whole.Start, whole.End) > longestDated {
+// Time is the instant that lies a number of seconds after origin, in its zone.
+// Unlike time.Duration it reaches over any number of years.
+func Time(origin time.Time, seconds float64) time.Time {
+	whole, fraction := math.Modf(seconds)
+	nanoseconds := int64(origin.Nanosecond()) + int64(math.Round(fraction*1e9))
+	return time.Unix(origin.Unix()+int64(whole), nanoseconds).In(origin.Location())
+}
+
+// Seconds is the inverse of Time.
+func Seconds(origin, at time.Time) float64 {
+	return float64(at.Unix()-origin.Unix()) + float64(at.Nanosecond()-origin.Nanosecond())/1e9
+}
+
+// WeekSeconds is the wall-clock time of at, in seconds since Monday 00:00.
+func WeekSeconds(at time.Time) float64 {
+	hour, minute, second := at.Clock()
+	day := (int(at.Weekday()) + 6) % 7
+	return float64(((day*24+hour)*60+minute)*60+second) + float64(at.Nanosecond())/1e9
+}
+
+func clockOf(origin time.Time, whole Span) Clock {
+	if max(-whole.Start, whole.End) > longestDated {
 		return Clock{}
 	}
 	var c Clock
-	_, originOffset := t.Origin.Zone()
+	_, originOffset := origin.Zone()
 	for at := whole.Start; at < whole.End; {
-		now := t.Time(at)
+		now := Time(origin, at)
 		_, offset := now.Zone()
 		c.starts = append(c.starts, at)
-		c.shifts = append(c.shifts, trace.WeekSeconds(t.Origin)+float64(offset-originOffset))
+		c.shifts = append(c.shifts, WeekSeconds(origin)+float64(offset-originOffset))
 		_, end := now.ZoneBounds()
 		if end.IsZero() {
 			break
 		}
-		at = max(t.Seconds(end), at+Hour)
+		at = max(Seconds(origin, end), at+Hour)
 	}
 	return c
 }

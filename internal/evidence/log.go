@@ -32,7 +32,7 @@ type Log struct {
 
 // NewLog measures the scales of tr.
 func NewLog(tr *trace.Trace) Log {
-	l := Log{Trace: tr, Calendar: calendar.Of(tr), Tick: max(tr.Resolution, tr.DurationResolution), MeanService: Mean(tr.Service)}
+	l := Log{Trace: tr, Calendar: calendar.Of(tr.Arrival, tr.Resolution, tr.Origin, tr.Undated), Tick: max(tr.Resolution, tr.DurationResolution), MeanService: Mean(tr.Service)}
 	if waits := spread(tr.Wait, nil); len(waits) > 0 {
 		l.floorWait = min(4*quantile(waits, 0.1), l.MeanService/10)
 	}

@@ -21,7 +21,7 @@ type Thresholds struct{ Answer, Response float64 }
 type Tally struct {
 	Attempts float64
 	// Outcomes counts the attempts whose outcome is known.
-	Outcomes [trace.Open]float64
+	Outcomes [trace.Errored + 1]float64
 	// Admitted counts the admitted attempts with a known wait. Of them, Queued
 	// had to wait, Answered were served, and InTime were so within the threshold.
 	Admitted, Queued, Answered, InTime float64
