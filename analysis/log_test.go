@@ -59,7 +59,8 @@ func TestTheResultIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	for _, r := range run.Queues {
 		files = append(files, string(bytes.ToLower([]byte(r.ModelFile))))
 	}
-	if slices.Sort(files); len(slices.Compact(files)) != 3 {
+	slices.Sort(files)
+	if len(slices.Compact(files)) != 3 {
 		t.Errorf("model files %q would collide where case is ignored", files)
 	}
 }

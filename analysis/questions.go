@@ -91,7 +91,8 @@ func (r *Result) whatIf(o Options) (*WhatIf, error) {
 	for _, extra := range grid.ExtraServers {
 		// Whatever is taken off, a staffed interval keeps one server.
 		m := r.Model
-		if m.Servers += float64(extra); m.Staffing != nil {
+		m.Servers += float64(extra)
+		if m.Staffing != nil {
 			staffing := *m.Staffing
 			staffing.Values = slices.Clone(staffing.Values)
 			for i, servers := range staffing.Values {

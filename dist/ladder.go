@@ -113,7 +113,8 @@ func (d *PhaseType) at(x float64) (cdf, survival, density float64) {
 	v, scratch := memory[:n+1], memory[n+1:]
 	copy(v, d.initial)
 	for k := len(l.rungs) - 1; k >= 0; k-- {
-		if span /= 2; x >= span {
+		span /= 2
+		if x >= span {
 			x -= span
 			multiply(scratch[:n+1], v, l.rungs[k])
 			copy(v, scratch)

@@ -48,7 +48,8 @@ func newPhaseType(initial []float64, generator [][]float64) *PhaseType {
 				d.moves[i] = append(d.moves[i], move{j, rate})
 			}
 		}
-		if d.exit[i] = exitRate(row, i); d.exit[i] > 0 {
+		d.exit[i] = exitRate(row, i)
+		if d.exit[i] > 0 {
 			d.moves[i] = append(d.moves[i], move{n, d.exit[i]})
 		}
 	}

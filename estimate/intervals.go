@@ -84,7 +84,8 @@ func (f *fitter) waldIntervals(d dist.Distribution) []Estimate {
 			return logs
 		}
 		for i, figure := range figuresOf(d) {
-			if logs[i] = figure.Value; figure.Name != "mu" {
+			logs[i] = figure.Value
+			if figure.Name != "mu" {
 				logs[i] = math.Log(figure.Value)
 			}
 		}

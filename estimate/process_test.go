@@ -75,7 +75,8 @@ func TestAnMMPPIsRecovered(t *testing.T) {
 
 func TestIndependentGapsGainNothing(t *testing.T) {
 	s := draw(twoRates, 4000, RoundNearest)
-	if fit, renewal := mustProcess(t, s, Options{Quick: true}), mustRank(t, s, Options{Quick: true}).Best; fit.BIC < renewal.BIC {
+	fit, renewal := mustProcess(t, s, Options{Quick: true}), mustRank(t, s, Options{Quick: true}).Best
+	if fit.BIC < renewal.BIC {
 		t.Errorf("%s has BIC %g, %s has %g", fit.Name, fit.BIC, renewal.Name, renewal.BIC)
 	}
 }

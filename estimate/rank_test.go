@@ -145,14 +145,16 @@ func TestRowOrderUnitAndCoresDoNotMatter(t *testing.T) {
 		slices.Reverse(s.Values)
 		cores := runtime.GOMAXPROCS(1)
 		got := mustRank(t, s, Options{Quick: true})
-		if runtime.GOMAXPROCS(cores); !reflect.DeepEqual(got, want) {
+		runtime.GOMAXPROCS(cores)
+		if !reflect.DeepEqual(got, want) {
 			t.Errorf("reversed, on one core: got %+v, want %+v", got.Best, want.Best)
 		}
 		for i := range s.Values {
 			s.Values[i] /= 3600
 		}
 		s.Resolution /= 3600
-		if got = mustRank(t, s, Options{Quick: true}); got.Best.Name != want.Best.Name {
+		got = mustRank(t, s, Options{Quick: true})
+		if got.Best.Name != want.Best.Name {
 			t.Errorf("in hours %s, in seconds %s", got.Best.Name, want.Best.Name)
 		}
 		near(t, "p90 in hours", 3600*got.Best.Distribution.Quantile(0.9), want.Best.Distribution.Quantile(0.9), 1e-6)
@@ -168,7 +170,8 @@ func TestWeightsEqualRepeatedRows(t *testing.T) {
 	for x, count := range counts {
 		grouped.Values, grouped.Weights = append(grouped.Values, x), append(grouped.Weights, count)
 	}
-	if got, want := mustRank(t, grouped, Options{Quick: true}), mustRank(t, s, Options{Quick: true}); !reflect.DeepEqual(got, want) {
+	got, want := mustRank(t, grouped, Options{Quick: true}), mustRank(t, s, Options{Quick: true})
+	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, want %+v", got.Best, want.Best)
 	}
 }

@@ -45,7 +45,8 @@ func (f *fitter) underLikeliestRounding(given Rounding) *fitter {
 		}
 		bic, adequate := f.probe(rounding)
 		bics[rounding] = bic
-		if bic += roundingHandicap[rounding]; bic < lowest && (adequate || rounding == tally.Nearest) {
+		bic += roundingHandicap[rounding]
+		if bic < lowest && (adequate || rounding == tally.Nearest) {
 			best, lowest = rounding, bic
 		}
 	}

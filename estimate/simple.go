@@ -89,7 +89,8 @@ func (f *fitter) climbSimple(start dist.Distribution) phasefit.Result {
 	var form simple
 	for _, grid := range f.grids {
 		var x []float64
-		if form, x, _ = f.simpleForm(start, grid); c == nil {
+		form, x, _ = f.simpleForm(start, grid)
+		if c == nil {
 			c = optimize.New(form, x)
 		} else {
 			c.Switch(form)

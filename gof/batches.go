@@ -36,7 +36,8 @@ func (c *checker) findBatches() batching {
 			tied := c.tiedAt(row, b.hi)
 			crowds[min(tied, largestBatch)]++
 			ties += float64(tied - 1)
-			if row += tied; row == b.hi {
+			row += tied
+			if row == b.hi {
 				break
 			}
 			switch gap := c.log.Arrival[row] - c.log.Arrival[row-1]; {

@@ -40,7 +40,8 @@ func TestScenarioVerdicts(t *testing.T) {
 				case verdict == gof.Unknown, slices.Contains(s.Fails, assumption) && verdict != gof.Fail:
 					t.Errorf("%s, seed %d: %s is %s", s.Name, seed, assumption, verdict)
 				case !slices.Contains(s.Fails, assumption) && !slices.Contains(s.Unclear, assumption):
-					if chances++; verdict == gof.Fail {
+					chances++
+					if verdict == gof.Fail {
 						alarms++
 					}
 				}

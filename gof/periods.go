@@ -75,7 +75,8 @@ func (t dayTable) mannWhitney(l *level) evidence {
 		if !ok {
 			continue
 		}
-		if pairs++; result.P < e.P {
+		pairs++
+		if result.P < e.P {
 			before, after := t.all.Slice(slot-1, slot).Level(), t.all.Slice(slot, slot+1).Level()
 			minute := int(float64(slot) * t.width() / 60)
 			e.Result, e.n, e.size = result, len(t.counts[slot]), (after-before)/(2*l.series.Level())

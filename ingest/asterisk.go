@@ -98,7 +98,8 @@ func (a *asterisk) read(cells [][]byte, rec *record) rejection {
 	}
 	var waitOK, talkOK bool
 	rec.wait, waitOK = a.seconds(cells, event.wait)
-	if rec.service, talkOK = a.seconds(cells, event.talk); !waitOK || !talkOK {
+	rec.service, talkOK = a.seconds(cells, event.talk)
+	if !waitOK || !talkOK {
 		return rejection{"unreadable duration", true, a.data[0]}
 	}
 	return rejection{}
@@ -133,7 +134,8 @@ func (a *asterisk) join(l *log, rows []uint32, t *trace.Trace, zone *time.Locati
 		case !entered:
 			l.drop(row, "event of a call that entered outside the log")
 		default:
-			if a.apply(l, visit, row); event != callAnswered {
+			a.apply(l, visit, row)
+			if event != callAnswered {
 				delete(open, key)
 			}
 			l.drop(row, partOfVisit)
@@ -147,7 +149,8 @@ func (a *asterisk) apply(l *log, visit, row uint32) {
 	event, wait, talk := l.outcome.At(row), l.wait.At(row), l.service.At(row)
 	since := float64(l.at.At(row)-l.at.At(visit)) / 1e9
 	if answered := l.outcome.At(visit) == trace.Served; answered && event != callAnswered {
-		if wait = l.wait.At(visit); event != callEnded {
+		wait = l.wait.At(visit)
+		if event != callEnded {
 			event, talk = callEnded, math.NaN()
 		}
 	} else if math.IsNaN(wait) && event != callEnded {
@@ -157,7 +160,8 @@ func (a *asterisk) apply(l *log, visit, row uint32) {
 		talk = max(0, since-wait)
 	}
 	if event == callAnswered || event == callEnded {
-		if event = trace.Served; l.labels[serverLabel].At(visit) == 0 {
+		event = trace.Served
+		if l.labels[serverLabel].At(visit) == 0 {
 			l.labels[serverLabel].Set(visit, l.labels[serverLabel].At(row))
 		}
 	}

@@ -90,7 +90,8 @@ func (s *session) dateOrder(t *table.Table, column int, setting cell.Order) (cel
 		if err := s.searchOrder(t, column, &votes); err != nil {
 			return "", err
 		}
-		if s.order = votes.order(); s.order == "" && votes.example != "" {
+		s.order = votes.order()
+		if s.order == "" && votes.example != "" {
 			return "", fmt.Errorf("column %q has dates such as %q, and none shows whether the day or the month comes first; %s",
 				t.Columns[column], votes.example, s.orderRemedy)
 		} else if s.order == "" {

@@ -73,13 +73,15 @@ func (s *session) newDecoder(t *table.Table, f *format) (*decoder, error) {
 	} else {
 		// One guess serves all tables with a header, so that a short file cannot differ.
 		header := strings.Join(t.Columns, "\n")
-		if f = s.guesses[header]; f == nil {
+		f = s.guesses[header]
+		if f == nil {
 			var err error
 			if f, err = guess(t, &given); err != nil {
 				return nil, err
 			}
 		}
-		if m = f.Mapping; len(t.Sample(0)) > 0 {
+		m = f.Mapping
+		if len(t.Sample(0)) > 0 {
 			s.guesses[header] = f
 		}
 	}
@@ -156,7 +158,8 @@ func (d *decoder) bindColumns(s *session, t *table.Table) error {
 				return err
 			}
 			bound[r] = append(bound[r], column)
-			if d.first[r] = bound[r][0]; r.isStamp() || r.isDuration() || r == roleServers {
+			d.first[r] = bound[r][0]
+			if r.isStamp() || r.isDuration() || r == roleServers {
 				numeric = append(numeric, column)
 			}
 		}
@@ -169,7 +172,8 @@ func (d *decoder) bindColumns(s *session, t *table.Table) error {
 			return fmt.Errorf("units: %q is neither a role nor a column; %s", key, strict.Suggest(key, slices.Concat(roleNames[:roleQueue], t.Columns)))
 		}
 	}
-	if d.decimal = decimalMark(t, numeric, d.mapping.Decimal); d.decimal == ',' {
+	d.decimal = decimalMark(t, numeric, d.mapping.Decimal)
+	if d.decimal == ',' {
 		d.mapping.Decimal = ","
 	}
 	for r, columns := range bound[:roleQueue] {
@@ -234,7 +238,8 @@ func (d *decoder) bindFilters(t *table.Table, given Mapping) error {
 	add := func(rule Rule, not bool) (err error) {
 		b := boundRule{skip: rule.Skip}
 		if rule.Outcome != "" {
-			if b.outcome, err = parseOutcome(rule.Outcome); b.outcome == skipOutcome {
+			b.outcome, err = parseOutcome(rule.Outcome)
+			if b.outcome == skipOutcome {
 				b.skip = skippedBySetting
 			}
 			d.judges = true

@@ -72,12 +72,14 @@ func rosterFromColumn(t *trace.Trace, servers []float64) {
 	shifts, rosters := 0, map[string]trace.Roster{}
 	for id := range byQueue {
 		roster := byQueue[id].finish(t)
-		if shifts += len(roster); id > 0 {
+		shifts += len(roster)
+		if id > 0 {
 			rosters[t.Queue.Names[id]] = roster
 		}
 	}
 	for row, count := range servers {
-		if all.add(t, row, count, silence); len(all.roster) > shifts {
+		all.add(t, row, count, silence)
+		if len(all.roster) > shifts {
 			t.QueueRosters = rosters
 			return
 		}

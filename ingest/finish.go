@@ -32,7 +32,8 @@ func (l *log) finish() (*trace.Trace, error) {
 	l.id.Drop()
 	l.updated.Drop()
 
-	if t.Origin = time.Unix(0, 0).UTC(); !t.Undated {
+	t.Origin = time.Unix(0, 0).UTC()
+	if !t.Undated {
 		year, month, day := time.Unix(0, l.at.At(rows[0])).In(zone).Date()
 		t.Origin = time.Date(year, month, day, 0, 0, 0, 0, zone)
 	}
@@ -50,7 +51,8 @@ func (l *log) finish() (*trace.Trace, error) {
 	t.Arrival = make([]float64, len(rows))
 	for i, row := range rows {
 		since := l.at.At(row) - t.Origin.UnixNano()
-		if t.Arrival[i] = float64(since) / 1e9; since > 1<<53 {
+		t.Arrival[i] = float64(since) / 1e9
+		if since > 1<<53 {
 			t.Arrival[i] = float64(since/cell.Second) + float64(since%cell.Second)/1e9
 		}
 	}
@@ -95,7 +97,8 @@ func (l *log) visits(t *trace.Trace, zone *time.Location) []uint32 {
 func (l *log) settleZone(t *trace.Trace) (*time.Location, error) {
 	forms := &l.clocks.forms
 	absolute := forms[cell.Zoned] || forms[cell.Instant] || l.parts[0].decoder.format.UTC
-	if t.Undated = forms[cell.Clock] || forms[cell.Elapsed]; t.Undated && (absolute || forms[cell.Wall]) {
+	t.Undated = forms[cell.Clock] || forms[cell.Elapsed]
+	if t.Undated && (absolute || forms[cell.Wall]) {
 		return nil, errors.New("some arrivals have a date and others are only a time or a number of seconds; give them all one form")
 	}
 	if l.clocks.skipped > 0 {
@@ -131,7 +134,8 @@ func (l *log) complete(t *trace.Trace) {
 	}
 	t.Resolution = plausibleTick(l.clocks.tick, t.Len(), t.Arrival[t.Len()-1]-t.Arrival[0])
 	t.DurationResolution = tickOf(t.Wait, t.Service, t.Response)
-	if t.Kind = l.options.Kind; t.Kind == "" {
+	t.Kind = l.options.Kind
+	if t.Kind == "" {
 		t.Kind = l.parts[0].decoder.format.Kind
 	}
 	if t.Kind == "" {
@@ -182,7 +186,8 @@ func tickOf(columns ...[]float64) float64 {
 				n = int64(x*1e6+0.5) * 1e3
 			}
 			if tick == 0 || n%tick != 0 {
-				if tick = gcd(tick, n); tick > 0 && tick < 100 {
+				tick = gcd(tick, n)
+				if tick > 0 && tick < 100 {
 					return 0
 				}
 			}

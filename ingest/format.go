@@ -52,7 +52,8 @@ var catalogue = sync.OnceValue(func() (formats []*format) {
 		if f.layout, err = table.NewLayout(f.Lines...); err != nil {
 			panic(err)
 		}
-		if f.layout.Signature = regexp.MustCompile(f.Signature); f.Notices != "" {
+		f.layout.Signature = regexp.MustCompile(f.Signature)
+		if f.Notices != "" {
 			f.layout.Notices = regexp.MustCompile(f.Notices)
 		}
 	}

@@ -152,7 +152,8 @@ func TestAsteriskMembersGiveTheRoster(t *testing.T) {
 		t.Errorf("by logins %s", got)
 	}
 	log, summary := mustRead(t, Options{}, saved(t, "1772438400|CLI|q|SIP/9|ADDMEMBER|\n"+call)...)
-	if wantWarning(t, summary, "give no roster"); log.Roster != nil {
+	wantWarning(t, summary, "give no roster")
+	if log.Roster != nil {
 		t.Error("a roster that lacks the agent who took the calls was kept")
 	}
 }

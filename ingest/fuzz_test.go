@@ -35,7 +35,8 @@ func TestDamagedSamples(t *testing.T) {
 			at := random.IntN(len(text) + 1)
 			text = slices.Replace(text, at, min(len(text), at+random.IntN(1<<random.IntN(7))), []byte(pieces[random.IntN(len(pieces))])...)
 		}
-		if readAnything(t, text); t.Failed() {
+		readAnything(t, text)
+		if t.Failed() {
 			t.Fatalf("%s", text)
 		}
 	}

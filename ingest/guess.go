@@ -47,7 +47,8 @@ func guess(t *table.Table, given *Mapping) (*format, error) {
 	renamed := slices.ContainsFunc(roleNames[:], func(name string) bool {
 		return slices.ContainsFunc(given.Columns[name], func(column string) bool { return squeezed(column) != name })
 	})
-	if g.format.Name = tableFormat; own == len(g.format.Mapping.Columns) && !renamed && g.first(roleArrival) != nil {
+	g.format.Name = tableFormat
+	if own == len(g.format.Mapping.Columns) && !renamed && g.first(roleArrival) != nil {
 		g.format.Name = visitsFormat
 		return &g.format, nil
 	}
@@ -282,7 +283,8 @@ func (g *guesser) guessUnits() {
 	}{{roleWait, arrival, start}, {roleService, start, end}, {roleResponse, arrival, end}} {
 		if c := g.first(check.role); c != nil && c.unit == "" && shown == "" {
 			var compared bool
-			if shown, compared = c.unitAgainst(check.from, check.to); compared && shown == "" {
+			shown, compared = c.unitAgainst(check.from, check.to)
+			if compared && shown == "" {
 				g.format.Advice = fmt.Sprintf("column %q disagrees with the time from %q to %q in any unit; it was read as seconds, and --map %s= uses the stamps instead",
 					c.heading(), check.from.heading(), check.to.heading(), check.role)
 			}

@@ -83,7 +83,8 @@ func TestSettingsOverrideTheGuess(t *testing.T) {
 	wantVisits(t, log, `arrival,wait,service,outcome,queue
 		2026-03-02T09:00:00+01:00,1.5,62,served,north
 		2026-03-02T09:05:00+01:00,4,,abandoned,north`)
-	if wantCounts(t, summary.Skipped, map[string]int{skippedBySetting: 2}); log.Kind != trace.Jobs || summary.Mapping.Drop != nil {
+	wantCounts(t, summary.Skipped, map[string]int{skippedBySetting: 2})
+	if log.Kind != trace.Jobs || summary.Mapping.Drop != nil {
 		t.Errorf("kind %s, mapping %v", log.Kind, summary.Mapping)
 	}
 }

@@ -41,7 +41,8 @@ func checkInvariants(tb testing.TB, t *trace.Trace, summary *Summary) {
 	tb.Helper()
 	counted := summary.Visits
 	for reason, count := range summary.Skipped {
-		if counted += count; len(summary.Examples[reason]) == 0 || summary.Examples[reason][0].Line < 1 {
+		counted += count
+		if len(summary.Examples[reason]) == 0 || summary.Examples[reason][0].Line < 1 {
 			tb.Errorf("no line is given for %q", reason)
 		}
 	}

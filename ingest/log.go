@@ -193,7 +193,8 @@ func (b *batch) Commit(done float64) error {
 		for i := range b.at {
 			b.at[i] += p.elapsed
 		}
-		if p.elapsed += b.reader.elapsed; p.elapsed < 0 || b.reader.elapsed < 0 {
+		p.elapsed += b.reader.elapsed
+		if p.elapsed < 0 || b.reader.elapsed < 0 {
 			return errors.New("its gaps add up to centuries; give their unit, as in --unit gap=ms")
 		}
 		b.reader.elapsed = 0

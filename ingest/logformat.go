@@ -36,7 +36,8 @@ func customFormat(text string) (*format, error) {
 	} else if parts := apacheDirective.FindStringSubmatch(text); parts != nil {
 		text = parts[1]
 	}
-	if text = strings.TrimSpace(configEscapes.Replace(text)); !strings.Contains(text, "$") {
+	text = strings.TrimSpace(configEscapes.Replace(text))
+	if !strings.Contains(text, "$") {
 		name, text = "apache", fromApache(text)
 	}
 	layout, err := table.NewLayout(text)

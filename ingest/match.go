@@ -47,7 +47,8 @@ func wildMatch(pattern, text string) bool {
 	for t := 0; t < len(text); {
 		switch {
 		case p < len(pattern) && pattern[p] == '*':
-			if star, resume, p = p, t, p+1; p == len(pattern) {
+			star, resume, p = p, t, p+1
+			if p == len(pattern) {
 				return true
 			}
 		case p < len(pattern) && (pattern[p] == '?' || fold(pattern[p]) == fold(text[t])):

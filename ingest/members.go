@@ -57,7 +57,8 @@ func rosterFromMembers(l *log, rows []uint32, t *trace.Trace, zone *time.Locatio
 		switch event := l.outcome.At(row); {
 		case a == nil:
 		case event == callAnswered:
-			if answered++; a.seats[queue] != nil && a.seats[queue].counted {
+			answered++
+			if a.seats[queue] != nil && a.seats[queue].counted {
 				explained++
 			}
 		case event >= memberAdded:
@@ -90,10 +91,12 @@ func agentsAtStart(l *log, rows []uint32) (agents map[uint32]*agent, anyKnown bo
 			agents[id] = &agent{seats: map[uint32]*seat{}}
 		}
 		a := agents[id]
-		if a.known = a.known || event >= memberAdded; event >= agentLoggedIn && !a.sawLogin {
+		a.known = a.known || event >= memberAdded
+		if event >= agentLoggedIn && !a.sawLogin {
 			a.loggedOff, a.sawLogin = event == agentLoggedIn, true
 		}
-		if anyKnown = anyKnown || a.known; queue == 0 {
+		anyKnown = anyKnown || a.known
+		if queue == 0 {
 			continue
 		}
 		if a.seats[queue] == nil {

@@ -17,7 +17,8 @@ func (l *log) inOrder() []uint32 {
 	parts := slices.DeleteFunc(slices.Clone(l.parts), func(p *part) bool { return p.start == p.end })
 	earliest := map[*part]int64{}
 	for _, p := range parts {
-		if earliest[p], p.newestFirst = l.at.At(p.start), l.runsBackwards(p); p.newestFirst {
+		earliest[p], p.newestFirst = l.at.At(p.start), l.runsBackwards(p)
+		if p.newestFirst {
 			earliest[p] = l.at.At(p.end - 1)
 			slices.Reverse(p.repeated)
 		}
@@ -60,7 +61,8 @@ func sortRows(rows []uint32, at func(row uint32) int64) {
 		spare = append(spare[:0], rows[out:middle]...)
 		for _, row := range spare {
 			for left := at(row); middle < len(rows) && right < left; out++ {
-				if rows[out], middle = rows[middle], middle+1; middle < len(rows) {
+				rows[out], middle = rows[middle], middle+1
+				if middle < len(rows) {
 					right = at(rows[middle])
 				}
 			}
@@ -94,7 +96,8 @@ func (l *log) settleRepeatedHours(p *part) {
 			second = true
 			jumps++
 		}
-		if latest = max(latest, at); second {
+		latest = max(latest, at)
+		if second {
 			l.at.Set(r.row, at+r.repeat)
 		}
 	}

@@ -35,7 +35,8 @@ func TestPublicLogs(t *testing.T) {
 		t.Run(c.file, func(t *testing.T) {
 			_, s := mustRead(t, Options{}, testenv.Data(t, c.file))
 			wantCounts(t, s.Outcomes, c.outcomes)
-			if wantCounts(t, s.Skipped, c.skipped); s.Format != c.format || s.Rows != c.rows {
+			wantCounts(t, s.Skipped, c.skipped)
+			if s.Format != c.format || s.Rows != c.rows {
 				t.Errorf("%d rows of %s", s.Rows, s.Format)
 			}
 			if c.wait > 0 && math.Abs(*s.MeanWait-c.wait) > c.tolerance || c.service > 0 && math.Abs(*s.MeanService-c.service) > c.tolerance {
@@ -62,7 +63,8 @@ func TestPublicColumns(t *testing.T) {
 	for _, gap := range columns[0].Values {
 		sum, squares = sum+gap, squares+gap*gap
 	}
-	if mean, scv := sum/n, squares*n/(sum*sum)-1; n != 999999 || math.Abs(mean-0.00314282) > 5e-9 || math.Abs(scv-3.2236) > 5e-5 {
+	mean, scv := sum/n, squares*n/(sum*sum)-1
+	if n != 999999 || math.Abs(mean-0.00314282) > 5e-9 || math.Abs(scv-3.2236) > 5e-5 {
 		t.Errorf("%g gaps, mean %g, squared CV %g", n, mean, scv)
 	}
 }

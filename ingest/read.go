@@ -32,7 +32,8 @@ func Read(ctx context.Context, paths []string, options Options) (*trace.Trace, *
 	for _, path := range s.paths {
 		err := l.readFile(path)
 		if errors.Is(err, table.ErrEmpty) || errors.Is(err, errNoRows) {
-			if err = (kindError{err, ErrNoVisits}); len(s.paths) == 1 {
+			err = (kindError{err, ErrNoVisits})
+			if len(s.paths) == 1 {
 				return nil, nil, err
 			}
 			empty, err = err, l.noteEmpty(path)
@@ -88,7 +89,8 @@ func (l *log) decoderFor(in *input) (*decoder, error) {
 		return d, nil
 	}
 	first := l.parts[0]
-	if a, b := first.decoder.format, d.format; a.Name != b.Name && (a.Events != "" || b.Events != "" || a.Kind != b.Kind && a.Kind != "" && b.Kind != "") {
+	a, b := first.decoder.format, d.format
+	if a.Name != b.Name && (a.Events != "" || b.Events != "" || a.Kind != b.Kind && a.Kind != "" && b.Kind != "") {
 		return nil, fmt.Errorf("it is in the %s format, but %s is in the %s format; read them separately", b.Name, shownPath(first.path), a.Name)
 	} else if a.Name != b.Name || first.decoder.roles() != d.roles() {
 		l.warn("the files differ in format or columns; check that they belong to one log")

@@ -77,7 +77,8 @@ func TestContainersAgree(t *testing.T) {
 		if got.Files[0] != (File{"-", int64(len(file)), fmt.Sprintf("%x", sha256.Sum256([]byte(file)))}) {
 			t.Errorf("%s: %v", got.Container, got.Files)
 		}
-		if got.Container, got.Files = want.Container, want.Files; !reflect.DeepEqual(got, want) {
+		got.Container, got.Files = want.Container, want.Files
+		if !reflect.DeepEqual(got, want) {
 			t.Errorf("got %+v\nwant %+v", got, want)
 		}
 	}
@@ -108,7 +109,8 @@ func TestSortRowsIsAStableSort(t *testing.T) {
 		}
 		want := slices.Clone(rows)
 		slices.SortStableFunc(want, func(a, b uint32) int { return int(times[a] - times[b]) })
-		if sortRows(rows, func(row uint32) int64 { return times[row] }); !slices.Equal(rows, want) {
+		sortRows(rows, func(row uint32) int64 { return times[row] })
+		if !slices.Equal(rows, want) {
 			t.Fatalf("%v sorted to %v", times, rows)
 		}
 	}
@@ -122,7 +124,8 @@ func TestOverlappingFiles(t *testing.T) {
 	for _, names := range [][]string{paths, {filepath.Dir(paths[0])}, {filepath.Dir(paths[0]) + "/[a-e]", paths[1]}} {
 		log, summary := mustRead(t, Options{}, names...)
 		wantVisits(t, log, whole)
-		if wantCounts(t, summary.Skipped, map[string]int{"also in another file": 300}); len(summary.Files) != 5 {
+		wantCounts(t, summary.Skipped, map[string]int{"also in another file": 300})
+		if len(summary.Files) != 5 {
 			t.Errorf("files %v", summary.Files)
 		}
 	}
@@ -229,7 +232,8 @@ func TestMemoryBudgetAndCancellationStopEarly(t *testing.T) {
 	paths := saved(t, "arrival\n"+strings.Repeat("1772438400\n", 400_000))
 	share := 0.0
 	_, _, err := Read(t.Context(), paths, Options{MaxMemoryMB: 20, Progress: func(done, total int64) { share = float64(done) / float64(total) }})
-	if wantError(t, err, "the limit is 20 MB"); share > 0.3 {
+	wantError(t, err, "the limit is 20 MB")
+	if share > 0.3 {
 		t.Errorf("refused after reading %.2f of the file", share)
 	}
 	ctx, cancel := context.WithCancel(t.Context())

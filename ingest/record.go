@@ -80,7 +80,8 @@ func (d *rowReader) read(row *table.Row, rec *record) rejection {
 	rec.outcome = undecided
 	for i := range d.rules {
 		if rule := &d.rules[i]; rule.fits(cells) {
-			if rec.outcome = rule.outcome; rule.skip != "" {
+			rec.outcome = rule.outcome
+			if rule.skip != "" {
 				return skip(rule.skip)
 			}
 			break
@@ -102,7 +103,8 @@ func (d *rowReader) read(row *table.Row, rec *record) rejection {
 		}
 	}
 	for r := roleLead; r <= roleResponse; r++ {
-		if d.lengths[r] = math.NaN(); d.has(r) {
+		d.lengths[r] = math.NaN()
+		if d.has(r) {
 			// What a log puts in the service column of a failed visit, such as -1, does not matter.
 			if no := d.readDuration(cells, r); no.reason != "" && (r != roleService || rec.outcome == undecided || rec.outcome == trace.Served) {
 				return no
@@ -149,7 +151,8 @@ func (d *rowReader) readStamps(cells [][]byte) rejection {
 	anchored := false
 	for r := roleDate; r <= roleUpdated; r++ {
 		c := d.stamps[r]
-		if d.present[r] = false; c == nil {
+		d.present[r] = false
+		if c == nil {
 			continue
 		}
 		stamp, present, ok := c.read(cells[c.index])
@@ -194,7 +197,8 @@ func (d *rowReader) placeArrival(rec *record) rejection {
 	case d.present[roleStart] || !d.has(roleEnd):
 		from, back = roleStart, lengths[roleWait]
 	case d.has(roleResponse):
-		if from, back = roleEnd, lengths[roleResponse]; math.IsNaN(back) {
+		from, back = roleEnd, lengths[roleResponse]
+		if math.IsNaN(back) {
 			return d.fault(&missingReasons, roleResponse)
 		}
 	default:
@@ -218,7 +222,8 @@ func (d *rowReader) readOthers(cells [][]byte, rec *record) rejection {
 	}
 	if d.has(roleServers) {
 		text, ok := cells[d.first[roleServers]], true
-		if rec.servers = math.NaN(); !isMissing(text) {
+		rec.servers = math.NaN()
+		if !isMissing(text) {
 			rec.servers, ok = cell.Number(text, d.decimal)
 		}
 		if !ok || rec.servers < 0 {
@@ -226,7 +231,8 @@ func (d *rowReader) readOthers(cells [][]byte, rec *record) rejection {
 		}
 	}
 	if d.has(roleID) {
-		if rec.id, rec.updated = 0, 0; len(cells[d.first[roleID]]) > 0 {
+		rec.id, rec.updated = 0, 0
+		if len(cells[d.first[roleID]]) > 0 {
 			rec.id = xxh3.Hash(cells[d.first[roleID]])
 		}
 		if d.present[roleUpdated] {

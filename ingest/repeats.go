@@ -174,7 +174,8 @@ func (l *log) without(rows []uint32, reason string, unwanted func(row uint32) bo
 func (l *log) warnOfLookalikes(rows []uint32) {
 	alike := 0
 	for i := 1; i < len(rows) && len(l.parts) > 1; i++ {
-		if a, b := rows[i-1], rows[i]; l.at.At(a) == l.at.At(b) && l.partOf(a) != l.partOf(b) && l.content(a) == l.content(b) {
+		a, b := rows[i-1], rows[i]
+		if l.at.At(a) == l.at.At(b) && l.partOf(a) != l.partOf(b) && l.content(a) == l.content(b) {
 			alike++
 		}
 	}

@@ -94,7 +94,8 @@ func headingUnit(heading string) (unit string, rest []string) {
 	if _, ok := cell.Unit(last); !ok || strings.Contains(heading, ":") {
 		return "", rest
 	}
-	if rest = rest[:len(rest)-1]; len(rest) > 0 && rest[len(rest)-1] == "in" {
+	rest = rest[:len(rest)-1]
+	if len(rest) > 0 && rest[len(rest)-1] == "in" {
 		rest = rest[:len(rest)-1]
 	}
 	return last, rest

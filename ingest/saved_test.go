@@ -67,7 +67,8 @@ func TestFilesAsSaved(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			log, summary := mustRead(t, Options{}, saved(t, text)...)
-			if wantVisits(t, log, cleanLog); summary.Malformed > 0 {
+			wantVisits(t, log, cleanLog)
+			if summary.Malformed > 0 {
 				t.Errorf("malformed rows: %v", summary.Skipped)
 			}
 		})

@@ -132,7 +132,8 @@ func (sc *schedule) bind(s *session, t *table.Table, isPlan bool) error {
 	date, start, end := find(dateHeadings), find(startHeadings), find(endHeadings)
 	sc.servers, sc.arrivals, sc.demand, sc.service = find(serversHeadings), -1, -1, -1
 	if isPlan {
-		if sc.demand, sc.service = find(demandHeadings), find(serviceHeadings); sc.demand < 0 {
+		sc.demand, sc.service = find(demandHeadings), find(serviceHeadings)
+		if sc.demand < 0 {
 			sc.arrivals = find(arrivalsHeadings)
 		} else {
 			sc.arrivals = find("arrivals")
@@ -260,7 +261,8 @@ func (sc *schedule) readInterval(row *table.Row) (start, end cell.Stamp, err err
 			continue
 		}
 		present := false
-		if *field.stamp, present, _ = field.column.read(row.Cells[field.column.index]); !present {
+		*field.stamp, present, _ = field.column.read(row.Cells[field.column.index])
+		if !present {
 			return start, end, sc.fault(row, field.column.index, "is not a time; write a form like 2026-03-02T08:30")
 		}
 	}
@@ -304,7 +306,8 @@ func (sc *schedule) place(stamp cell.Stamp, earliest time.Time) time.Time {
 	zone, at := sc.zone, stamp.Nanos
 	if stamp.Form == cell.Wall {
 		m := (&wallClock{zone: zone}).place(stamp.Nanos)
-		if at = m.at; time.Unix(0, at).Before(earliest) && !time.Unix(0, at+m.repeat).Before(earliest) {
+		at = m.at
+		if time.Unix(0, at).Before(earliest) && !time.Unix(0, at+m.repeat).Before(earliest) {
 			at += m.repeat
 		}
 	}

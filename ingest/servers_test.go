@@ -67,7 +67,8 @@ func startServer(t *testing.T, dir, settings, program string, args ...string) {
 		err = os.WriteFile(filepath.Join(dir, "conf"), []byte(settings), 0o600)
 	}
 	cmd := exec.CommandContext(t.Context(), program, args...)
-	if cmd.Dir, cmd.Stdout, cmd.Env = dir, out, append(os.Environ(), "TZ=UTC"); err == nil {
+	cmd.Dir, cmd.Stdout, cmd.Env = dir, out, append(os.Environ(), "TZ=UTC")
+	if err == nil {
 		err = cmd.Start()
 	}
 	if err != nil {

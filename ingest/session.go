@@ -96,7 +96,8 @@ func (o Options) check() error {
 		faults = append(faults, oneOf("outcomes", strings.ToLower(o.Outcomes[word]), outcomeWords...))
 	}
 	for i, rule := range o.Rules {
-		if faults = append(faults, oneOf("rules", rule.Outcome, outcomeWords...)); len(rule.When) == 0 || rule.Skip == "" == (rule.Outcome == "") {
+		faults = append(faults, oneOf("rules", rule.Outcome, outcomeWords...))
+		if len(rule.When) == 0 || rule.Skip == "" == (rule.Outcome == "") {
 			fail("rules[%d] needs \"when\", and either \"skip\" or \"outcome\"", i)
 		}
 	}
@@ -139,7 +140,8 @@ func (s *session) warn(format string, args ...any) {
 	if slices.Contains(s.summary.Warnings, warning) {
 		return
 	}
-	if s.warned[format]++; s.warned[format] == most {
+	s.warned[format]++
+	if s.warned[format] == most {
 		warning += " (further warnings like this are not shown)"
 	}
 	if s.warned[format] <= most {
@@ -156,7 +158,8 @@ type input struct {
 }
 
 func (s *session) openFile(path string) (file *logfile.File, release func(), err error) {
-	if file = s.streams[path]; file != nil {
+	file = s.streams[path]
+	if file != nil {
 		return file, func() {}, nil
 	}
 	if file, err = logfile.Open(s.ctx, path, s.options.Stdin); err != nil {
@@ -199,7 +202,8 @@ func (s *session) openTable(file *logfile.File) (*table.Table, *format, error) {
 		return t, f, nil
 	}
 	t.Close()
-	if o.Force = true; o.Layouts == nil || t.Container != table.Delimited || !t.Headerless && len(t.Columns) > 1 {
+	o.Force = true
+	if o.Layouts == nil || t.Container != table.Delimited || !t.Headerless && len(t.Columns) > 1 {
 		return nil, nil, notInFormat(t, s.formats)
 	}
 	t, err = table.Open(s.ctx, file, o)

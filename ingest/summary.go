@@ -96,7 +96,8 @@ func (s *Summary) describe(t *trace.Trace) {
 	s.Kind, s.Visits = t.Kind, t.Len()
 	s.Resolution, s.DurationResolution = t.Resolution, t.DurationResolution
 	from, to := t.Arrival[0], t.Arrival[t.Len()-1]
-	if s.Span = toNanosecond(to - from); !t.Undated {
+	s.Span = toNanosecond(to - from)
+	if !t.Undated {
 		s.First, s.Last = new(t.Time(from).Round(time.Microsecond)), new(t.Time(to).Round(time.Microsecond))
 		if zone := t.Origin.Location(); zone != time.UTC {
 			s.Zone = zone.String()
@@ -132,7 +133,8 @@ func (s *Summary) describe(t *trace.Trace) {
 func meanOver(t *trace.Trace, value func(row int) float64) *float64 {
 	sum, count := 0.0, 0
 	for i := range t.Len() {
-		if x, outcome := value(i), t.OutcomeAt(i); !math.IsNaN(x) && outcome.Admitted() && outcome != trace.Open {
+		x, outcome := value(i), t.OutcomeAt(i)
+		if !math.IsNaN(x) && outcome.Admitted() && outcome != trace.Open {
 			sum, count = sum+x, count+1
 		}
 	}

@@ -133,7 +133,8 @@ func (c *candidate) isOrdered() bool {
 
 func (c *candidate) median() float64 {
 	values := c.known()
-	if slices.Sort(values); len(values) == 0 {
+	slices.Sort(values)
+	if len(values) == 0 {
 		return 0
 	}
 	return values[len(values)/2]
@@ -144,7 +145,8 @@ func (c *candidate) shareOfWords(test func(value string) bool) float64 {
 	passed, count := 0, 0
 	for _, value := range c.sample() {
 		if !isMissing([]byte(value)) {
-			if count++; test(value) {
+			count++
+			if test(value) {
 				passed++
 			}
 		}

@@ -44,7 +44,8 @@ func (t *tally) entry(reason string) *skipped {
 
 func (t *tally) skip(reason string, place Place) *skipped {
 	s := t.entry(reason)
-	if s.count++; len(s.examples) < examplesKept {
+	s.count++
+	if len(s.examples) < examplesKept {
 		s.examples = append(s.examples, place)
 	}
 	return s
@@ -60,7 +61,8 @@ func (t *tally) reject(no rejection, row *table.Row, path string, columns []stri
 		}
 	}
 	s := t.skip(no.reason, Place{path, row.Line})
-	if s.malformed = no.malformed; no.column < 0 {
+	s.malformed = no.malformed
+	if no.column < 0 {
 		return
 	}
 	value := row.Cells[no.column]

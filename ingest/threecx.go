@@ -71,7 +71,8 @@ func (x *threeCX) join(l *log, rows []uint32, _ *trace.Trace, _ *time.Location) 
 			case l.outcome.At(row) == callAnswered:
 				seen[content], answers = true, append(answers, row)
 			default:
-				if seen[content], visits = true, append(visits, row); l.outcome.At(row) == trace.Served {
+				seen[content], visits = true, append(visits, row)
+				if l.outcome.At(row) == trace.Served {
 					waiting[l.id.At(row)] = row
 				}
 			}

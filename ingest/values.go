@@ -38,7 +38,8 @@ func newDurationColumn(t *table.Table, index int, unit string, m *Mapping, decim
 	c := durationColumn{index: index, unit: 1, decimal: decimal, missing: newPatterns(m.Missing), list: strings.HasPrefix(name, "upstream_")}
 	if unit != "" {
 		var known bool
-		if c.unit, known = cell.Unit(strings.ToLower(unit)); !known {
+		c.unit, known = cell.Unit(strings.ToLower(unit))
+		if !known {
 			return c, fmt.Errorf("%q is not a unit; use ns, us, ms, s, min, h or d", unit)
 		}
 	}
@@ -102,7 +103,8 @@ func decimalMark(t *table.Table, columns []int, setting string) byte {
 		for _, text := range t.Sample(column) {
 			if _, ok := cell.Number([]byte(text), '.'); ok && text != "0" {
 				votes[cell.DecimalMark([]byte(text))]++
-				if count++; len(text) > 4 {
+				count++
+				if len(text) > 4 {
 					marked[text[len(text)-4]]++
 				}
 			}
@@ -248,7 +250,8 @@ func (c *stampColumn) read(text []byte) (stamp cell.Stamp, present, ok bool) {
 	if len(text) == 0 || c.missing != nil && c.missing.index(text) >= 0 {
 		return stamp, false, true
 	}
-	if stamp, ok = c.reader.Read(text); ok {
+	stamp, ok = c.reader.Read(text)
+	if ok {
 		return stamp, true, true
 	}
 	// Databases and programs write zeros for "never".

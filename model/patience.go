@@ -26,7 +26,8 @@ func (m Model) WithPatienceScaled(factor float64) Model {
 	}
 	scaleAll := func(patience *dist.Spec, byQueue *[]QueuePatience) {
 		scale(patience)
-		if *byQueue = slices.Clone(*byQueue); factor == 0 {
+		*byQueue = slices.Clone(*byQueue)
+		if factor == 0 {
 			*byQueue = nil
 		}
 		for i := range *byQueue {

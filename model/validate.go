@@ -199,7 +199,8 @@ func (c *checker) source(m Model) {
 func (m Model) SourceNames() []string {
 	names := make([]string, len(m.Sources))
 	for i, s := range m.Sources {
-		if names[i] = s.Name; s.Name == "" {
+		names[i] = s.Name
+		if s.Name == "" {
 			names[i] = fmt.Sprintf("source %d", i+1)
 		}
 	}

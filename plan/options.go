@@ -38,7 +38,8 @@ type Options struct {
 
 func (o Options) withDefaults() (Options, error) {
 	for _, factor := range []*float64{&o.ScaleVolume, &o.ScaleService, &o.ScalePatience, &o.ScaleServers, &o.Effort} {
-		if *factor = cmp.Or(*factor, 1); !(*factor >= 1e-6 && *factor <= 1e6) {
+		*factor = cmp.Or(*factor, 1)
+		if !(*factor >= 1e-6 && *factor <= 1e6) {
 			return o, fmt.Errorf("a factor must be from 0.000001 to 1,000,000, but one is %v", *factor)
 		}
 	}

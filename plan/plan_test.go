@@ -101,7 +101,8 @@ func TestRowsKeepTheirOrderOnAnyNumberOfCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	slices.Reverse(rows)
 	got := predict(t, erlangA, rows, quick)
-	if slices.Reverse(got.Intervals); !reflect.DeepEqual(got, want) {
+	slices.Reverse(got.Intervals)
+	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v\nwant %+v", got, want)
 	}
 	if len(want.Intervals[1].Expected) != 0 {

@@ -80,7 +80,8 @@ func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Sta
 		}
 		asked.Servers = float64(s.servers[i])
 		in.Arrivals, in.Servers, in.Expected = q.attempts(i, tally), s.servers[i], forecast.Named[KPI](tally.Ratios())
-		if in.MeanService = forecast.Round(asked.MeanService); in.Arrivals > 0 {
+		in.MeanService = forecast.Round(asked.MeanService)
+		if in.Arrivals > 0 {
 			in.ErlangC = targets.erlangC(in.Arrivals/tally.Length, cmp.Or(asked.MeanService, m.MeanService()))
 		}
 		cost += targets.Costs.of(s.servers[i], tally)

@@ -84,7 +84,8 @@ func TestEveryIntervalMeetsItsTargetAndNoneCanSpareAServer(t *testing.T) {
 		if in.Arrivals == 0 {
 			continue
 		}
-		if *rows[i].Servers--; allMet(quick, 0) {
+		*rows[i].Servers--
+		if allMet(quick, 0) {
 			t.Errorf("row %d meets the target with one fewer than %d", i+1, in.Servers)
 		}
 		*rows[i].Servers++

@@ -30,7 +30,8 @@ func isSteady(m model.Model, rows []trace.PlanRow) bool {
 // expected is the mean tally of each whole interval of a version of the scenario.
 func (q *question) expected(s forecast.Scenario, runs int) ([]forecast.Tally, error) {
 	var tally forecast.Tally
-	if tally, q.solved = q.exact(s); q.solved {
+	tally, q.solved = q.exact(s)
+	if q.solved {
 		return q.whole([]forecast.Tally{tally}), nil
 	}
 	tallies, err := s.Mean(runs)
@@ -51,7 +52,8 @@ func (q *question) exact(s forecast.Scenario) (t forecast.Tally, solved bool) {
 	}
 	in, noRoom := s.Schedule[0], hasNoRoom(&m)
 	m = m.WithArrivalRate(in.Rate / float64(max(1, m.Population)))
-	if m.Servers = in.Servers; noRoom {
+	m.Servers = in.Servers
+	if noRoom {
 		m.Capacity = int(math.Ceil(m.EffectiveServers()))
 	}
 	if in.MeanService > 0 {

@@ -127,7 +127,8 @@ func (t Targets) erlangC(rate, service float64) int {
 	inverse, best, cheapest := 1.0, 0, math.Inf(1)
 	for c := first + 1; ; c++ {
 		servers := float64(c)
-		if inverse = 1 + inverse*servers/load; servers <= load {
+		inverse = 1 + inverse*servers/load
+		if servers <= load {
 			continue
 		}
 		pWait := 1 / (inverse*(1-load/servers) + load/servers)

@@ -166,7 +166,8 @@ func (q *question) where(rows []trace.PlanRow, holds func(interval int) bool) st
 	count, first := 0, 0
 	for i, row := range q.rows {
 		if holds(i) {
-			if count++; count == 1 {
+			count++
+			if count == 1 {
 				first = row
 			}
 		}

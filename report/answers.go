@@ -324,7 +324,8 @@ func (q queue) warnings(others []string) []string {
 		staffing = each(q.Staffing.Warnings, func(text string) string { return "On staffing: " + lower(text) })
 	}
 	for _, warning := range slices.Concat(q.Warnings, staffing, others) {
-		if warning = sentence(warning); !slices.Contains(all, warning) && warning != q.trust().Text {
+		warning = sentence(warning)
+		if !slices.Contains(all, warning) && warning != q.trust().Text {
 			all = append(all, warning)
 		}
 	}

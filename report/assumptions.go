@@ -89,7 +89,8 @@ func correlogram(title, noun string, c *gof.Correlogram) document.Figures {
 	ends := []float64{0, float64(len(lags) + 1)}
 	outside, reach := 0, max(0.1, 1.2*c.Band)
 	for _, v := range c.Values {
-		if reach = max(reach, 1.1*math.Abs(v)); math.Abs(v) > c.Band {
+		reach = max(reach, 1.1*math.Abs(v))
+		if math.Abs(v) > c.Band {
 			outside++
 		}
 	}

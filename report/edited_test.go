@@ -29,7 +29,8 @@ func edit(node any, r *rand.Rand, chance float64) any {
 		return edited
 	case []any:
 		const longest = 60
-		if n = n[max(0, len(n)-longest):]; r.Float64() < 2*chance {
+		n = n[max(0, len(n)-longest):]
+		if r.Float64() < 2*chance {
 			n = n[:r.IntN(min(3, len(n)+1))]
 		}
 		return each(n, func(item any) any { return edit(item, r, chance) })

@@ -50,7 +50,8 @@ func TestIntervalTablesHoldTheSameFigures(t *testing.T) {
 			case *array.Timestamp:
 				got = c.Value(i).ToTime(arrow.Microsecond).In(monday.Location()).Format(time.RFC3339)
 			case *array.Float64:
-				if got = ""; c.IsValid(i) {
+				got = ""
+				if c.IsValid(i) {
 					got = strconv.FormatFloat(c.Value(i), 'g', -1, 64)
 				}
 			}

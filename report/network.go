@@ -76,7 +76,8 @@ func onward(j *selector.Journeys, from int) string {
 	var routes []route
 	leaving := 1.0
 	for to, p := range j.Model.Routing[from] {
-		if leaving -= p; p > 0 && to < len(j.Stations) {
+		leaving -= p
+		if p > 0 && to < len(j.Stations) {
 			routes = append(routes, route{shorten(j.Stations[to].Name, longestName), p})
 		}
 	}

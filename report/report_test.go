@@ -219,7 +219,8 @@ func TestANetworkShowsItsRoutesAndBottleneck(t *testing.T) {
 	if m, err := model.Read(filepath.Join(dir, "models", "network.json")); err != nil || len(m.Stations) != 2 {
 		t.Errorf("read %d stations, error %v", len(m.Stations), err)
 	}
-	if run.NetworkFile = "../network.json"; Write(dir, run) == nil {
+	run.NetworkFile = "../network.json"
+	if Write(dir, run) == nil {
 		t.Error("a network file outside the folder was written")
 	}
 }
@@ -229,7 +230,8 @@ func TestAnEmptyRunStillDraws(t *testing.T) {
 	if err := Write(dir, &analysis.Run{}); err != nil {
 		t.Fatal(err)
 	}
-	if got, want := filesIn(t, dir), []string{"intervals.csv", "intervals.parquet", "report.html", "report.pdf", "result.json"}; !slices.Equal(got, want) {
+	got, want := filesIn(t, dir), []string{"intervals.csv", "intervals.parquet", "report.html", "report.pdf", "result.json"}
+	if !slices.Equal(got, want) {
 		t.Errorf("wrote %q", got)
 	}
 }

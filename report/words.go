@@ -33,7 +33,8 @@ func wordsFor(kind trace.Kind, result *analysis.Result) words {
 	case trace.Jobs:
 		w = words{visit: "job", customer: "job", server: "slot", answered: "started", gaveUp: "cancelled", retry: "resubmission"}
 	}
-	if w.response = "total time"; kind == trace.Requests {
+	w.response = "total time"
+	if kind == trace.Requests {
 		w.response = "response time"
 	}
 	if result != nil {
@@ -135,7 +136,8 @@ func plain(key string) string { return capital(strings.ReplaceAll(key, "_", " ")
 
 // sentence gives text a capital and a full stop.
 func sentence(text string) string {
-	if text = strings.TrimSpace(text); text == "" || strings.ContainsAny(text[len(text)-1:], ".?!") {
+	text = strings.TrimSpace(text)
+	if text == "" || strings.ContainsAny(text[len(text)-1:], ".?!") {
 		return capital(text)
 	}
 	return capital(text) + "."
@@ -145,7 +147,8 @@ func sentence(text string) string {
 func sentences(texts ...string) string {
 	var kept []string
 	for _, text := range texts {
-		if text = sentence(text); text != "" {
+		text = sentence(text)
+		if text != "" {
 			kept = append(kept, text)
 		}
 	}

@@ -37,7 +37,8 @@ func (c *coverage) count(st *stretch, bands []forecast.Band) {
 				continue
 			}
 			// Bands are kept in single precision.
-			if c.all[k]++; value >= bands[i].Low[k]*(1-1e-6) && value <= bands[i].High[k]*(1+1e-6) {
+			c.all[k]++
+			if value >= bands[i].Low[k]*(1-1e-6) && value <= bands[i].High[k]*(1+1e-6) {
 				c.inside[k]++
 			}
 		}

@@ -81,7 +81,8 @@ func leadOf(before []*slot, start float64) []*slot {
 	for end := start; first > 0 && before[first-1].End == end; {
 		first--
 		s := before[first]
-		if end = s.Start; s.seen.Gone == 0 || start-end >= 5*s.seen.Response/s.seen.Gone || len(before)-first == 4 {
+		end = s.Start
+		if s.seen.Gone == 0 || start-end >= 5*s.seen.Response/s.seen.Gone || len(before)-first == 4 {
 			break
 		}
 	}

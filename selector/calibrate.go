@@ -57,7 +57,8 @@ func (a axis) basis(x float64) []float64 {
 type capacity struct{ availability, pause float64 }
 
 func (p capacity) in(m model.Model) model.Model {
-	if m.Availability = forecast.Round(p.availability); m.Availability == 1 {
+	m.Availability = forecast.Round(p.availability)
+	if m.Availability == 1 {
 		m.Availability = 0
 	}
 	if p.pause > 1e-9*m.MeanService() {
@@ -130,7 +131,8 @@ func (c *contest) calibrate(m model.Model, st *stretch, start capacity, withPaus
 func (c *contest) recency(blocks int) []float64 {
 	weights := make([]float64, blocks)
 	for i := range weights {
-		if weights[i] = 1; c.daily {
+		weights[i] = 1
+		if c.daily {
 			weights[i] = math.Exp2(float64(i-blocks) / max(14, float64(blocks)/4))
 		}
 	}

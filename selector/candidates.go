@@ -79,9 +79,11 @@ func isExponential(s dist.Spec) bool { return s.IsZero() || s.Family() == "expon
 
 func erlangC(full model.Model, _ *forecast.Tally) model.Model {
 	m := model.Model{Format: model.Format, Servers: full.Servers, Staffing: full.Staffing, Service: exponentialOf(full.MeanService())}
-	if m.Arrivals.Profile = full.Arrivals.Profile; m.Arrivals.Profile == nil {
+	m.Arrivals.Profile = full.Arrivals.Profile
+	if m.Arrivals.Profile == nil {
 		// A model of sources has no single rate; the schedule gives one.
-		if m.Arrivals.Rate = full.Arrivals.MeanRate(); m.Arrivals.Rate == 0 {
+		m.Arrivals.Rate = full.Arrivals.MeanRate()
+		if m.Arrivals.Rate == 0 {
 			m.Arrivals.Rate = 1
 		}
 	}

@@ -45,7 +45,8 @@ const (
 func (c *contest) makeFolds() {
 	first := int(math.Ceil(firstTraining * float64(len(c.blocks))))
 	c.heldOut = c.blocks[first:]
-	if c.kpis = scoredKPIs(c.heldOut); len(c.kpis) == 0 {
+	c.kpis = scoredKPIs(c.heldOut)
+	if len(c.kpis) == 0 {
 		return
 	}
 	for k := range mostFolds {
@@ -134,7 +135,8 @@ func (c *contest) run() ([]*entrant, error) {
 			return nil, err
 		}
 		// A textbook formula gets the better of two ways to use it.
-		if smooth.smooth = e.formula; smooth.smooth {
+		smooth.smooth = e.formula
+		if smooth.smooth {
 			if err := c.enter(&smooth); err != nil {
 				return nil, err
 			}

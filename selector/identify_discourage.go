@@ -41,7 +41,8 @@ func queuedOf(log evidence.Log, m *model.Model, classes evidence.Classes) queued
 	first = log.Len() - recent.Len()
 	own := make([]int, len(classes.Names))
 	for k, name := range classes.Names {
-		if own[k] = slices.IndexFunc(m.Classes, func(c model.Class) bool { return c.Name == name && !c.Patience.IsZero() }); own[k] < 0 {
+		own[k] = slices.IndexFunc(m.Classes, func(c model.Class) bool { return c.Name == name && !c.Patience.IsZero() })
+		if own[k] < 0 {
 			own[k] = len(m.Classes)
 		}
 	}

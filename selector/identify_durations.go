@@ -38,7 +38,8 @@ func thinned(column []float64, keep func(row int) bool) (values []float64, weigh
 	values = make([]float64, 0, size)
 	for row, v := range column {
 		if v >= 0 && keep(row) {
-			if credit += size; credit >= total {
+			credit += size
+			if credit >= total {
 				credit -= total
 				values = append(values, v)
 			}
@@ -67,7 +68,8 @@ func patienceSample(tr *trace.Trace) estimate.Sample {
 	for k := range s.Values {
 		s.Censored[k] = k >= len(ended)
 		if s.Weights != nil {
-			if s.Weights[k] = 1; s.Censored[k] {
+			s.Weights[k] = 1
+			if s.Censored[k] {
 				s.Weights[k] = boundWeight / endedWeight
 			}
 		}
@@ -82,7 +84,8 @@ func exposureOf(s estimate.Sample) (total, events float64) {
 		if s.Weights != nil {
 			weight = s.Weights[k]
 		}
-		if total += weight * v; s.Censored == nil || !s.Censored[k] {
+		total += weight * v
+		if s.Censored == nil || !s.Censored[k] {
 			events += weight
 		}
 	}
@@ -187,7 +190,8 @@ func (id *identifier) findPatience() {
 	var total, events float64
 	if gaveUp > 0 && id.waitsLogged() && !id.pins.absent(partPatience) {
 		id.PatienceSample = patienceSample(id.Trace)
-		if total, events = exposureOf(id.PatienceSample); total > 0 && events > 0 {
+		total, events = exposureOf(id.PatienceSample)
+		if total > 0 && events > 0 {
 			id.Patience, id.Model.Patience = id.rank(&id.PatienceSample, "waits before giving up", id.pins.PatienceFamily)
 		}
 	}

@@ -56,7 +56,8 @@ func (id *identifier) findBalking() {
 	if unlabelled {
 		id.relabel(trace.Abandoned, trace.Balked, func(wait float64) bool { return wait <= 0 })
 	}
-	if id.Model.Balking = id.pins.Balking; id.pinned(partBalking, pointEstimate(name, unitShare, id.pins.Balking)) {
+	id.Model.Balking = id.pins.Balking
+	if id.pinned(partBalking, pointEstimate(name, unitShare, id.pins.Balking)) {
 		return
 	}
 	if id.Trace.Outcome == nil {
@@ -76,7 +77,8 @@ func (id *identifier) findBalking() {
 	if unlabelled {
 		why += " The log calls them abandoned, after no wait."
 	}
-	if id.Model.BalkingByQueue = b.ByQueue; b.ByQueue == nil {
+	id.Model.BalkingByQueue = b.ByQueue
+	if b.ByQueue == nil {
 		id.Model.Balking = b.Share.Value
 	} else {
 		last := len(b.ByQueue) - 1
@@ -88,7 +90,8 @@ func (id *identifier) findBalking() {
 func (id *identifier) findCapacity() {
 	const name = "capacity"
 	visit := id.nouns.visit
-	if id.Model.Capacity = id.pins.Capacity; id.pinned(partCapacity, pointEstimate(name, unitNumber, float64(id.pins.Capacity))) {
+	id.Model.Capacity = id.pins.Capacity
+	if id.pinned(partCapacity, pointEstimate(name, unitNumber, float64(id.pins.Capacity))) {
 		return
 	}
 	if !id.timed() {
@@ -121,7 +124,8 @@ func (id *identifier) findCapacity() {
 func (id *identifier) findPopulation() {
 	const name = "sources"
 	customer := id.nouns.customer
-	if id.Model.Population = id.pins.Population; id.pinned(partPopulation, pointEstimate(name, unitNumber, float64(id.pins.Population))) {
+	id.Model.Population = id.pins.Population
+	if id.pinned(partPopulation, pointEstimate(name, unitNumber, float64(id.pins.Population))) {
 		return
 	}
 	if !id.timed() || id.Trace.Len() < 50 {

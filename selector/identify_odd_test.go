@@ -33,17 +33,20 @@ func oddTrace(r *rand.Rand) *trace.Trace {
 	for _, column := range []*[]float64{&tr.Wait, &tr.Service, &tr.Response} {
 		if mean, gaps := length*pick(0, 1, 1, 10), pick(0, 0, 0.3, 1); r.IntN(3) > 0 {
 			for range n {
-				if *column = append(*column, draw(mean)); r.Float64() < gaps {
+				*column = append(*column, draw(mean))
+				if r.Float64() < gaps {
 					(*column)[len(*column)-1] = math.NaN()
 				}
 			}
 		}
 	}
-	if failing, usual := pick(0, 0.3, 1), trace.Outcome(1+r.IntN(5)); r.IntN(3) > 0 {
+	failing, usual := pick(0, 0.3, 1), trace.Outcome(1+r.IntN(5))
+	if r.IntN(3) > 0 {
 		tr.Outcome = make([]trace.Outcome, n)
 		for row := range n {
 			if r.Float64() < failing {
-				if tr.Outcome[row] = usual; r.IntN(4) == 0 {
+				tr.Outcome[row] = usual
+				if r.IntN(4) == 0 {
 					tr.Outcome[row] = trace.Outcome(r.IntN(6))
 				}
 				if tr.Service != nil && tr.Outcome[row] != trace.Served {
@@ -53,7 +56,8 @@ func oddTrace(r *rand.Rand) *trace.Trace {
 		}
 	}
 	for _, labels := range []*trace.Labels{&tr.Server, &tr.Customer, &tr.Queue} {
-		if names, first := int(pick(1, 4, 100)), r.IntN(2); r.IntN(2) == 0 {
+		names, first := int(pick(1, 4, 100)), r.IntN(2)
+		if r.IntN(2) == 0 {
 			labels.Names, labels.IDs = []string{""}, make([]uint32, n)
 			for id := range names {
 				labels.Names = append(labels.Names, strings.Repeat("x", id+1))

@@ -44,7 +44,8 @@ func refit(s Structure, train *trace.Trace) model.Model {
 	}
 	if estimated(partBalking) {
 		b := recent.Balking()
-		if m.Balking, m.BalkingByQueue = b.Share.Value, b.ByQueue; b.ByQueue != nil {
+		m.Balking, m.BalkingByQueue = b.Share.Value, b.ByQueue
+		if b.ByQueue != nil {
 			m.Balking = 0
 		}
 	}

@@ -14,7 +14,8 @@ import (
 func (id *identifier) findHandover() {
 	defer func() { id.log.Handover = id.Model.Handover }()
 	const name = "hand-over delay"
-	if id.Model.Handover = id.pins.Handover; id.pinned(partHandover, pointEstimate(name, unitSeconds, id.pins.Handover)) {
+	id.Model.Handover = id.pins.Handover
+	if id.pinned(partHandover, pointEstimate(name, unitSeconds, id.pins.Handover)) {
 		return
 	}
 	if !id.oneAtATime() {
@@ -233,7 +234,8 @@ func rosterRange(roster trace.Roster) (low, high float64) {
 
 func (id *identifier) findAvailability() {
 	const name = "availability"
-	if id.Model.Availability = id.pins.Availability; id.pinned(partAvailability, pointEstimate(name, unitShare, id.pins.Availability)) {
+	id.Model.Availability = id.pins.Availability
+	if id.pinned(partAvailability, pointEstimate(name, unitShare, id.pins.Availability)) {
 		return
 	}
 	server := id.nouns.server

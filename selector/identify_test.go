@@ -172,7 +172,8 @@ func TestArrivalsOnly(t *testing.T) {
 	if !strings.Contains(s.Missing, "only arrival times") || !s.Model.Service.IsZero() || s.Model.Servers != 0 {
 		t.Errorf("missing %q in %s", s.Missing, s.Model.Kendall())
 	}
-	if s = structureOf(tr, Pins{Service: exponentialOf(100), Servers: 4}); s.Missing != "" || s.Model.Complete() != nil {
+	s = structureOf(tr, Pins{Service: exponentialOf(100), Servers: 4})
+	if s.Missing != "" || s.Model.Complete() != nil {
 		t.Errorf("with pins, missing %q: %v", s.Missing, s.Model.Complete())
 	}
 }
@@ -223,7 +224,8 @@ func TestSeparateSessionsAreNotOpeningHours(t *testing.T) {
 	}
 	tr.Roster = trace.Roster{{Start: tr.Origin, End: tr.Time(40 * calendar.Day), Servers: 6}, {Start: tr.Time(40 * calendar.Day), End: tr.Time(60 * calendar.Day), Servers: 5}}
 	found := structureOf(tr, Pins{}).Model
-	if wantWithin(t, "rate", found.Arrivals.MeanRate(), 5.0/180, 0.15); found.Staffing != nil {
+	wantWithin(t, "rate", found.Arrivals.MeanRate(), 5.0/180, 0.15)
+	if found.Staffing != nil {
 		t.Error("four sessions gave a weekly pattern of staffing")
 	}
 }
@@ -329,7 +331,8 @@ func TestRefitSeesOnlyThePrefix(t *testing.T) {
 	wantWithin(t, "giving up within a minute", early.Patience.CDF(60), 1-math.Exp(-0.25), 0.1)
 	wantWithin(t, "rate", early.Arrivals.MeanRate(), 5.0/180, 0.04)
 
-	if right, wrong := heldOutLogLikelihood(later, test), heldOutLogLikelihood(early, test); !(right > wrong+50) {
+	right, wrong := heldOutLogLikelihood(later, test), heldOutLogLikelihood(early, test)
+	if !(right > wrong+50) {
 		t.Errorf("the true model scores %v and the stale one %v", right, wrong)
 	}
 	later.Patience = dist.Spec{}

@@ -16,7 +16,8 @@ func (id *identifier) splitResponses() {
 	if id.Trace.Service != nil {
 		id.Trace.Wait, id.WaitsInferred = make([]float64, id.Trace.Len()), false
 		for row, response := range id.Trace.Response {
-			if id.Trace.Wait[row] = response; id.Trace.Service[row] > 0 {
+			id.Trace.Wait[row] = response
+			if id.Trace.Service[row] > 0 {
 				id.Trace.Wait[row] = max(0, response-id.Trace.Service[row])
 			}
 		}

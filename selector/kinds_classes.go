@@ -48,7 +48,8 @@ func (id *identifier) findClasses() {
 	}
 	why := fmt.Sprintf("The log's %d classes differ in %s.", len(c.Names), listed(differences))
 	if differences == nil {
-		if why = fmt.Sprintf("The log's %d classes do not clearly differ in priority, service time or patience.", len(c.Names)); !pooledQueues(id.Trace) {
+		why = fmt.Sprintf("The log's %d classes do not clearly differ in priority, service time or patience.", len(c.Names))
+		if !pooledQueues(id.Trace) {
 			id.record(partClasses, statusAbsent, why)
 			return
 		}

@@ -58,7 +58,8 @@ func (id *identifier) findDiscipline() {
 func (id *identifier) pinDiscipline() {
 	pin := id.pins.Discipline
 	id.record(partDiscipline, statusPinned, "Given in the settings.")
-	if id.Model.Discipline = pin; pin == model.FCFS {
+	id.Model.Discipline = pin
+	if pin == model.FCFS {
 		id.Model.Discipline = ""
 	}
 	switch {

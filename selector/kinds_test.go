@@ -22,7 +22,8 @@ func joined(a, b *trace.Trace, shift float64) *trace.Trace {
 	for k, part := range []*trace.Trace{a, b} {
 		for row, at := range part.Arrival {
 			tr.Arrival = append(tr.Arrival, at+float64(k)*shift)
-			if tr.Class.IDs = append(tr.Class.IDs, uint32(k+1)); part.Class.Present() {
+			tr.Class.IDs = append(tr.Class.IDs, uint32(k+1))
+			if part.Class.Present() {
 				tr.Class.IDs[tr.Len()-1] = part.Class.IDs[row]
 			}
 		}
@@ -60,7 +61,8 @@ func TestPriorityWithoutLabelsIsNotGuessed(t *testing.T) {
 	if s.Model.Discipline != "" || s.Finding(partDiscipline).Status != statusUnknown || !warns(s.Warnings, "overtaken") {
 		t.Error(s.Model.Discipline, s.Finding(partDiscipline), s.Warnings)
 	}
-	if s = structureOf(tr, Pins{Discipline: model.Priority}); s.Model.Discipline != "" || !warns(s.Warnings, "needs a class column") {
+	s = structureOf(tr, Pins{Discipline: model.Priority})
+	if s.Model.Discipline != "" || !warns(s.Warnings, "needs a class column") {
 		t.Error(s.Model.Discipline, s.Warnings)
 	}
 }
@@ -115,7 +117,8 @@ func TestNetworkOfTransfers(t *testing.T) {
 	}
 	wantWithin(t, "the share transferred", j.Model.Routing[0][1], 1.0/3, 1e-9)
 	wantWithin(t, "the end-to-end time", j.EndToEnd.Value, (60+20+100+20)/4.0, 1e-9)
-	if tr.Visit.IDs[1] = 0; Network(tr, Pools(tr), models, 1) != nil {
+	tr.Visit.IDs[1] = 0
+	if Network(tr, Pools(tr), models, 1) != nil {
 		t.Error("a network without a transfer")
 	}
 }

@@ -29,7 +29,8 @@ func (id *identifier) batchTimes(times []float64) []float64 {
 // withBatches is the model with the same arrival rate, in batches.
 func withBatches(m model.Model, sizes []float64) model.Model {
 	rate := m.Arrivals.MeanRate()
-	if m.Arrivals.BatchSizes = sizes; m.Arrivals.Profile == nil {
+	m.Arrivals.BatchSizes = sizes
+	if m.Arrivals.Profile == nil {
 		return m.WithArrivalRate(rate)
 	}
 	profile, by := *m.Arrivals.Profile, rate/m.Arrivals.MeanRate()

@@ -151,7 +151,8 @@ func (n *network) build() {
 				station.Capacity = 0
 			}
 		} else {
-			if station.Patience = m.Patience; m.Patience.IsZero() && m.Timeout > 0 {
+			station.Patience = m.Patience
+			if m.Patience.IsZero() && m.Timeout > 0 {
 				station.Patience.Distribution = dist.Deterministic{Value: m.Timeout}
 			}
 			station.Arrivals = n.arrivalsAt(i)
@@ -221,7 +222,8 @@ func (n *network) serviceWithin(holds []evidence.Hold, meanHold float64) dist.Sp
 	for range 12 {
 		for k, h := range holds {
 			blur := tick * (r.Float64() - 0.5)
-			if sample.Values[k] = math.Abs(h.Most + blur); h.Least < h.Most {
+			sample.Values[k] = math.Abs(h.Most + blur)
+			if h.Least < h.Most {
 				low, high := service.CDF(h.Least), service.CDF(h.Most)
 				sample.Values[k] = max(h.Least, min(h.Most, service.Quantile(low+r.Float64()*(high-low))))
 			}

@@ -99,7 +99,8 @@ func Pools(tr *trace.Trace) []Pool {
 	taken := make(map[string]bool)
 	for k := range pools {
 		pools[k].Trace = parts[k]
-		if pools[k].name(taken); len(pools) == 1 && len(queues) > 1 {
+		pools[k].name(taken)
+		if len(pools) == 1 && len(queues) > 1 {
 			pools[k].Name = wholeLog
 		}
 		pools[k].join(reason)

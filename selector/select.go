@@ -64,9 +64,11 @@ func Select(log *trace.Trace, assumptions gof.Assessment, s Structure, o Options
 	}
 
 	m := &choice.Model
-	if m.AnswerWithin = o.AnswerWithin; c.log.Len() > 0 {
+	m.AnswerWithin = o.AnswerWithin
+	if c.log.Len() > 0 {
 		m.Fitted = fittedOn(c.log, slots, m, &total)
-		if m.Fitted.Uncertainty.Pace = pace; assumptions.DayToDay != nil && assumptions.DayToDay.PValue < 0.05 {
+		m.Fitted.Uncertainty.Pace = pace
+		if assumptions.DayToDay != nil && assumptions.DayToDay.PValue < 0.05 {
 			m.Fitted.Uncertainty.DailyDemand = forecast.Round(min(1, assumptions.DayToDay.CV))
 		}
 	}

@@ -51,7 +51,8 @@ func (c *contest) selection(entrants []*entrant, winner, best *entrant) (*Select
 			Visits: int(observed.Attempts - before),
 		})
 	}
-	if s.Observed = figures(observed); !c.daily {
+	s.Observed = figures(observed)
+	if !c.daily {
 		s.Block = forecast.Round(observed.Length / float64(len(c.heldOut)))
 	}
 	for _, e := range entrants {

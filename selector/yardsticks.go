@@ -21,7 +21,8 @@ func (c *contest) smoothed(st *stretch, m model.Model) []sim.Interval {
 	expected := make([]float64, len(st.blocks))
 	for i := range schedule {
 		in := &schedule[i]
-		if in.Rate = 1; m.Arrivals.Profile != nil {
+		in.Rate = 1
+		if m.Arrivals.Profile != nil {
 			in.Rate = m.Arrivals.Profile.At(trace.WeekSeconds(c.log.Time((in.Start + in.End) / 2)))
 		}
 		if st.owner[i] >= 0 {
@@ -31,7 +32,8 @@ func (c *contest) smoothed(st *stretch, m model.Model) []sim.Interval {
 	for i, owner := range st.owner {
 		if in := &schedule[i]; owner >= 0 && expected[owner] > 0 {
 			seen := &st.blocks[owner].seen
-			if in.Rate *= seen.Attempts / expected[owner]; in.MeanService > 0 {
+			in.Rate *= seen.Attempts / expected[owner]
+			if in.MeanService > 0 {
 				in.MeanService = seen.Work / seen.Services
 			}
 		}

@@ -177,7 +177,8 @@ func (e *engine) alarm(id int32) {
 // giveUp ends a wait at its deadline.
 func (e *engine) giveUp(id int32) {
 	c := &e.customers[id]
-	if c.Wait = e.now - c.Arrival; c.Outcome == trace.Timeout && math.Abs(c.Wait-e.model.Timeout) < 1e-6*c.Wait {
+	c.Wait = e.now - c.Arrival
+	if c.Outcome == trace.Timeout && math.Abs(c.Wait-e.model.Timeout) < 1e-6*c.Wait {
 		c.Wait = e.model.Timeout // exactly, whatever the subtraction rounds to
 	}
 	e.fail(id, c.Outcome)

@@ -177,7 +177,8 @@ func (e *engine) crossBoundary() {
 			e.end()
 			return
 		}
-		if e.upcoming = next; next.Start > e.now {
+		e.upcoming = next
+		if next.Start > e.now {
 			e.close(next.Start)
 			return
 		}
@@ -237,7 +238,8 @@ func (e *engine) end() {
 func (e *engine) reportUnfinished() {
 	for i := range e.customers {
 		if c := &e.customers[i]; c.state != absent {
-			if c.Outcome = trace.Open; c.state == waiting {
+			c.Outcome = trace.Open
+			if c.state == waiting {
 				c.Wait = e.now - c.Arrival
 			}
 			e.emit(c)
@@ -253,7 +255,8 @@ func (f fate) servedShare() float64 { return 1 - f.failed/(f.all+20) }
 
 func (e *engine) emit(c *customer) {
 	if e.fates != nil {
-		if e.fates[c.Class].all++; c.Outcome != trace.Served {
+		e.fates[c.Class].all++
+		if c.Outcome != trace.Served {
 			e.fates[c.Class].failed++
 		}
 	}

@@ -65,7 +65,8 @@ func Log(m model.Model, o LogOptions) (*trace.Trace, error) {
 	}
 	w := newLogWriter(s, t, o.Visits)
 	e.record = func(c *customer) {
-		if w.write(c); c.row > maxLogVisits {
+		w.write(c)
+		if c.row > maxLogVisits {
 			e.err, e.halted = errLogTooLong, true
 		}
 	}

@@ -119,7 +119,8 @@ func (e *engine) move(ids ...int32) {
 		// A closed network's journey is one round from its first station.
 		c.state, c.leaves = absent, int(c.target) == len(e.stations) || e.closed && c.target == 0
 		e.emit(c)
-		if c.lost += c.Wait + c.Delay; c.leaves {
+		c.lost += c.Wait + c.Delay
+		if c.leaves {
 			c.entered, c.lost = e.now, 0
 		}
 		e.leave(from, int32(c.Server))

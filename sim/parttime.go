@@ -47,7 +47,8 @@ func (p *partTimer) setShare(now, share float64, taken bool) {
 		return
 	}
 	if p.share > 0 {
-		if p.resting = !taken && !p.onDuty(now); p.resting {
+		p.resting = !taken && !p.onDuty(now)
+		if p.resting {
 			p.owed = (p.start - now) * p.share
 		} else {
 			p.owed = (now - p.start) * (1 - p.share)

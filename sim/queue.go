@@ -50,7 +50,8 @@ func (e *engine) enqueue(q *queue, id int32) {
 		return
 	}
 	l := q.laneOf(c)
-	if c.previous, c.next = l.tail, none; l.tail == none {
+	c.previous, c.next = l.tail, none
+	if l.tail == none {
 		l.head = id
 	} else {
 		e.customers[l.tail].next = id
@@ -63,7 +64,8 @@ func (e *engine) requeue(q *queue, id int32) {
 	c := &e.customers[id]
 	q.length++
 	l := q.laneOf(c)
-	if c.previous, c.next = none, l.head; l.head == none {
+	c.previous, c.next = none, l.head
+	if l.head == none {
 		l.tail = id
 	} else {
 		e.customers[l.head].previous = id

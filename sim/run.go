@@ -106,7 +106,8 @@ func checkSchedule(schedule []Interval) error {
 		case !amount(in.Rate) || in.Count < 0 || !amount(in.Servers) || !amount(in.MeanService):
 			return fmt.Errorf("interval %d has a rate, count, number of servers or mean service that is negative or not finite", i+1)
 		}
-		if previous = in.End; in.Count > 0 {
+		previous = in.End
+		if in.Count > 0 {
 			attempts += float64(in.Count)
 		} else {
 			attempts += in.Rate * length

@@ -39,7 +39,8 @@ func (s *Simulator) newOwnEngine(seed uint64, from, until float64, wallClock fun
 			if s.model.Staffing != nil {
 				in.Servers = s.model.Staffing.At(at)
 			}
-			if from = in.End; !idle {
+			from = in.End
+			if !idle {
 				return in, true
 			}
 		}

@@ -65,7 +65,8 @@ func (e *engine) staff(st *station, level float64) {
 
 func (c *crew) setWhole(whole int32) {
 	before := c.whole
-	if c.whole = whole; whole < before {
+	c.whole = whole
+	if whole < before {
 		id := c.head
 		for c.head, c.tail = none, none; id != none; {
 			next := c.servers[id].nextFree
@@ -86,7 +87,8 @@ func (c *crew) setWhole(whole int32) {
 }
 
 func (c *crew) addFree(id int32) {
-	if c.servers[id].nextFree = none; c.head == none {
+	c.servers[id].nextFree = none
+	if c.head == none {
 		c.head = id
 	} else {
 		c.servers[c.tail].nextFree = id

@@ -6,7 +6,8 @@ import "github.com/queuefit/queuefit/trace"
 func (e *engine) dispatch(st *station) {
 	least, most := 1, 1
 	if b := e.model.Bulk; b != nil {
-		if most = b.Size; e.open {
+		most = b.Size
+		if e.open {
 			least = max(1, b.Minimum)
 		}
 	}
@@ -26,7 +27,8 @@ func (e *engine) callNext(st *station) int32 {
 	id := e.whoseTurn(&st.queue)
 	e.unqueue(&st.queue, id)
 	c := &e.customers[id]
-	if c.next = none; c.deadline < never {
+	c.next = none
+	if c.deadline < never {
 		e.alarms.Stop(id)
 	}
 	return id
@@ -140,7 +142,8 @@ func (e *engine) measureService(c *customer) {
 func (e *engine) leave(st *station, serverID int32) {
 	st.present--
 	s := &st.servers[serverID]
-	if s.holds--; s.holds == 0 {
+	s.holds--
+	if s.holds == 0 {
 		e.release(st, serverID)
 	}
 }

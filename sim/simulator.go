@@ -137,7 +137,8 @@ func (s *Simulator) addStation(index int, station model.Station) {
 		l.meanService = station.Service.Mean()
 		l.onward = onwardChoice(m, index)
 	}
-	if l.inflow = newInflow(m, station.Arrivals); l.inflow != nil {
+	l.inflow = newInflow(m, station.Arrivals)
+	if l.inflow != nil {
 		s.rate += l.inflow.rate
 	}
 	s.layouts = append(s.layouts, l)

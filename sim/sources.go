@@ -36,7 +36,8 @@ func (e *engine) prepareSources(st *station) {
 
 func (e *engine) openSources(st *station, count int) {
 	s := st.feed.sources
-	if s.since = e.now; count == 0 {
+	s.since = e.now
+	if count == 0 {
 		s.owed = 0
 	}
 	s.owed += count
@@ -96,7 +97,8 @@ func (e *engine) sourceCalls(st *station) {
 
 	id := e.newCustomer(stream(s.keys[source].Uint64()))
 	c := &e.customers[id]
-	if c.Customer = int(source); len(e.model.Sources) > 0 {
+	c.Customer = int(source)
+	if len(e.model.Sources) > 0 {
 		c.Class = int(source)
 	}
 	e.attempt(st, id)

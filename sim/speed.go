@@ -69,7 +69,8 @@ func (e *engine) enterWeather(state int) {
 // settleWeather stops the environment after the last interval, in a state in
 // which service goes on.
 func (e *engine) settleWeather() {
-	if e.weather.change = never; e.weather.service == 0 {
+	e.weather.change = never
+	if e.weather.service == 0 {
 		e.weather.service = 1
 	}
 }

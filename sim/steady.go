@@ -100,7 +100,8 @@ func Steady(m model.Model, o SteadyOptions) (Estimate, error) {
 		return Estimate{}, errors.New("too few customers got through to estimate anything; raise the budget, or check that service can start")
 	}
 	estimate := w.estimate()
-	if estimate.Converged = estimate.Precision <= wanted; !estimate.Converged {
+	estimate.Converged = estimate.Precision <= wanted
+	if !estimate.Converged {
 		estimate.Warnings = append(estimate.Warnings, fmt.Sprintf("the simulation stopped after %s visits with a precision of %s, short of the %s wanted",
 			units.Count(w.visits), units.Percent(estimate.Precision), units.Percent(wanted)))
 	}

@@ -182,7 +182,8 @@ func TestSteadyInNetworks(t *testing.T) {
 func TestWaitDistribution(t *testing.T) {
 	e := steady(t, parse(t, "arrivals: {rate: 0.5}; service: E(1); servers: 1"))
 	for _, x := range []float64{0, 0.5, 2, 6} {
-		if got, exact := e.WaitBeyond(x), 0.5*math.Exp(-x/2); math.Abs(got-exact) > 0.006 {
+		got, exact := e.WaitBeyond(x), 0.5*math.Exp(-x/2)
+		if math.Abs(got-exact) > 0.006 {
 			t.Errorf("P(wait > %v) = %.4f, want %.4f", x, got, exact)
 		}
 	}

@@ -34,7 +34,8 @@ type tally struct {
 // addLeg counts an attempt at one station, and the server time that it took.
 func (t *tally) addLeg(queued bool, busy float64) {
 	t.sum[sumLegs]++
-	if t.sum[sumBusy] += busy; queued {
+	t.sum[sumBusy] += busy
+	if queued {
 		t.sum[sumQueued]++
 	}
 }
@@ -44,7 +45,8 @@ func (t *tally) add(outcome trace.Outcome, wait, response float64, inTime bool, 
 	t.sum[outcome]++
 	t.sum[sumResponse] += response
 	if outcome == trace.Served {
-		if t.sum[sumServedWait] += wait; inTime {
+		t.sum[sumServedWait] += wait
+		if inTime {
 			t.sum[sumInTime]++
 		}
 	}

@@ -50,13 +50,15 @@ func (w *watch) effort() int { return max(w.visits, w.events/4) }
 func (w *watch) advance(e *engine, to float64) (stop bool) {
 	w.events++
 	if w.length == 0 && e.now > 0 && (w.visits >= 500 && e.now >= w.shortest || w.effort() >= w.budget/40) {
-		if w.length = e.now; w.period > 0 {
+		w.length = e.now
+		if w.period > 0 {
 			w.length = math.Ceil(e.now/w.period) * w.period
 		}
 	}
 	for w.length > 0 && to > w.start+w.length {
 		w.account(e, w.start+w.length)
-		if w.endBatch(); w.enough() {
+		w.endBatch()
+		if w.enough() {
 			return true
 		}
 	}
@@ -92,12 +94,14 @@ func (w *watch) account(e *engine, to float64) {
 func (w *watch) endBatch() {
 	for i := range w.current.tallies {
 		t := &w.current.tallies[i]
-		if t.sum[sumElapsed] = w.length; i <= w.classCount {
+		t.sum[sumElapsed] = w.length
+		if i <= w.classCount {
 			t.sum[sumAvailable] = w.current.tallies[0].sum[sumAvailable]
 		}
 	}
 	w.batches, w.current = append(w.batches, w.current), batch{tallies: make([]tally, w.tallies)}
-	if w.start += w.length; len(w.batches) < maxBatches {
+	w.start += w.length
+	if len(w.batches) < maxBatches {
 		return
 	}
 	for i := range maxBatches / 2 {
@@ -132,7 +136,8 @@ func (w *watch) record(c *customer) {
 		if i > w.classCount {
 			break
 		}
-		if tallies[i].addLeg(queued, busy); c.leaves || !w.network {
+		tallies[i].addLeg(queued, busy)
+		if c.leaves || !w.network {
 			tallies[i].add(outcome, wait, response, inTime, shortest)
 		}
 	}
@@ -141,7 +146,8 @@ func (w *watch) record(c *customer) {
 // orbits counts the time until a redial.
 func (w *watch) orbits(c *customer, delay float64) {
 	tallies := w.current.tallies
-	if tallies[0].sum[sumOrbit] += delay; w.classCount > 0 {
+	tallies[0].sum[sumOrbit] += delay
+	if w.classCount > 0 {
 		tallies[1+c.Class].sum[sumOrbit] += delay
 	}
 	if w.network {

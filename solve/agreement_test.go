@@ -22,7 +22,8 @@ func TestExactEnginesAgreeWithTheSimulator(t *testing.T) {
 	used := map[string]bool{}
 	eachRandomModel(t, func(t *testing.T, k kind, m model.Model) {
 		exact := mustSolve(t, m, Options{Method: Exact, AnswerWithin: 0.45})
-		if used[exact.Engine] = true; !strings.Contains(exact.Engine, k.engine) {
+		used[exact.Engine] = true
+		if !strings.Contains(exact.Engine, k.engine) {
 			t.Errorf("solved by %q, want %q", exact.Engine, k.engine)
 		}
 		simulated := mustSolve(t, m, Options{Method: Simulation, AnswerWithin: 0.45, Seed: 1, Effort: 0.012, Precision: 1e-6})

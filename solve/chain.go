@@ -106,7 +106,8 @@ func solveChain(p problem, embedded, geometric bool) (result, error) {
 		r.states = c.states
 		err = c.findWaits(p.budget)
 	}
-	if r.flows = c.flows; s.bulk.Size > 0 && !s.countsGroup {
+	r.flows = c.flows
+	if s.bulk.Size > 0 && !s.countsGroup {
 		r.inService, r.states = r.served*m.Service.Mean(), tally{}
 	}
 	return r, err
@@ -207,7 +208,8 @@ func (s *station) solveGeometric(b *markov.Budget) (*census, error) {
 	c.endless = true
 	level, left := time[tail.First:], floats.Sum(tail.Mass)
 	for height, negligible := 1, 1e-13*left; floats.Sum(level) > negligible; height++ {
-		if c.partial = !b.Fits(float64(height*tail.Phases)) || !b.Spend(float64(tail.Phases*(tail.Phases+500))); c.partial {
+		c.partial = !b.Fits(float64(height*tail.Phases)) || !b.Spend(float64(tail.Phases*(tail.Phases+500)))
+		if c.partial {
 			break
 		}
 		level = tail.Next(level)

@@ -81,7 +81,8 @@ func (f *flows) setPassageWaits(p markov.Passage, impatience float64) {
 		numeric.Poisson(p.Rate*t, func(k int, probability float64) { rate += probability * p.After(k) })
 		return rate * math.Exp(-impatience*t)
 	}
-	if f.waits = patientWaits(f.admitted, longer); impatience == 0 {
+	f.waits = patientWaits(f.admitted, longer)
+	if impatience == 0 {
 		return
 	}
 	// served[k] have been served by event k of a process that also counts giving up.
@@ -138,7 +139,8 @@ func lineTail(weights []float64, drain, theta float64) func(t float64) float64 {
 		sum, term, logUnit := 0.0, 1.0, -drain*t
 		for k, weight := range atLeast {
 			sum += term * weight
-			if term *= (drain + float64(k)*theta) * h / float64(k+1); term > 1e100 {
+			term *= (drain + float64(k)*theta) * h / float64(k+1)
+			if term > 1e100 {
 				sum, term, logUnit = sum/term, 1, logUnit+math.Log(term)
 			} else if term < 1e-30*sum/atLeast[0] {
 				break

@@ -109,7 +109,8 @@ func (w workload) firstComeWait(a model.Arrivals) flows {
 		// inBatch is the transform of the service of those ahead in one's own batch.
 		service, inBatch, larger := 1-w.exponent(s)/re(rate), re(1), 0.0
 		for i, p := range slices.Backward(a.BatchSizes) {
-			if larger += p; i == len(a.BatchSizes)-1 {
+			larger += p
+			if i == len(a.BatchSizes)-1 {
 				inBatch = 0
 			}
 			inBatch = inBatch*service + re(larger/size)

@@ -126,7 +126,8 @@ func AfterFrames(m model.Model, present, frames int) (Transient, error) {
 		}
 		next.first, next.probabilities = next.withoutLeadingZeros()
 		settled := next.first == now.first && len(next.probabilities) == len(now.probabilities) && floats.Distance(next.probabilities, now.probabilities, 1) < 1e-15
-		if now = next; settled {
+		now = next
+		if settled {
 			break
 		}
 	}

@@ -52,7 +52,8 @@ func solveWhitt(p problem) (result, error) {
 			r.blocked = rate * time
 			continue
 		}
-		if r.admitted += rate * time; ahead < 0 || time < 1e-16 {
+		r.admitted += rate * time
+		if ahead < 0 || time < 1e-16 {
 			continue
 		}
 		if !p.budget.Spend(20 * float64(ahead+2000)) {
@@ -141,7 +142,8 @@ func solveFluid(p problem) (result, error) {
 	wait := numeric.Crossing(patience.stays, 1/q.occupancy(), q.service)
 	r := result{flows: flows{admitted: q.rate, queued: q.rate, served: drain, waiting: q.rate * patience.meanWait(wait), servedWait: drain * wait}}
 	_, abandoned, _ := patience.fate(wait)
-	if r.abandoned = q.rate - drain; wait >= patience.timeout && q.rate*abandoned < r.abandoned {
+	r.abandoned = q.rate - drain
+	if wait >= patience.timeout && q.rate*abandoned < r.abandoned {
 		r.abandoned, r.timedOut = q.rate*abandoned, r.abandoned-q.rate*abandoned
 	}
 	r.setService(q.service)

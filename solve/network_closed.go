@@ -113,7 +113,8 @@ func solveClosed(p problem) (result, error) {
 			joins[l] = f.admitted * marginal(c, c.servers+l, population-1)
 			f.queued += joins[l]
 		}
-		if f.waits = nil; m.Discipline == "" && slices.Max(joins) > 0 {
+		f.waits = nil
+		if m.Discipline == "" && slices.Max(joins) > 0 {
 			f.setLineWaits(joins, float64(c.servers)/m.Stations[c.station].Service.Mean(), 0)
 		}
 		f.waiting = max(0, present[i]-f.inService)

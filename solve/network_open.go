@@ -50,7 +50,8 @@ func solveJackson(p problem) (result, error) {
 	stations := make([]flows, len(m.Stations))
 	for i, s := range m.Stations {
 		rate, service := inflow*visits[i], s.Service.Mean()
-		if stations[i] = neverWaiting(rate, service); rate == 0 || s.UnlimitedServers {
+		stations[i] = neverWaiting(rate, service)
+		if rate == 0 || s.UnlimitedServers {
 			continue
 		}
 		stations[i] = erlangFlows(rate, service, s.Servers, erlangWait(s.Servers, rate*service)*service)
@@ -90,7 +91,8 @@ func solveDecomposition(p problem) (result, error) {
 	stations := make([]flows, len(queues))
 	for i, q := range queues {
 		rate, service := inflow*visits[i], m.Stations[i].Service.Mean()
-		if stations[i] = neverWaiting(rate, service); rate > 0 && !m.Stations[i].UnlimitedServers {
+		stations[i] = neverWaiting(rate, service)
+		if rate > 0 && !m.Stations[i].UnlimitedServers {
 			stations[i] = erlangFlows(rate, service, q.servers, q.kimura()*q.rate/rate)
 		}
 	}

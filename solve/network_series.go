@@ -111,7 +111,8 @@ func (line series) solve(b *markov.Budget) ([]flows, []tally, error) {
 	for k, p := range time {
 		at := chain.States[k]
 		line.moves(at, func(seriesState, float64) {}, func(i int, queues bool, rate float64) {
-			if stages[i].admitted += p * rate; queues {
+			stages[i].admitted += p * rate
+			if queues {
 				stages[i].queued += p * rate
 			}
 		})
@@ -134,7 +135,8 @@ func (line series) overloaded(b *markov.Budget) bool {
 	saturated := slices.Clone(line)
 	saturated[0].capacity, saturated[0].arrivals = line[0].servers, 1e9*line[0].service*float64(line[0].servers)
 	for i := range saturated {
-		if saturated[i].limit = saturated[i].capacity; saturated[i].limit == noLimit {
+		saturated[i].limit = saturated[i].capacity
+		if saturated[i].limit == noLimit {
 			return false
 		}
 	}

@@ -258,7 +258,8 @@ func betweenWholeServers(p problem, solve func(problem) (result, error)) (result
 			mixed.states.add(r.states.first+k, share*probability)
 		}
 	}
-	if mixed.flows = sumFlows(parts); !listed {
+	mixed.flows = sumFlows(parts)
+	if !listed {
 		mixed.states = tally{}
 	}
 	return mixed, nil

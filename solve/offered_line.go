@@ -116,7 +116,8 @@ func (l *line) walkTail(h float64, mode int, peak float64, visit func(waiting in
 }
 
 func (l *line) headTerms(h, shift float64, visit func(waiting int, term float64)) {
-	if l.spent = l.spent || !l.budget.Spend(100*float64(len(l.logJoins)-1)); l.spent {
+	l.spent = l.spent || !l.budget.Spend(100*float64(len(l.logJoins)-1))
+	if l.spent {
 		return
 	}
 	for k, logJoins := range l.logJoins[:len(l.logJoins)-1] {
@@ -136,7 +137,8 @@ func (l *line) closedTail(h float64) (logSum, lastShare float64, ok bool) {
 	if l.idle >= 0 || first > 0 && mean-reach < float64(first) {
 		return 0, 0, false
 	}
-	if logSum = mean; first > 0 {
+	logSum = mean
+	if first > 0 {
 		logSum += l.logJoins[first] - float64(first)*math.Log(rate)
 	}
 	if l.last == noLimit || mean+reach < last {

@@ -93,7 +93,8 @@ func TestPrioritiesAgainstABruteForceChain(t *testing.T) {
 		var queues [2]float64
 		for s, p := range bruteForce(t, state{}, moves) {
 			for k := range queues {
-				if queues[k] += p * float64(s.counts[k]); discipline == model.Preemptive {
+				queues[k] += p * float64(s.counts[k])
+				if discipline == model.Preemptive {
 					queues[k] -= p * float64(serving(s)[k])
 				}
 			}
@@ -101,7 +102,8 @@ func TestPrioritiesAgainstABruteForceChain(t *testing.T) {
 		m := markovian(1.1, servers)
 		m.Discipline, m.Classes = discipline, []model.Class{{Name: "a", Share: 0.5 / 1.1}, {Name: "b", Share: 0.6 / 1.1}}
 		s := mustSolve(t, m, Options{Method: Exact})
-		if a, b := s.Classes["a"].MeanQueue, s.Classes["b"].MeanQueue; !near(a, queues[0], 1e-5) || !near(b, queues[1], 1e-5) {
+		a, b := s.Classes["a"].MeanQueue, s.Classes["b"].MeanQueue
+		if !near(a, queues[0], 1e-5) || !near(b, queues[1], 1e-5) {
 			t.Errorf("%s: queues %v and %v, want %v", discipline, a, b, queues)
 		}
 	}
@@ -134,7 +136,8 @@ func TestMeanValueAnalysisAgainstConvolution(t *testing.T) {
 		demands, servers := make([]float64, n), make([]float64, n)
 		for i := range n {
 			s := model.Station{Name: string(rune('a' + i)), Servers: float64(max(1, d.count(-10, 20)))}
-			if demands[i], servers[i] = s.Servers*d.between(0.5, 1.5), s.Servers; d.IntN(5) == 0 {
+			demands[i], servers[i] = s.Servers*d.between(0.5, 1.5), s.Servers
+			if d.IntN(5) == 0 {
 				s.Servers, s.UnlimitedServers, servers[i] = 0, true, math.Inf(1)
 			}
 			s.Service = exponential(demands[i])

@@ -74,7 +74,8 @@ func (d deadline) stays(x float64) float64 {
 func (d deadline) fate(x float64) (served, abandoned, timedOut float64) {
 	left := 1.0
 	if d.patience != nil {
-		if left = d.patience.Survival(min(x, d.timeout)); left < 0.99 {
+		left = d.patience.Survival(min(x, d.timeout))
+		if left < 0.99 {
 			abandoned = 1 - left
 		} else {
 			abandoned = d.patience.CDF(min(x, d.timeout))

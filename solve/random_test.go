@@ -164,12 +164,14 @@ func kinds() []kind {
 		}),
 		change("M/M/c/K/N+G", "offered", limited, 4, func(d dice, m *model.Model) { m.Patience = d.general(1); d.makeFinite(m); d.balk(m) }),
 		change("Erlang B and Engset", "offered", limited, 6, func(d dice, m *model.Model) {
-			if m.Capacity, m.Service = int(m.Servers), d.general(1); d.coin() {
+			m.Capacity, m.Service = int(m.Servers), d.general(1)
+			if d.coin() {
 				d.makeFinite(m)
 			}
 		}),
 		change("G/G/inf", "infinite", stable, 8, func(d dice, m *model.Model) {
-			if *m, m.Service = m.WithServers(math.Inf(1)), d.general(1); d.coin() {
+			*m, m.Service = m.WithServers(math.Inf(1)), d.general(1)
+			if d.coin() {
 				d.bursty(m)
 			}
 		}),
@@ -185,7 +187,8 @@ func kinds() []kind {
 		change("environment", "geometric", stable, 3, func(d dice, m *model.Model) { m.Service, m.Environment = d.phaseType(1), d.environment() }),
 		change("MAP[X]/PH/c/K+M", "level-dependent", limited, 4, func(d dice, m *model.Model) {
 			m.Service, m.Patience, m.Capacity = d.phaseType(1), exponential(d.between(0.5, 2)), m.Capacity*d.IntN(2)
-			if d.bursty(m); d.coin() {
+			d.bursty(m)
+			if d.coin() {
 				d.batches(m)
 			}
 			d.balk(m)
@@ -193,13 +196,15 @@ func kinds() []kind {
 		change("M[X]/M/c", "level-dependent", stable, 4, func(d dice, m *model.Model) { m.Servers++; d.batches(m) }),
 		change("M/M/c/c retrial", "level-dependent", stable, 5, func(d dice, m *model.Model) { m.Servers++; m.Capacity, m.Retrial = int(m.Servers), d.retrial(1) }),
 		change("M/M/c/K/N+M retrial", "level-dependent", limited, 5, func(d dice, m *model.Model) {
-			if m.Patience, m.Retrial = exponential(d.between(0.5, 2)), d.retrial(d.between(0.2, 0.8)); d.coin() {
+			m.Patience, m.Retrial = exponential(d.between(0.5, 2)), d.retrial(d.between(0.2, 0.8))
+			if d.coin() {
 				d.makeFinite(m)
 			}
 			d.balk(m)
 		}),
 		change("M/G/1/K/N", "embedded", limited, 1, func(d dice, m *model.Model) {
-			if m.Service = d.notPhaseType(1); d.coin() {
+			m.Service = d.notPhaseType(1)
+			if d.coin() {
 				d.makeFinite(m)
 			}
 		}),
@@ -211,7 +216,8 @@ func kinds() []kind {
 			m.Arrivals = model.Arrivals{Interarrival: d.notPhaseType(1 / m.Arrivals.Rate)}
 		}),
 		change("G/PH/c/K+M", "embedded", limited, 3, func(d dice, m *model.Model) {
-			if m.Arrivals = (model.Arrivals{Interarrival: d.notPhaseType(1 / m.Arrivals.Rate)}); d.coin() {
+			m.Arrivals = (model.Arrivals{Interarrival: d.notPhaseType(1 / m.Arrivals.Rate)})
+			if d.coin() {
 				m.Service, m.Patience = d.phaseType(1), exponential(2)
 			}
 		}),

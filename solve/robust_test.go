@@ -62,7 +62,8 @@ func TestAnyModelIsSolvedSanelyOrRefused(t *testing.T) {
 				if err != nil {
 					continue
 				}
-				if solved++; !sane(t, s) {
+				solved++
+				if !sane(t, s) {
 					var file strings.Builder
 					err := m.Write(&file)
 					t.Errorf("%s gives %v for %s %v", s.Engine, byKey(t, s.KPIs), strings.Join(strings.Fields(file.String()), " "), err)

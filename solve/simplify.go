@@ -15,7 +15,8 @@ func simplify(m model.Model) model.Model {
 	m.Stations = slices.Clone(m.Stations)
 	for i := range m.Stations {
 		s := &m.Stations[i]
-		if s.Service, s.Arrivals = plain(s.Service), plainArrivals(s.Arrivals, m.Frame); !s.UnlimitedServers {
+		s.Service, s.Arrivals = plain(s.Service), plainArrivals(s.Arrivals, m.Frame)
+		if !s.UnlimitedServers {
 			s.Servers = stationServers(m, *s)
 		}
 	}
@@ -28,7 +29,8 @@ func simplify(m model.Model) model.Model {
 	m.Arrivals, m.Service, m.Patience = plainArrivals(m.Arrivals, m.Frame), plain(m.Service), plain(m.Patience)
 	if r := m.Retrial; r != nil {
 		own := *r
-		if own.Delay, m.Retrial = plain(r.Delay), &own; r.Probability == 0 {
+		own.Delay, m.Retrial = plain(r.Delay), &own
+		if r.Probability == 0 {
 			m.Retrial = nil
 		}
 	}
@@ -70,7 +72,8 @@ func plainArrivals(a model.Arrivals, frame float64) model.Arrivals {
 	if a.MeanBatch() == 1 {
 		a.BatchSizes = nil
 	}
-	if a.Interarrival = plain(a.Interarrival); frame == 0 && (isExponential(a.Interarrival) || len(a.D0) == 1) {
+	a.Interarrival = plain(a.Interarrival)
+	if frame == 0 && (isExponential(a.Interarrival) || len(a.D0) == 1) {
 		a.Rate, a.Interarrival, a.D0, a.D1 = a.MeanRate()/a.MeanBatch(), dist.Spec{}, nil, nil
 	}
 	return a
@@ -86,7 +89,8 @@ func mergeAlike(m *model.Model) {
 		return plain(own)
 	}
 	alike := m.Discipline != model.Priority && m.Discipline != model.Preemptive
-	if m.Classes = slices.Clone(m.Classes); len(m.Classes) > 0 {
+	m.Classes = slices.Clone(m.Classes)
+	if len(m.Classes) > 0 {
 		for i := range m.Classes {
 			c, first := &m.Classes[i], &m.Classes[0]
 			c.Service, c.Patience = orModel(c.Service, m.Service), orModel(c.Patience, m.Patience)
@@ -97,7 +101,8 @@ func mergeAlike(m *model.Model) {
 			m.Service, m.Patience, m.Classes = m.Classes[0].Service, m.Classes[0].Patience, nil
 		}
 	}
-	if m.Sources = slices.Clone(m.Sources); len(m.Sources) > 0 {
+	m.Sources = slices.Clone(m.Sources)
+	if len(m.Sources) > 0 {
 		for i := range m.Sources {
 			s := &m.Sources[i]
 			s.Service = orModel(s.Service, m.Service)

@@ -185,7 +185,8 @@ func TestTruncationErrorIsTheProbabilityLeftOut(t *testing.T) {
 	if mustSolve(t, m, Options{}).TruncationError == nil {
 		t.Error("an endless chain reports no truncation error")
 	}
-	if m.Capacity = 5; mustSolve(t, m, Options{}).TruncationError != nil {
+	m.Capacity = 5
+	if mustSolve(t, m, Options{}).TruncationError != nil {
 		t.Error("a finite chain reports a truncation error")
 	}
 }
@@ -242,7 +243,8 @@ func TestApproximationsStayNearExactValues(t *testing.T) {
 		}
 	}
 	for _, m := range []model.Model{patient, markovian(0.99, 1), markovian(1, 5)} {
-		if bound, exact := mustSolve(t, m, Options{Method: "kingman"}), mustSolve(t, m, Options{}); bound.KPIs.MeanWait < exact.KPIs.MeanWait {
+		bound, exact := mustSolve(t, m, Options{Method: "kingman"}), mustSolve(t, m, Options{})
+		if bound.KPIs.MeanWait < exact.KPIs.MeanWait {
 			t.Errorf("%s: Kingman's bound %v is under the wait %v", exact.Model, bound.KPIs.MeanWait, exact.KPIs.MeanWait)
 		}
 	}

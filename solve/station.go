@@ -82,7 +82,8 @@ func newStation(m model.Model) (*station, bool) {
 		s.retry, s.retryRate = r.Probability, 1/r.Delay.Mean()
 	}
 	stream, markovian := newStream(m.Arrivals, m.Environment)
-	if s.stream = stream; !markovian && m.Environment == nil && !m.Arrivals.Interarrival.IsZero() {
+	s.stream = stream
+	if !markovian && m.Environment == nil && !m.Arrivals.Interarrival.IsZero() {
 		s.stream, markovian = newStream(model.Arrivals{Rate: 1}, nil)
 		s.clock, s.timesArrivals = m.Arrivals.Interarrival, true
 	}
@@ -252,7 +253,8 @@ func (s *station) dispatch(at state, rate float64, to func(state, float64)) {
 		return
 	}
 	taken := int32(min(int(at.waiting), max(1, s.bulk.Size)))
-	if at.waiting -= taken; s.countsGroup {
+	at.waiting -= taken
+	if s.countsGroup {
 		at.group = taken
 	}
 	for _, m := range s.pools.starts(at.pool) {

@@ -35,7 +35,8 @@ func newStream(a model.Arrivals, e *model.Environment) (stream, bool) {
 		d0, d1, s.speeds = e.Generator, make([][]float64, len(e.Generator)), e.ServiceFactors
 		for i := range d1 {
 			d1[i] = make([]float64, len(d1))
-			if d1[i][i] = a.Rate; e.ArrivalFactors != nil {
+			d1[i][i] = a.Rate
+			if e.ArrivalFactors != nil {
 				d1[i][i] *= e.ArrivalFactors[i]
 			}
 		}

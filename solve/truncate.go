@@ -63,7 +63,8 @@ func extrapolate(p []float64) (beyond float64, needed int) {
 		return min(1, 20*last), 2 * n
 	}
 	// The limit distorts the last band, so it counts as doubtful too.
-	if beyond = last * max(decay, 0.01) / (1 - decay); beyond <= wantedTruncation {
+	beyond = last * max(decay, 0.01) / (1 - decay)
+	if beyond <= wantedTruncation {
 		return beyond, 0
 	}
 	bands := 1 + math.Log(wantedTruncation/beyond)/math.Log(decay)

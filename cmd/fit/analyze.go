@@ -54,7 +54,8 @@ What you know of the system can be pinned under "pin:" in the --config file.
 			return err
 		}
 		if cmd.Flags().Changed("servers") {
-			if o.Pins.Servers = *servers; !(*servers > 0) {
+			o.Pins.Servers = *servers
+			if !(*servers > 0) {
 				return usageErrorf("--servers must be above 0")
 			}
 		}

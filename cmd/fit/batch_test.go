@@ -33,7 +33,8 @@ func TestBatchStopsOnSignal(t *testing.T) {
 			_ = cmd.Process.Signal(syscall.SIGTERM)
 		}
 	}
-	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != exitFailed || !strings.HasPrefix(entry.Error, "interrupted") {
+	_ = cmd.Wait()
+	if cmd.ProcessState.ExitCode() != exitFailed || !strings.HasPrefix(entry.Error, "interrupted") {
 		t.Errorf("ended with %v and %+v, want status 1 and an interruption", cmd.ProcessState, entry)
 	}
 	if _, err := os.Stat(filepath.Join(out, "call-centre", "2026-01-31")); err == nil {

@@ -100,7 +100,8 @@ are found from the data unless you give them.`,
 		if err := result.fit(sample, renewal, process); err != nil {
 			return fmt.Errorf("%s: %w", args[0], err)
 		}
-		if a.warn(result.Warnings...); a.json {
+		a.warn(result.Warnings...)
+		if a.json {
 			return a.printJSON(result)
 		}
 		var text strings.Builder
@@ -116,7 +117,8 @@ func splitFamilies(options estimate.Options) (renewal, process estimate.Options)
 	renewal, process = options, options
 	renewal.Families, process.Families = nil, nil
 	for _, family := range options.Families {
-		if family = strings.ToLower(strings.TrimSpace(family)); family == "mmpp" || family == "map" {
+		family = strings.ToLower(strings.TrimSpace(family))
+		if family == "mmpp" || family == "map" {
 			process.Families = append(process.Families, family)
 		} else {
 			renewal.Families = append(renewal.Families, family)
@@ -163,14 +165,16 @@ func (a *app) readDurations(cmd *cobra.Command, f *distFlags, path string) (samp
 		if sample.Weights != nil {
 			weight = sample.Weights[i]
 		}
-		if result.Values += weight; mark == "" {
+		result.Values += weight
+		if mark == "" {
 			continue
 		}
 		value := columns[1].Values[i]
 		if value != 0 && value != 1 {
 			return sample, nil, fmt.Errorf("%s: column %q holds %g; it must hold 1 or 0, or yes or no", path, columns[1].Name, value)
 		}
-		if sample.Censored = append(sample.Censored, (value == 1) == (f.event == "")); sample.Censored[i] {
+		sample.Censored = append(sample.Censored, (value == 1) == (f.event == ""))
+		if sample.Censored[i] {
 			result.Censored += weight
 		}
 	}

@@ -23,7 +23,8 @@ func writeDist(w io.Writer, r *distResult) {
 		var text strings.Builder
 		columns := tabwriter.NewWriter(&text, 0, 0, 3, ' ', 0)
 		write(columns)
-		if _ = columns.Flush(); text.Len() > 0 { // a strings.Builder cannot fail
+		_ = columns.Flush()
+		if text.Len() > 0 { // a strings.Builder cannot fail
 			fmt.Fprint(w, "\n", text.String())
 		}
 	}

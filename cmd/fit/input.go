@@ -135,7 +135,8 @@ func (a *app) readLog(cmd *cobra.Command, in *inputFlags, args []string) (*trace
 	var finish func()
 	options.Progress, finish = a.readingProgress()
 	t, summary, err := ingest.Read(cmd.Context(), args, options)
-	if finish(); err != nil {
+	finish()
+	if err != nil {
 		return nil, nil, err
 	}
 	if in.roster != "" {

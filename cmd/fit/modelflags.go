@@ -88,7 +88,8 @@ func (a *app) readModel(f *modelFlags, arg string, given planned) (model.Model, 
 	named := errors.Is(err, fs.ErrNotExist) && kendallLike.MatchString(arg)
 	switch {
 	case named:
-		if err = nil; given.arrivals {
+		err = nil
+		if given.arrivals {
 			m.Arrivals.Rate = 1
 		}
 		if given.servers && !countedServers.MatchString(arg) {
@@ -105,10 +106,12 @@ func (a *app) readModel(f *modelFlags, arg string, given planned) (model.Model, 
 	if err != nil {
 		return m, err
 	}
-	if m, err = f.apply(m); err == nil && named {
+	m, err = f.apply(m)
+	if err == nil && named {
 		f.standIn = m.Servers == 1 && !f.set.Changed("servers")
 		// A system without a waiting room is known by a capacity equal to its servers.
-		if m, err = m.WithKendall(arg); f.standIn && m.Capacity != 1 {
+		m, err = m.WithKendall(arg)
+		if f.standIn && m.Capacity != 1 {
 			m.Servers = 0
 		}
 	}

@@ -46,7 +46,8 @@ func addPlanFlags(cmd *cobra.Command) *planFlags {
 // loadQuestion reads the model and the plan. A flag that sets a value overrides
 // the plan's column. With findServers, neither needs to give the servers.
 func (a *app) loadQuestion(f *planFlags, arg string, findServers bool) (m model.Model, rows []trace.PlanRow, err error) {
-	if f.options.Seed = a.seed; f.csv && a.json {
+	f.options.Seed = a.seed
+	if f.csv && a.json {
 		return m, nil, usageErrorf("give --csv or --json, not both")
 	}
 	if !(f.options.Effort >= 0.001 && f.options.Effort <= 1000) {

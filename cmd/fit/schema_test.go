@@ -115,7 +115,8 @@ func generatedSchemas(t *testing.T) map[string]*schema {
 	eachObject(batch.Properties["jobs"].Items.Properties["pin"], func(s *schema) { s.Required = nil })
 	all := map[string]*schema{"model": modelFile, "result": result, "settings": settingsSchema(t), "nightly": batch}
 	for name, s := range all {
-		if s.Schema, s.Title = "https://json-schema.org/draft/2020-12/schema", "queuefit "+name+" file"; s.Defs == nil {
+		s.Schema, s.Title = "https://json-schema.org/draft/2020-12/schema", "queuefit "+name+" file"
+		if s.Defs == nil {
 			s.Defs = map[string]*schema{}
 		}
 		s.Defs["distribution"] = distributionSchema(t)
@@ -130,7 +131,8 @@ func schemaPath(name string) string {
 func TestSchemasAreThoseOfTheTypes(t *testing.T) {
 	for name, s := range generatedSchemas(t) {
 		want, err := json.MarshalIndent(s, "", " ")
-		if want = append(want, '\n'); err == nil && *updateSchemas {
+		want = append(want, '\n')
+		if err == nil && *updateSchemas {
 			err = os.WriteFile(schemaPath(name), want, 0o644)
 		}
 		if err != nil {

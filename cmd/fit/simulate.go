@@ -46,7 +46,8 @@ The same model and --seed give the same log.
 		if flags.Changed("visits") && options.Visits <= 0 || flags.Changed("duration") && options.Duration <= 0 {
 			return usageErrorf("--visits and --duration must be above 0")
 		}
-		if options.Seed = a.seed; options.Visits == 0 && options.Duration == 0 {
+		options.Seed = a.seed
+		if options.Visits == 0 && options.Duration == 0 {
 			options.Visits = defaultVisits
 		}
 		var err error

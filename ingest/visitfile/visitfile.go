@@ -34,7 +34,8 @@ var encoders = map[string]func(io.Writer, *trace.Trace) error{
 
 func extensions(name string) (form, compression string) {
 	name = strings.ToLower(name)
-	if form = filepath.Ext(name); form == ".gz" || form == ".zst" {
+	form = filepath.Ext(name)
+	if form == ".gz" || form == ".zst" {
 		return filepath.Ext(strings.TrimSuffix(name, form)), form
 	}
 	return form, ""

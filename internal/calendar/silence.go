@@ -108,7 +108,8 @@ func countOutliers(longest []gap, openTime float64) int {
 	outliers, short := 0, 0.0
 	for rank, g := range longest[:len(longest)-1] {
 		if g.length < Hour {
-			if short++; short > mostShort*math.Ceil(openTime/Day) {
+			short++
+			if short > mostShort*math.Ceil(openTime/Day) {
 				break
 			}
 		}

@@ -149,7 +149,8 @@ func (a Axis) logarithmic(round bool, count int) Axis {
 	var marks []float64
 	for power := math.Floor(math.Log10(a.Min)); power <= math.Log10(a.Max)+1e-9; power++ {
 		v := math.Pow(10, power)
-		if marks = append(marks, v); a.Max < 200*a.Min {
+		marks = append(marks, v)
+		if a.Max < 200*a.Min {
 			marks = append(marks, 2*v, 5*v)
 		}
 	}

@@ -40,7 +40,8 @@ func randomValues(r *rand.Rand, n int) []float64 {
 	spread := float64(r.IntN(4))
 	values := make([]float64, n)
 	for i := range values {
-		if values[i] = scale * (offset + math.Exp(spread*r.NormFloat64())); r.IntN(15) == 0 {
+		values[i] = scale * (offset + math.Exp(spread*r.NormFloat64()))
+		if r.IntN(15) == 0 {
 			values[i] = []float64{math.NaN(), 0, math.Inf(1)}[r.IntN(3)]
 		}
 	}
@@ -101,7 +102,8 @@ func TestPointsLineUpWithTheirTicks(t *testing.T) {
 	label := func(text string) Label {
 		return d.Labels[slices.IndexFunc(d.Labels, func(l Label) bool { return l.Text == text })]
 	}
-	if x, y := label("4"), label("1%"); math.Abs(x.At.X+x.Width/2-dot.X) > 1 || math.Abs(y.At.Y-4-dot.Y) > 3 {
+	x, y := label("4"), label("1%")
+	if math.Abs(x.At.X+x.Width/2-dot.X) > 1 || math.Abs(y.At.Y-4-dot.Y) > 3 {
 		t.Errorf("the dot is at %v, but its ticks are at %v and %v", dot, x.At, y.At)
 	}
 }

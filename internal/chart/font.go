@@ -103,7 +103,8 @@ func (f Font) Shorten(text string, width float64) string {
 // prefix is the longest start of text that fits, and at least one character.
 func (f Font) prefix(text string, width float64) string {
 	for i, r := range text {
-		if width -= f.Width(string(r)); width < 0 && i > 0 {
+		width -= f.Width(string(r))
+		if width < 0 && i > 0 {
 			return text[:i]
 		}
 	}

@@ -173,7 +173,8 @@ func (d *Drawing) replay(actions []recorder.Action) {
 				pen.Dash = append(pen.Dash, float64(length))
 			}
 		case *recorder.Stroke:
-			if pen.Paths = paths(a.Path); visible {
+			pen.Paths = paths(a.Path)
+			if visible {
 				d.add(pen)
 			}
 		case *recorder.Fill:

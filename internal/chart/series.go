@@ -50,18 +50,21 @@ func (s Series) runs(x, y Axis) [][]vertex {
 		v := vertex{x: s.X[i], y: s.Y[i]}
 		shown := x.shows(v.x) && y.shows(v.y) && (!edges || x.shows(s.X[i+1]))
 		if s.Style == Band {
-			if shown = shown && i < len(s.Low) && y.shows(s.Low[i]); shown {
+			shown = shown && i < len(s.Low) && y.shows(s.Low[i])
+			if shown {
 				v.low = s.Low[i]
 			}
 		}
 		if shown && (!open || s.Style == Columns) {
 			runs = append(runs, nil)
 		}
-		if open = shown; !shown {
+		open = shown
+		if !shown {
 			continue
 		}
 		last := &runs[len(runs)-1]
-		if *last = append(*last, v); edges {
+		*last = append(*last, v)
+		if edges {
 			*last = append(*last, vertex{s.X[i+1], v.y, v.low})
 		}
 	}

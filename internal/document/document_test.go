@@ -94,7 +94,8 @@ func TestPDFKeepsEveryWordInsideTheMargins(t *testing.T) {
 			t.Fatalf("outside the margins: %s", word[0])
 		}
 	}
-	if rows, many := strings.Count(boxes, ">row"), strings.Count(boxes, ">many<"); rows != 150 || many != 3000 {
+	rows, many := strings.Count(boxes, ">row"), strings.Count(boxes, ">many<")
+	if rows != 150 || many != 3000 {
 		t.Errorf("found %d of 150 rows and %d of 3000 words", rows, many)
 	}
 }

@@ -92,7 +92,8 @@ func (s *sheets) sections(sections []Section, level int) {
 			s.useFont(headingFont) // fpdf encodes a bookmark to suit the current font
 			s.Bookmark(printable(section.Title), level, s.y)
 			if level == 0 {
-				if s.chapter = section.Title; s.y <= margin || s.chapters[len(s.chapters)-1] == "" {
+				s.chapter = section.Title
+				if s.y <= margin || s.chapters[len(s.chapters)-1] == "" {
 					s.chapters[len(s.chapters)-1] = section.Title
 				}
 			}

@@ -41,7 +41,8 @@ func (t Table) pdf(s *sheets) {
 	for i, row := range t.Rows {
 		rows[i].Row = row
 		t.wrapRow(&rows[i], widths)
-		if total += rows[i].height; i < 3 {
+		total += rows[i].height
+		if i < 3 {
 			opening = total
 		}
 	}
@@ -117,7 +118,8 @@ func (t Table) setRow(s *sheets, row setRow, widths []float64) {
 		}
 		x += widths[i]
 	}
-	if s.y += row.height; row.header {
+	s.y += row.height
+	if row.header {
 		s.rule(chart.Grey, s.y, width)
 	} else {
 		s.rule(chart.Rule, s.y, width)

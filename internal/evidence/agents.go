@@ -81,7 +81,8 @@ func (l Log) Agents(grid Grid) Agents {
 		one.busyAtStarts += before.busy
 		one.freeSince = max(l.departure(row), one.freeSince, e.at)
 	})
-	if a.Count = len(agents); a.Count == 0 {
+	a.Count = len(agents)
+	if a.Count == 0 {
 		return Agents{}
 	}
 	least := &agent{visits: math.MaxInt}

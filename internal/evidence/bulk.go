@@ -63,7 +63,8 @@ func (l Log) groups() []group {
 // one tick end in one tick as often as any two services are equal. That tells
 // nothing when all services are equal, and then groups at a server must not overlap.
 func (l Log) Bulk() Bulk {
-	if l = l.Tail(orderVisits); l.Wait == nil || l.Service == nil || l.Len() < 50 || l.Coarse(l.MeanService) {
+	l = l.Tail(orderVisits)
+	if l.Wait == nil || l.Service == nil || l.Len() < 50 || l.Coarse(l.MeanService) {
 		return Bulk{}
 	}
 	groups := l.groups()
@@ -75,7 +76,8 @@ func (l Log) Bulk() Bulk {
 			g, n := groups[hi], float64(groups[hi].size)
 			sizes = grown(sizes, g.size)
 			sizes[g.size]++
-			if began, pairs = began+n, pairs+n*(n-1)/2; g.size > 1 {
+			began, pairs = began+n, pairs+n*(n-1)/2
+			if g.size > 1 {
 				together += n
 			}
 			if until, seen := busyUntil[g.server]; seen && g.start < until-l.Tick/2-1e-6*l.MeanService {
@@ -92,7 +94,8 @@ func (l Log) Bulk() Bulk {
 	chance := startPairs * min(1, 2*l.equalServices(groups))
 	b := Bulk{Together: together / served, Chance: together / served * min(1, chance/pairs)}
 	exclusive := overlaps <= 0.005*float64(len(groups))
-	if b.Found = b.Together >= 0.03 && (exclusive || pairs > 2*chance+Significant*math.Sqrt(chance)); !b.Found {
+	b.Found = b.Together >= 0.03 && (exclusive || pairs > 2*chance+Significant*math.Sqrt(chance))
+	if !b.Found {
 		return b
 	}
 	// Groups that a tick merged, and those flushed at closing, are too few to count.

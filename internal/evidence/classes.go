@@ -83,7 +83,8 @@ func (l Log) shareOut(c *Classes, doubt bool) {
 	queued, free, failed := make([]float64, len(c.Names)), make([]float64, len(c.Names)), make([]float64, len(c.Names))
 	for row := range l.Len() {
 		if l.metQueue(row) {
-			if queued[c.Of(row)]++; l.OutcomeAt(row).Failed() {
+			queued[c.Of(row)]++
+			if l.OutcomeAt(row).Failed() {
 				failed[c.Of(row)]++
 			}
 		} else {
@@ -193,7 +194,8 @@ func (l Log) PatienceByClass(c Classes) (hazards []Interval, differs bool) {
 	for i := 0; i < len(rows); {
 		left := 0.0
 		for wait := l.Wait[rows[i]]; i < len(rows) && l.Wait[rows[i]] == wait; i++ {
-			if atRisk[c.Of(rows[i])]++; l.OutcomeAt(rows[i]) == trace.Abandoned {
+			atRisk[c.Of(rows[i])]++
+			if l.OutcomeAt(rows[i]) == trace.Abandoned {
 				seen[c.Of(rows[i])]++
 				left++
 			}

@@ -167,7 +167,8 @@ func (l Log) Availability(roster trace.Roster) Availability {
 		if e.kind == arrives {
 			batch = int(e.row) * batches / l.Len()
 			if s.present() == 0 {
-				if a.Alone++; l.wait(int(e.row)) > l.realWait() {
+				a.Alone++
+				if l.wait(int(e.row)) > l.realWait() {
 					a.Delayed++
 				}
 			}

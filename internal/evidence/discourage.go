@@ -20,7 +20,8 @@ func QueueFound(tr *trace.Trace) []int {
 			leaving.Stop(id)
 			vacant, waiting = append(vacant, id), waiting-1
 		}
-		if found[row] = waiting; tr.Wait[row] > 0 {
+		found[row] = waiting
+		if tr.Wait[row] > 0 {
 			id := int32(waiting)
 			if n := len(vacant); n > 0 {
 				id, vacant = vacant[n-1], vacant[:n-1]

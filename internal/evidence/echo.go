@@ -94,7 +94,8 @@ func fitEcho(arrivals, failures, base []float64, delay float64) echo {
 	// redials come before the next.
 	late := delay * (1 - keep[byFailures])
 	for slot, y := range arrivals {
-		if x[byClock] = base[slot]; base[slot] > 0 {
+		x[byClock] = base[slot]
+		if base[slot] > 0 {
 			weight := 1 / base[slot]
 			for i, xi := range x {
 				xi *= weight

@@ -41,7 +41,8 @@ type hiddenRates struct{ leaving, arrival, ending [2]float64 }
 // successive gaps are. An endless source whose rate alone switches is a Markovian
 // arrival process, and is not looked for here. A population of 0 is endless.
 func (l Log) Environment(population int) Environment {
-	if l = l.Tail(30_000); l.Len() < 500 || l.Service == nil || l.Coarse(l.MeanService) {
+	l = l.Tail(30_000)
+	if l.Len() < 500 || l.Service == nil || l.Coarse(l.MeanService) {
 		return Environment{}
 	}
 	var steps []step
@@ -121,7 +122,8 @@ func fitHidden(steps []step, meanService, meanGap float64, bySpeed bool) (hidden
 	shares := make([]float64, len(steps))
 	for range 60 {
 		before := r
-		if r = r.improve(steps, shares); !bySpeed {
+		r = r.improve(steps, shares)
+		if !bySpeed {
 			r.ending = before.ending
 		}
 		if math.Abs(r.leaving[0]/before.leaving[0]-1)+math.Abs(r.leaving[1]/before.leaving[1]-1) < 2e-3 {

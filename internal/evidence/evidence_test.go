@@ -57,7 +57,8 @@ func TestSweepMatchesCounting(t *testing.T) {
 				busy++
 			}
 		}
-		if checked++; got.busy != busy || got.waiting != waiting {
+		checked++
+		if got.busy != busy || got.waiting != waiting {
 			t.Fatalf("at %v: %+v, want %d busy and %d waiting", at, got, busy, waiting)
 		}
 	})

@@ -35,7 +35,8 @@ func (l Log) Frames(frame float64) Frames {
 		}
 		size := min(hi-lo, mostInFrame)
 		sizes = grown(sizes, size-1)
-		if sizes[size-1]++; hi < l.Len() && index(hi) == index(lo)+1 {
+		sizes[size-1]++
+		if hi < l.Len() && index(hi) == index(lo)+1 {
 			adjacent++
 		}
 	}
@@ -51,7 +52,8 @@ func (l Log) Frames(frame float64) Frames {
 	whole := 0.0
 	for _, service := range l.Service {
 		if n := service / frame; n >= 0 {
-			if lengths.add(n); n > 0.5 && math.Abs(n-math.Round(n))*frame <= min(l.durationSlack(), frame/10) {
+			lengths.add(n)
+			if n > 0.5 && math.Abs(n-math.Round(n))*frame <= min(l.durationSlack(), frame/10) {
 				whole++
 			}
 		}

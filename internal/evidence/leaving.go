@@ -129,7 +129,8 @@ func risingShares(left, met []float64, overall float64) []float64 {
 	shares := make([]float64, n)
 	gain, total := 0.0, 0.0
 	for k := range shares {
-		if shares[k] = overall; met[k] == 0 {
+		shares[k] = overall
+		if met[k] == 0 {
 			continue
 		}
 		shares[k] = left[k] / met[k]

@@ -77,7 +77,8 @@ func (l Log) Order(c Classes) Order {
 	})
 	o.judge()
 	if o.Discipline == model.FCFS && len(c.Names) > 1 {
-		if o.Ranking = latestRanking(duels, len(c.Names), l.Tick); o.Strict {
+		o.Ranking = latestRanking(duels, len(c.Names), l.Tick)
+		if o.Strict {
 			o.Discipline = model.Priority
 		}
 	}

@@ -62,7 +62,8 @@ func (l Log) Preemption(c Classes, favoured []int) Preemption {
 				return
 			}
 			chances, cutIn = grown(chances, serving), grown(cutIn, serving)
-			if chances[serving]++; l.reachedServer(row) && l.wait(row) <= max(l.floorWait, l.Tick/2) {
+			chances[serving]++
+			if l.reachedServer(row) && l.wait(row) <= max(l.floorWait, l.Tick/2) {
 				cutIn[serving]++
 			}
 		}
@@ -106,7 +107,8 @@ func (l Log) WithoutInterruptions(c Classes, favoured []int, servers int) *trace
 			return cmp.Or(cmp.Compare(place[c.Of(s.row)], place[c.Of(row)]), cmp.Compare(s.row, row))
 		})
 		if e.kind == serviceBegins {
-			if begun = slices.Insert(begun, i, started{row: int(e.row)}); len(begun) > servers {
+			begun = slices.Insert(begun, i, started{row: int(e.row)})
+			if len(begun) > servers {
 				begun[max(i, servers)].stopped = e.at
 			}
 			return

@@ -65,7 +65,8 @@ func beats(duels []duel, these, those []float64, z float64) bool {
 	right, all := 0.0, 0.0
 	for _, d := range duels {
 		if foretold := d.foretold(these); foretold != d.foretold(those) {
-			if all++; foretold {
+			all++
+			if foretold {
 				right++
 			}
 		}
@@ -147,7 +148,8 @@ func rank(duels []duel, classes int, tick float64) Ranking {
 		}
 	}
 	levels = slices.Compact(slices.Sorted(slices.Values(starts)))
-	if r.Strict = r.Strict && len(levels) == classes; len(levels) == 1 {
+	r.Strict = r.Strict && len(levels) == classes
+	if len(levels) == 1 {
 		return r
 	}
 	limits := make([]Interval, classes)
@@ -217,7 +219,8 @@ func (s classSet) steps(duels []duel, starts []float64) []threshold {
 	slices.SortFunc(all, func(a, b threshold) int { return cmp.Compare(a.shift, b.shift) })
 	steps, sum := all[:0], threshold{}
 	for i, t := range all {
-		if sum = (threshold{t.shift, sum.won + t.won, sum.lost + t.lost}); i+1 == len(all) || all[i+1].shift > t.shift+1e-7 {
+		sum = (threshold{t.shift, sum.won + t.won, sum.lost + t.lost})
+		if i+1 == len(all) || all[i+1].shift > t.shift+1e-7 {
 			steps = append(steps, sum)
 		}
 	}
@@ -235,7 +238,8 @@ func bestShift(steps []threshold, longest float64) float64 {
 		if t.won-t.lost <= top {
 			continue
 		}
-		if best, top = t.shift+longest, t.won-t.lost; i+1 < len(steps) {
+		best, top = t.shift+longest, t.won-t.lost
+		if i+1 < len(steps) {
 			best = (t.shift + steps[i+1].shift) / 2
 		}
 	}

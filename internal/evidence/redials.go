@@ -91,7 +91,8 @@ func (l Log) eachReturn(visit func(row, next int, delay float64)) {
 		// An id that is present many times over is a proxy; the search gives up on it.
 		next, end := following[row], l.departure(row)
 		for hops := 0; next != 0 && l.Arrival[next] < end-l.slack(); hops++ {
-			if next = following[next]; hops == 50 {
+			next = following[next]
+			if hops == 50 {
 				next = 0
 			}
 		}
@@ -251,7 +252,8 @@ func (l Log) FirstAttempts(r Redials, random *rand.Rand) []float64 {
 	fresh := 0.0
 	for row := range l.Len() {
 		if unnamed(row) {
-			if fresh++; l.OutcomeAt(row).Failed() {
+			fresh++
+			if l.OutcomeAt(row).Failed() {
 				fresh -= r.Probability.Value
 			}
 		}

@@ -93,7 +93,8 @@ func (l Log) replay(c int, visit func(row int, start, end float64)) {
 			start = max(start, latest[0].at)
 		}
 		visit(row, start, end)
-		if latest.push(event{at: end}); len(latest) > c {
+		latest.push(event{at: end})
+		if len(latest) > c {
 			latest.pop()
 		}
 	}
@@ -177,7 +178,8 @@ func (l Log) SplitResponses(s Saturation) *trace.Trace {
 			if tick := l.DurationResolution; tick > 0 {
 				service = math.Round(service/tick) * tick
 			}
-			if split.Service[row] = max(0, service); response-service <= l.Tick/1000 {
+			split.Service[row] = max(0, service)
+			if response-service <= l.Tick/1000 {
 				split.Service[row] = response
 			}
 			split.Wait[row] = response - split.Service[row]

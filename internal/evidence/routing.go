@@ -64,7 +64,8 @@ func (l Log) Routing(station []int, stations int) Routing {
 		if id == 0 || j.first == 0 {
 			r.Entered[at]++
 			r.Journeys++
-			if *j = (journey{uint32(row + 1), uint32(row + 1)}); id == 0 {
+			*j = (journey{uint32(row + 1), uint32(row + 1)})
+			if id == 0 {
 				finish(row, row)
 			}
 			continue
@@ -84,12 +85,14 @@ func (l Log) Routing(station []int, stations int) Routing {
 	throughout := 0
 	for _, j := range journeys[min(1, len(journeys)):] {
 		if j.first > 0 {
-			if finish(int(j.first-1), int(j.last-1)); l.Arrival[j.last-1]-l.Arrival[j.first-1] > 0.8*l.Span() {
+			finish(int(j.first-1), int(j.last-1))
+			if l.Arrival[j.last-1]-l.Arrival[j.first-1] > 0.8*l.Span() {
 				throughout++
 			}
 		}
 	}
-	if r.Closed = len(rounds) > 0 && 10*throughout >= 9*r.Journeys; r.Closed {
+	r.Closed = len(rounds) > 0 && 10*throughout >= 9*r.Journeys
+	if r.Closed {
 		durations = rounds
 	}
 	r.Between = between.mean()

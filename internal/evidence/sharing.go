@@ -86,7 +86,8 @@ func (s Sharing) join(work []assignment, served []float64) (joined bool) {
 		for hi = lo; hi < len(work) && work[hi].server == work[lo].server; hi++ {
 			id := s.root(work[hi].queue)
 			all += float64(work[hi].visits)
-			if byGroup[id] += float64(work[hi].visits); byGroup[id] > byGroup[home] {
+			byGroup[id] += float64(work[hi].visits)
+			if byGroup[id] > byGroup[home] {
 				home = id
 			}
 		}
@@ -101,13 +102,15 @@ func (s Sharing) join(work []assignment, served []float64) (joined bool) {
 	borrowed, largest, lender := make([]float64, n), make([]loan, n), make([]uint32, n)
 	for key, l := range loans {
 		id := key[0]
-		if borrowed[id] += l.visits; l.visits > largest[id].visits || l.visits == largest[id].visits && key[1] < lender[id] {
+		borrowed[id] += l.visits
+		if l.visits > largest[id].visits || l.visits == largest[id].visits && key[1] < lender[id] {
 			largest[id], lender[id] = l, key[1]
 		}
 	}
 	for id, visits := range borrowed {
 		shares := visits > 0 && visits >= sharedShare*total[id]
-		if s.Sideline[id] = shares && largest[id].sideline(owned[lender[id]]); shares && !s.Sideline[id] {
+		s.Sideline[id] = shares && largest[id].sideline(owned[lender[id]])
+		if shares && !s.Sideline[id] {
 			s.Group[s.root(uint32(id))], joined = s.root(lender[id]), true
 		}
 	}

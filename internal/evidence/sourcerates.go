@@ -51,7 +51,8 @@ func (l Log) Sources() Sources {
 		present[k] += max(0, left[k]-l.Arrival[row]-l.slack()-l.Tick)
 	}
 	names := l.Customer
-	if s.OwnClass = ownClass && len(classes) == n; s.OwnClass {
+	s.OwnClass = ownClass && len(classes) == n
+	if s.OwnClass {
 		names = l.Class
 	}
 	if floats.Min(calls) < 5 || floats.Min(idle) <= 0 {

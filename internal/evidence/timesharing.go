@@ -34,13 +34,15 @@ func (l Log) TimeSharing(servers int) TimeSharing {
 		case e.kind == arrives && l.reachedServer(row):
 			crowd.add(float64(s.present()), l.departure(row)-e.at)
 			if s.present() >= servers {
-				if newcomers++; newcomers == 1 {
+				newcomers++
+				if newcomers == 1 {
 					newest = row
 				}
 			}
 		case e.kind == serviceEnds:
 			if newcomers > 0 {
-				if t.Expected += float64(newcomers) / float64(s.present()); row >= newest {
+				t.Expected += float64(newcomers) / float64(s.present())
+				if row >= newest {
 					t.Newcomers++
 				}
 			}

@@ -80,7 +80,8 @@ func Explore[S comparable](p Process[S], b *Budget) (*Chain[S], error) {
 		kept := slices.Clone(row)
 		c.moves = append(c.moves, slices.DeleteFunc(kept[:moves], func(e entry) bool { return e.to == i }))
 		c.fires = append(c.fires, kept[moves:])
-		if entries += len(row); len(c.States) > b.states || 4*entries > b.numbers || !b.Spend(float64(moveCost*(1+len(row)))) {
+		entries += len(row)
+		if len(c.States) > b.states || 4*entries > b.numbers || !b.Spend(float64(moveCost*(1+len(row)))) {
 			return nil, ErrTooLarge
 		}
 	}

@@ -114,7 +114,8 @@ func (c *Chain[S]) SteadyWithClock(clock Clock, b *Budget) (time, fired []float6
 	var states []int
 	place := make([]int, n)
 	for i := range n {
-		if t.stay[i] = max(0, 1-outflow(c.moves[i])/t.rate); embedded[i] {
+		t.stay[i] = max(0, 1-outflow(c.moves[i])/t.rate)
+		if embedded[i] {
 			place[i], states = len(states), append(states, i)
 		}
 	}
@@ -163,7 +164,8 @@ func (c *Chain[S]) embed(t *timer, states, place []int) (sparse, error) {
 		}
 		steps[k] = make([]entry, 0, len(row.set))
 		row.drain(func(j int, p float64) { steps[k] = append(steps[k], entry{j, p}) })
-		if entries += len(steps[k]); 2*entries > t.budget.numbers {
+		entries += len(steps[k])
+		if 2*entries > t.budget.numbers {
 			return nil, ErrTooLarge
 		}
 	}

@@ -65,7 +65,8 @@ func (m sparse) eliminate(low, high []int) []float64 {
 			row[e.to] += e.rate
 		}
 		for k := high[i]; k > i; k-- {
-			if row[k] /= down[k]; row[k] > least {
+			row[k] /= down[k]
+			if row[k] > least {
 				floats.AddScaled(row[low[k]:k], row[k], lower[k])
 			} else {
 				row[k] = 0

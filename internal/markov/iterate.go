@@ -60,7 +60,8 @@ func (m sparse) iterate(groups []int, allowance float64, b *Budget) ([]float64, 
 		}
 		floats.Scale(1/floats.Sum(p), p)
 		change := floats.Distance(p, before, 1)
-		if changes = append(changes, change); change < 2e-15 {
+		changes = append(changes, change)
+		if change < 2e-15 {
 			return p, nil
 		}
 		if len(changes) <= window {

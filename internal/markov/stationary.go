@@ -19,12 +19,14 @@ func Stationary(rates [][]float64) []float64 {
 			// State k is all that is left of a closed class: it must be the last to go.
 			swapStates(a, 0, k)
 			order[0], order[k] = order[k], order[0]
-			if out = sum(a[k][:k]); out == 0 {
+			out = sum(a[k][:k])
+			if out == 0 {
 				return nil
 			}
 		}
 		for i := range k {
-			if a[i][k] /= out; a[i][k] == 0 {
+			a[i][k] /= out
+			if a[i][k] == 0 {
 				continue
 			}
 			for j, rate := range a[k][:k] {

@@ -80,7 +80,8 @@ func TestBridgeTail(t *testing.T) {
 			t.Errorf("%d dimensions at %v: got %v, want %v", c.dimensions, c.x, got, c.want)
 		}
 	}
-	if low, high := bridgeTail(0, 1), bridgeTail(1e6, 2); low < 0.999 || high != 0 {
+	low, high := bridgeTail(0, 1), bridgeTail(1e6, 2)
+	if low < 0.999 || high != 0 {
 		t.Errorf("the extremes are %v and %v", low, high)
 	}
 }
@@ -116,7 +117,8 @@ func TestCramerVonMisesSeesWhatCorrelationMisses(t *testing.T) {
 	for i := range y {
 		y[i] += 2 * math.Abs(x[i]-0.57)
 	}
-	if rho, shape := Spearman(Ranks(x), Ranks(y)), CramerVonMises(Ranks(x), Ranks(y)); rho.P < 0.05 || shape.P > 1e-4 {
+	rho, shape := Spearman(Ranks(x), Ranks(y)), CramerVonMises(Ranks(x), Ranks(y))
+	if rho.P < 0.05 || shape.P > 1e-4 {
 		t.Errorf("a V shape gives Spearman %v and Cramér-von Mises %v", rho, shape)
 	}
 }

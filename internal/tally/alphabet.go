@@ -31,7 +31,8 @@ func (t *Table) Alphabet(bits int) *Alphabet {
 	for kind := 0; kind == 0 || kind == 1 && t.Censored > 0; kind++ {
 		for i, row := range t.Rows {
 			s := span{cut: kind == 1}
-			if s.from, s.to = b.interval(row.Value); t.Rounding == Exact && bits == Unbinned {
+			s.from, s.to = b.interval(row.Value)
+			if t.Rounding == Exact && bits == Unbinned {
 				s.from, s.to = row.Value, row.Value
 			}
 			if s.to == 0 && !s.cut {

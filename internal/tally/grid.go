@@ -131,7 +131,8 @@ func (b *builder) ticks(value float64, bits int) (from, to float64) {
 	if b.bits != Unbinned {
 		value = math.Round(value*16) / 16
 	}
-	if to = value + offset + 1; to == 0 {
+	to = value + offset + 1
+	if to == 0 {
 		to = 1 // rounding up gives no zeros, so one counts as the first tick
 	}
 	return max(to-1, 0), to
@@ -175,7 +176,8 @@ func (b *builder) addEvents(value, weight float64) {
 func (b *builder) addCensored(value, weight float64) {
 	t := b.table
 	if value == 0 {
-		if weight = t.CensoredInFirstTick(); weight == 0 {
+		weight = t.CensoredInFirstTick()
+		if weight == 0 {
 			return
 		}
 	}

@@ -101,7 +101,8 @@ func (g *Grid) Score(c *Curves) float64 {
 	for _, cell := range g.cells {
 		mass, ratio := c.Survival[cell.from], 0.0
 		if cell.to != open {
-			if ratio = c.ratio(cell.to, cell.from); cell.cut {
+			ratio = c.ratio(cell.to, cell.from)
+			if cell.cut {
 				ratio = -ratio
 			}
 			// The floor is the rounding error of the difference.

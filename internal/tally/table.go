@@ -58,7 +58,8 @@ func New(in Input, precision Precision) (*Table, error) {
 		t.Unit, t.Rounding, t.lattice = in.Resolution, cmp.Or(in.Rounding, Nearest), true
 	}
 	var ok bool
-	if t.Rows, ok = in.distinct(precision.Distinct); !ok {
+	t.Rows, ok = in.distinct(precision.Distinct)
+	if !ok {
 		t.Rows = in.binned(in.ticks(least), in.ticks(most), precision.Bits)
 		t.BinWidth = math.Ldexp(1, -precision.Bits)
 	}
@@ -149,7 +150,8 @@ func (t *Table) chooseUnit() {
 		t.Unit = step
 	}
 	for i := range t.Rows {
-		if t.Rows[i].Value /= t.Unit; t.lattice {
+		t.Rows[i].Value /= t.Unit
+		if t.lattice {
 			t.Rows[i].Value = math.Round(t.Rows[i].Value)
 		}
 	}
@@ -205,7 +207,8 @@ func (t *Table) zeroWidth() float64 {
 func (t *Table) Quantile(p float64) float64 {
 	left := p * t.Total()
 	for _, row := range t.Rows {
-		if left -= row.Events + row.Censored; left < 0 {
+		left -= row.Events + row.Censored
+		if left < 0 {
 			return t.Center(row.Value)
 		}
 	}

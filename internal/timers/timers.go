@@ -63,7 +63,8 @@ func (s *Set) grow(id int32) {
 	}
 	copy(s.nodes[size:], old)
 	for i := size - 1; i > 0; i-- {
-		if s.nodes[i] = s.nodes[2*i]; s.nodes[2*i+1].key < s.nodes[i].key {
+		s.nodes[i] = s.nodes[2*i]
+		if s.nodes[2*i+1].key < s.nodes[i].key {
 			s.nodes[i] = s.nodes[2*i+1]
 		}
 	}

@@ -41,7 +41,8 @@ func ParseRate(text string) (float64, error) {
 	period := 1.0
 	if found {
 		var named bool
-		if period, named = secondsPer[strings.TrimSpace(per)]; !named {
+		period, named = secondsPer[strings.TrimSpace(per)]
+		if !named {
 			period, _ = ParseDuration(per)
 		}
 	}
@@ -69,7 +70,8 @@ func ParseFactor(text string) (float64, error) {
 	number, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
 	value, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
 	if percent {
-		if value /= 100; strings.HasPrefix(number, "+") || strings.HasPrefix(number, "-") {
+		value /= 100
+		if strings.HasPrefix(number, "+") || strings.HasPrefix(number, "-") {
 			value++
 		}
 	}

@@ -87,7 +87,8 @@ type score map[string][2]int
 
 func (s score) add(heading string, success bool) {
 	count := s[heading]
-	if count[1]++; success {
+	count[1]++
+	if success {
 		count[0]++
 	}
 	s[heading] = count
@@ -159,7 +160,8 @@ func main() {
 	quick := flag.Bool("quick", false, "use the budget of fit analyze")
 	only := flag.String("only", "", "run only the lines whose name holds this text")
 	heavy := flag.Bool("heavy", false, "study heavy censoring instead")
-	if flag.Parse(); *heavy {
+	flag.Parse()
+	if *heavy {
 		recordings = []recording{patience}
 	}
 	fmt.Printf("%-44s%7s%35s%28s\n%44s   wins   mean     cv    p50    p90 params     KS     AD    CvM   chi2\n",

@@ -69,7 +69,8 @@ func judge(truth, found model.Model) verdict {
 	v.part("giving up within a minute", withinAMinute(truth.Patience), withinAMinute(found.Patience), 0.15)
 	trueChance, trueDelay := redialOf(truth)
 	chance, delay := redialOf(found)
-	if v.part("redials", trueChance, chance, 0.25); trueChance > 0 && chance > 0 {
+	v.part("redials", trueChance, chance, 0.25)
+	if trueChance > 0 && chance > 0 {
 		v.part("redial delay", trueDelay, delay, 0.4)
 	}
 	v.part("other parts", 0, present(len(found.Classes)+len(found.Arrivals.BatchSizes)+len(found.Sources)+len(found.Stations) > 0 ||

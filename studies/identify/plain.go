@@ -90,7 +90,8 @@ func (g *plainGenerator) nextArrival(at float64) float64 {
 		return at + g.random.ExpFloat64()/g.model.Arrivals.Rate
 	}
 	for peak := slices.Max(profile.Values); ; {
-		if at += g.random.ExpFloat64() / peak; g.random.Float64()*peak < profile.At(at) {
+		at += g.random.ExpFloat64() / peak
+		if g.random.Float64()*peak < profile.At(at) {
 			return at
 		}
 	}
@@ -126,7 +127,8 @@ func (g *plainGenerator) handle(a attempt) {
 		limit = min(limit, m.Patience.Rand(g.random))
 	}
 	if start > a.at {
-		if start += m.Handover; g.random.Float64() < m.Balking {
+		start += m.Handover
+		if g.random.Float64() < m.Balking {
 			limit = 0
 		}
 	} else if g.alwaysRings {
@@ -142,7 +144,8 @@ func (g *plainGenerator) handle(a attempt) {
 		}
 	} else {
 		g.leaving = append(g.leaving, start+service)
-		if g.free[agent] = start + service; g.random.Float64() < g.breaks {
+		g.free[agent] = start + service
+		if g.random.Float64() < g.breaks {
 			g.free[agent] += 300
 		}
 		if g.machines > 0 {

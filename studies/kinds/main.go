@@ -75,7 +75,8 @@ func (s system) try(v view, visits int, seed uint64) (f faults) {
 			f.near("the predicted end-to-end time", journeys.EndToEnd.Value, *journeys.Predicted, 0.25)
 		}
 	default:
-		if f.queue(s.model, models[0]); !s.plain {
+		f.queue(s.model, models[0])
+		if !s.plain {
 			f.rest(s.model, models[0])
 		}
 	}

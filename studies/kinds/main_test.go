@@ -15,7 +15,8 @@ func TestEachKindIsRecovered(t *testing.T) {
 func TestJudgeTellsEveryKindFromAPlainQueue(t *testing.T) {
 	for _, s := range systems() {
 		var f faults
-		if f.queue(s.model, queue(1, 0.5, nil)); s.model.Stations == nil && s.plain != (f == nil) {
+		f.queue(s.model, queue(1, 0.5, nil))
+		if s.model.Stations == nil && s.plain != (f == nil) {
 			t.Errorf("%s: %v", s.name, f)
 		}
 	}

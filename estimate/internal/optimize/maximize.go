@@ -112,7 +112,8 @@ func (c *Climber) Run(steps int, tolerance float64) {
 			}
 			c.forget()
 		}
-		if calm++; c.Value-mark > tolerance {
+		calm++
+		if c.Value-mark > tolerance {
 			mark, calm = c.Value, 0
 		}
 	}

@@ -52,7 +52,8 @@ func (e *erlangs) evaluateAt(j int, logRates []float64) (scale float64) {
 		if k > 1 {
 			density[i] += float64(k-1)*(logRates[i]+e.path.logTimes[j]) - e.logFactorials[i]
 		}
-		if scale = max(scale, density[i]); z <= float64(k) {
+		scale = max(scale, density[i])
+		if z <= float64(k) {
 			scale = 0
 		}
 	}

@@ -70,7 +70,8 @@ func TestValuesAndGradientsMatchPlainComputations(t *testing.T) {
 		for _, d := range laws {
 			f, x := s.formOf(d, s.fine)
 			checkGradient(t, f, x)
-			if got, want := f.Evaluate(x, make([]float64, len(x))), s.fine.LogLikelihood(d); !(math.Abs(got-want) < 1e-6*math.Abs(want)) {
+			got, want := f.Evaluate(x, make([]float64, len(x))), s.fine.LogLikelihood(d)
+			if !(math.Abs(got-want) < 1e-6*math.Abs(want)) {
 				t.Errorf("%T, rounding %q: log-likelihood %.9g, want %.9g", f, s.table.Rounding, got, want)
 			}
 		}

@@ -128,7 +128,8 @@ func (s *sequence) pass(run []int32) float64 {
 			total += sum
 		}
 		// Rescaling only now and then keeps a division out of the chain of dependent operations.
-		if s.shrink[t] = 1; !(total > 1e-30 && total < 1e30) || t == len(run)-1 {
+		s.shrink[t] = 1
+		if !(total > 1e-30 && total < 1e30) || t == len(run)-1 {
 			s.shrink[t] = 1 / total
 			floats.Scale(1/total, to)
 			logSum += math.Log(total)

@@ -28,7 +28,8 @@ func packSwitching(mixture dist.HyperErlang, sticky float64) []float64 {
 	}
 	for i := range mixture.Rates {
 		for j, p := range mixture.Probabilities {
-			if p = max(p, 1e-6) * (1 - sticky); i == j {
+			p = max(p, 1e-6) * (1 - sticky)
+			if i == j {
 				p += sticky
 			}
 			x = append(x, math.Sqrt(p))

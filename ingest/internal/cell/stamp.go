@@ -164,7 +164,8 @@ func readISO(b []byte) (Stamp, bool) {
 		return Stamp{}, false
 	}
 	stamp := Stamp{Nanos: (days*86400 + hour*3600 + minute*60 + second) * Second}
-	if b = b[19:]; len(b) > 1 && b[0] == '.' {
+	b = b[19:]
+	if len(b) > 1 && b[0] == '.' {
 		n := digitRun(b[1:])
 		stamp.Nanos += billionths(b[1 : 1+n])
 		b = b[1+n:]
@@ -212,7 +213,8 @@ func readOffset(b []byte) (seconds int32, size int) {
 	if hours > 14 || minutes > 59 {
 		return 0, 0
 	}
-	if seconds = int32(hours*3600 + minutes*60); b[0] == '-' {
+	seconds = int32(hours*3600 + minutes*60)
+	if b[0] == '-' {
 		seconds = -seconds
 	}
 	return seconds, size
@@ -227,7 +229,8 @@ func civilDays(year, month, day int64) (int64, bool) {
 	}
 	before, through := daysBeforeMonth[month-1], daysBeforeMonth[month]
 	if month >= 2 && year%4 == 0 && (year%100 != 0 || year%400 == 0) {
-		if through++; month > 2 {
+		through++
+		if month > 2 {
 			before++
 		}
 	}

@@ -80,7 +80,8 @@ func (s *spelling) readDigits(b []byte) int {
 	case !s.timed && dated && (n == 6 || n == 4):
 		s.timed = true
 		hour, minute, second := pair(b, 0), pair(b, 2), integer(b[4:n])
-		if s.clock = (hour*3600 + minute*60 + second) * Second; hour > 23 || minute > 59 || second > 59 {
+		s.clock = (hour*3600 + minute*60 + second) * Second
+		if hour > 23 || minute > 59 || second > 59 {
 			return 0
 		}
 	case s.parts == 0 && s.month == 0 && (n == 6 || n == 8 || n == 12 || n == 14):
@@ -102,7 +103,8 @@ func (s *spelling) readClock(b []byte, mark byte) int {
 		return 0
 	}
 	hour, minute, second, fraction := integer(b[:n]), pair(b, n+1), int64(0), int64(0)
-	if n += 3; n < len(b) && b[n] == mark && digitRun(b[n+1:]) == 2 {
+	n += 3
+	if n < len(b) && b[n] == mark && digitRun(b[n+1:]) == 2 {
 		second, n = pair(b, n+1), n+3
 		if n+1 < len(b) && (b[n] == '.' || b[n] == ',' || b[n] == ':') {
 			digits := digitRun(b[n+1:])
@@ -132,7 +134,8 @@ func (s *spelling) readWord(b []byte) int {
 	if !s.timed || s.clock >= half+3600*Second {
 		return 0
 	}
-	if s.clock %= half; word[0] == 'p' {
+	s.clock %= half
+	if word[0] == 'p' {
 		s.clock += half
 	}
 	return n
@@ -209,7 +212,8 @@ func GoLayout(layout string) (string, error) {
 			out.WriteByte(layout[i])
 			continue
 		}
-		if i++; i == len(layout) || layoutCodes[layout[i]] == "" {
+		i++
+		if i == len(layout) || layoutCodes[layout[i]] == "" {
 			return "", fmt.Errorf("%q has an unknown code; use %%Y %%y %%m %%b %%B %%d %%j %%H %%I %%M %%S %%f %%p %%z", layout)
 		}
 		out.WriteString(layoutCodes[layout[i]])

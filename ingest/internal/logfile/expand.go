@@ -39,7 +39,8 @@ func expand(path string) ([]string, error) {
 	}
 	matches := []string{path}
 	if _, err := os.Stat(path); err != nil && strings.ContainsAny(path, "*?[") {
-		if matches, _ = filepath.Glob(path); matches == nil {
+		matches, _ = filepath.Glob(path)
+		if matches == nil {
 			return nil, fmt.Errorf("no file matches %s", path)
 		}
 	}

@@ -145,7 +145,8 @@ func (f *File) Stream() (*Stream, error) {
 // Read implements io.Reader.
 func (s *Stream) Read(p []byte) (int, error) {
 	n, err := s.content.Read(p)
-	if s.produced += int64(n); s.produced > max(FreeExpansion, MaxExpansion*s.Consumed()) {
+	s.produced += int64(n)
+	if s.produced > max(FreeExpansion, MaxExpansion*s.Consumed()) {
 		return 0, ErrExpansion
 	}
 	if err != nil && !errors.Is(err, io.EOF) && s.Compression != "" {

@@ -46,7 +46,8 @@ func (d *delimited) next(data []byte, atEnd bool) int {
 			if (n < 0 || i+n+1 == len(data)) && !atEnd && len(data)-i < MaxLineBytes/2 {
 				return 0
 			}
-			if i += n; n < 0 || i+1 < len(data) && data[i+1] != d.delimiter && data[i+1] > ' ' {
+			i += n
+			if n < 0 || i+1 < len(data) && data[i+1] != d.delimiter && data[i+1] > ' ' {
 				return line
 			}
 			starts = false
@@ -67,7 +68,8 @@ func closingQuote(text []byte) int {
 		if n < 0 {
 			return -1
 		}
-		if i += n; i+1 == len(text) || text[i+1] != '"' {
+		i += n
+		if i+1 == len(text) || text[i+1] != '"' {
 			return i
 		}
 	}
@@ -88,7 +90,8 @@ func (d *delimited) fields(out [][]byte, text []byte, s *scratch) (_ [][]byte, c
 		var field []byte
 		n, quoted := 0, len(text) > 0 && text[0] == '"'
 		if quoted {
-			if n = closingQuote(text); n < 0 {
+			n = closingQuote(text)
+			if n < 0 {
 				return out, false
 			}
 			field = unquote(text[1:n], s)
@@ -100,7 +103,8 @@ func (d *delimited) fields(out [][]byte, text []byte, s *scratch) (_ [][]byte, c
 		if !quoted || len(cell.Trim(text[after:n])) > 0 {
 			field = text[:n]
 		}
-		if out = append(out, cell.Trim(field)); n == len(text) {
+		out = append(out, cell.Trim(field))
+		if n == len(text) {
 			break
 		}
 		text = text[n+1:]
@@ -114,7 +118,8 @@ func unquote(field []byte, s *scratch) []byte {
 	}
 	start := len(s.cells)
 	for i := 0; i < len(field); i++ {
-		if s.cells = append(s.cells, field[i]); field[i] == '"' {
+		s.cells = append(s.cells, field[i])
+		if field[i] == '"' {
 			i++
 		}
 	}

@@ -53,7 +53,8 @@ func (t *Table) openDelimited(source *textSource, head []byte, complete bool, de
 	if line := (byLine{}).next(head, true); line > MaxLineBytes {
 		return lineTooLong(1)
 	} else if mark, ok := bytes.CutPrefix(bytes.Trim(head[:line], "\"\r\n"), []byte("sep=")); ok && len(mark) > 0 {
-		if source.skip = line; delimiter == 0 {
+		source.skip = line
+		if delimiter == 0 {
 			delimiter = mark[0]
 		}
 	}
@@ -72,7 +73,8 @@ func (t *Table) openDelimited(source *textSource, head []byte, complete bool, de
 	}
 	t.Container, t.Delimiter, t.Headerless = Delimited, best.delimiter, best.header < 0
 	var skip int
-	if t.Columns, skip = best.columns(); len(t.Columns) == 0 {
+	t.Columns, skip = best.columns()
+	if len(t.Columns) == 0 {
 		return errors.New("it is not a table: its first lines open quotes that they do not close")
 	}
 	if _, recoded := toUTF8(head[:source.skip+skip]); recoded {
@@ -92,7 +94,8 @@ func newSurvey(head []byte, complete bool, delimiter byte) *survey {
 			break
 		}
 		text, _ := toUTF8(trimRecord(head[at : at+n]))
-		if at += n; len(text) == 0 || isBlank(text, 2) {
+		at += n
+		if len(text) == 0 || isBlank(text, 2) {
 			continue
 		}
 		record := surveyed{start: at - n, end: at, comment: text[0] == '#'}
@@ -123,12 +126,14 @@ func (s *survey) findWidth() {
 	counts := map[int]int{}
 	for _, r := range s.records {
 		if r.isData() || !anyData {
-			if counts[len(r.cells)]++; counts[len(r.cells)] >= counts[s.width] {
+			counts[len(r.cells)]++
+			if counts[len(r.cells)] >= counts[s.width] {
 				s.width = len(r.cells)
 			}
 		}
 	}
-	if s.share = float64(counts[s.width]) / float64(max(1, len(s.records))); !anyData {
+	s.share = float64(counts[s.width]) / float64(max(1, len(s.records)))
+	if !anyData {
 		s.share = min(s.share, 0.01*float64(s.width-1))
 	}
 }
@@ -140,7 +145,8 @@ func (s *survey) findHeader() {
 	most, run := 0, 0
 	for i, r := range s.records {
 		if r.isData() {
-			if run++; run == dataRun || most*2 > s.width && r.filled*2 > s.width {
+			run++
+			if run == dataRun || most*2 > s.width && r.filled*2 > s.width {
 				break
 			}
 			continue
@@ -181,7 +187,8 @@ func (s *survey) score() int {
 	}
 	score := 1
 	if s.header >= 0 && hasData {
-		if score += 4; len(s.records[s.header].cells) == s.width {
+		score += 4
+		if len(s.records[s.header].cells) == s.width {
 			score += 2
 		}
 	}
@@ -222,7 +229,8 @@ func (s *survey) columns() (names []string, skip int) {
 		names = names[:len(names)-1]
 	}
 	for i, name := range names {
-		if names[i] = strings.Join(strings.Fields(name), " "); name == "" {
+		names[i] = strings.Join(strings.Fields(name), " ")
+		if name == "" {
 			names[i] = ordinal(i)
 		}
 	}
@@ -239,7 +247,8 @@ func (s *survey) isRagged(width int) bool {
 		if r.cells[len(r.cells)-1] == "" && len(r.cells) == width {
 			return false
 		}
-		if rows++; len(r.cells) < width && len(r.cells) > 1 {
+		rows++
+		if len(r.cells) < width && len(r.cells) > 1 {
 			short++
 		}
 	}

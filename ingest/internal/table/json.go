@@ -42,8 +42,10 @@ func (t *Table) openJSON(source *textSource, head []byte, complete bool) error {
 	} else {
 		wholeLines, lines := 0, 0
 		for line := range bytes.Lines(head) {
-			if line = bytes.TrimRight(line, " \t\r\n"); len(line) > 0 && lines < surveyRecords {
-				if lines++; line[0] == '{' && objectEnd(line) == len(line) {
+			line = bytes.TrimRight(line, " \t\r\n")
+			if len(line) > 0 && lines < surveyRecords {
+				lines++
+				if line[0] == '{' && objectEnd(line) == len(line) {
 					wholeLines++
 				}
 			}
@@ -61,7 +63,8 @@ func (t *Table) openJSON(source *textSource, head []byte, complete bool) error {
 		syntax.split(&Row{Text: trimRecord(data[:n])}, &scratch{})
 		data = data[n:]
 	}
-	if syntax.learn = nil; len(t.Columns) > 0 {
+	syntax.learn = nil
+	if len(t.Columns) > 0 {
 		return nil
 	}
 	if len(data) > MaxLineBytes {
@@ -116,7 +119,8 @@ func objectEnd(data []byte) int {
 		case '{':
 			depth++
 		case '}':
-			if depth--; depth <= 0 {
+			depth--
+			if depth <= 0 {
 				return i + 1
 			}
 		}
@@ -203,7 +207,8 @@ func (p *jsonParser) value(depth int) bool {
 		n++
 	}
 	word := p.text[:n]
-	if p.text = p.text[n:]; string(word) == "null" {
+	p.text = p.text[n:]
+	if string(word) == "null" {
 		word = nil
 	}
 	p.keep(word)
@@ -218,7 +223,8 @@ func (p *jsonParser) members(depth int) bool {
 			return false
 		}
 		key, ok := p.string()
-		if s.path = s.path[:parent]; parent > 0 {
+		s.path = s.path[:parent]
+		if parent > 0 {
 			s.path = append(s.path, '.')
 		}
 		s.path = append(s.path, key...)
@@ -248,7 +254,8 @@ func (p *jsonParser) string() ([]byte, bool) {
 		return nil, false
 	}
 	text := p.text[1 : n-1]
-	if p.text = p.text[n:]; bytes.IndexByte(text, '\\') < 0 {
+	p.text = p.text[n:]
+	if bytes.IndexByte(text, '\\') < 0 {
 		return text, true
 	}
 	start := len(p.scratch.cells)
@@ -268,7 +275,8 @@ func unescape(out, text []byte) []byte {
 			continue
 		}
 		c := text[0]
-		if text = text[1:]; c == '\\' && len(text) > 0 {
+		text = text[1:]
+		if c == '\\' && len(text) > 0 {
 			c, text = text[0], text[1:]
 			if i := bytes.IndexByte([]byte("bfnrt"), c); i >= 0 {
 				c = "\b\f\n\r\t"[i]

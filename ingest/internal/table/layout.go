@@ -65,7 +65,8 @@ func NewLayout(patterns ...string) (*Layout, error) {
 				continue
 			}
 			f := field{column: l.column(name), until: []byte(until), list: strings.HasPrefix(name, "upstream_")}
-			if f.spaces, _ = strconv.Atoi(spaces); name == "time_local" && strings.HasPrefix(until+" ", " ") {
+			f.spaces, _ = strconv.Atoi(spaces)
+			if name == "time_local" && strings.HasPrefix(until+" ", " ") {
 				f.spaces = 1
 			}
 			f.word = strings.HasPrefix(until, "/") || until == "" && strings.ContainsAny(before[max(0, len(before)-1):], " =")
@@ -93,7 +94,8 @@ func recognise(head []byte, options Options) *Layout {
 		fits, misses, seen := 0, 0, 0
 		for line := range bytes.Lines(head) {
 			line = trimRecord(line[:min(len(line), 1<<14)])
-			if seen++; l.Signature == nil || fits+misses == enough || fits == 0 && misses == enough/3 || seen == sampleRows {
+			seen++
+			if l.Signature == nil || fits+misses == enough || fits == 0 && misses == enough/3 || seen == sampleRows {
 				break
 			}
 			if l.Signature.Match(line) {
@@ -115,7 +117,8 @@ func recognise(head []byte, options Options) *Layout {
 func (l *Layout) split(row *Row, _ *scratch) bool {
 	text := cell.Trim(row.Text)
 	for i := range l.patterns {
-		if clear(row.Cells); l.patterns[i].match(text, row.Cells) {
+		clear(row.Cells)
+		if l.patterns[i].match(text, row.Cells) {
 			return true
 		}
 	}
@@ -151,7 +154,8 @@ func (f *field) length(text []byte) int {
 		if n <= from || text[n-1] != ',' && !bytes.HasPrefix(text[n:], []byte(" : ")) || len(f.until) > 0 && bytes.Contains(text[from:n], f.until) {
 			break
 		}
-		if from = n + 1; text[n-1] != ',' {
+		from = n + 1
+		if text[n-1] != ',' {
 			from += 2
 		}
 	}
@@ -167,7 +171,8 @@ func (f *field) length(text []byte) int {
 			return -1
 		}
 		// Apache writes a quote within a quoted field as \".
-		if from += n; f.until[0] != '"' || !isEscaped(text, from) {
+		from += n
+		if f.until[0] != '"' || !isEscaped(text, from) {
 			return from
 		}
 		from++

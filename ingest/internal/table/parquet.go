@@ -85,7 +85,8 @@ func (p *parquetPass) close() {
 }
 
 func (p *parquetPass) nextGroup() error {
-	if p.close(); p.group == p.source.reader.NumRowGroups() {
+	p.close()
+	if p.group == p.source.reader.NumRowGroups() {
 		return io.EOF
 	}
 	group := p.source.reader.RowGroup(p.group)

@@ -181,7 +181,8 @@ func (l leaf) bytesWriter() func(out, v []byte) []byte {
 	case schema.DecimalLogicalType:
 		var number, modulus big.Int
 		return func(out, v []byte) []byte {
-			if number.SetBytes(v); len(v) > 0 && v[0] >= 0x80 { // two's complement
+			number.SetBytes(v)
+			if len(v) > 0 && v[0] >= 0x80 { // two's complement
 				number.Sub(&number, modulus.Lsh(big.NewInt(1), uint(8*len(v))))
 			}
 			return withScale(number.Append(out, 10), len(out), int(kind.Scale()))

@@ -211,7 +211,8 @@ func (s *scan) work() {
 		if err == nil {
 			err = s.ctx.Err()
 		}
-		if s.ended = err != nil; first && done < 1 && s.spare > 0 {
+		s.ended = err != nil
+		if first && done < 1 && s.spare > 0 {
 			s.spare--
 			s.workers.Go(s.work)
 		}

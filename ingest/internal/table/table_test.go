@@ -20,7 +20,8 @@ type collector struct {
 
 func (c *collector) Row(row *Row) {
 	cells := []string{row.Fault}
-	if row.Excuse(); row.Fault == "" {
+	row.Excuse()
+	if row.Fault == "" {
 		cells = nil
 		for _, value := range row.Cells {
 			cells = append(cells, string(value))

@@ -183,7 +183,8 @@ func (b *textBlock) fill() (float64, error) {
 				return 0, err
 			}
 		}
-		if length = len(data); !p.atEnd {
+		length = len(data)
+		if !p.atEnd {
 			length = p.syntax.whole(data)
 		}
 		if length == 0 && len(data) > MaxLineBytes || length > MaxLineBytes && p.syntax.next(data, true) > MaxLineBytes {
@@ -248,7 +249,8 @@ func trimRecord(record []byte) []byte {
 	for n > 0 && (record[n-1] == '\n' || record[n-1] == '\r' || record[n-1] == 0x1a) {
 		n--
 	}
-	if record = record[:n]; n > 0 && (record[0] == 0 || record[0] == 0xef) {
+	record = record[:n]
+	if n > 0 && (record[0] == 0 || record[0] == 0xef) {
 		return bytes.TrimLeft(record, "\x00\ufeff")
 	}
 	return record

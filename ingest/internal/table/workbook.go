@@ -33,7 +33,8 @@ func (t *Table) openWorkbook(ctx context.Context, file *logfile.File, sheet stri
 	}()
 	saved, err := logfile.Spool(ctx, reader)
 	_ = reader.Close()
-	if <-finished; err != nil {
+	<-finished
+	if err != nil {
 		return err
 	}
 	t.Close()
@@ -96,7 +97,8 @@ func (t *Table) saveSheet(file *logfile.File, sheet string, w io.Writer) error {
 	out, oneLine := csv.NewWriter(w), strings.NewReplacer("\r", " ", "\n", " ")
 	err = eachRow(book, sheet, true, math.MaxInt, func(cells []string) error {
 		for i, text := range cells {
-			if cells[i] = oneLine.Replace(text); timed[i] {
+			cells[i] = oneLine.Replace(text)
+			if timed[i] {
 				cells[i] = fromSerial(cells[i], epoch)
 			}
 		}

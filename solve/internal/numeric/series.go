@@ -17,7 +17,8 @@ func Walk(first, last, mode int, peak float64, ratio func(k int) float64, visit 
 		term *= ratio(k)
 	}
 	for k, term := mode-1, peak; k >= first; k-- {
-		if term /= ratio(k); !(term > negligible*peak) {
+		term /= ratio(k)
+		if !(term > negligible*peak) {
 			break
 		}
 		visit(k, term)

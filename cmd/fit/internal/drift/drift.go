@@ -185,15 +185,18 @@ func (t test) accumulate(runs map[Measure]run, sign float64, date string, today 
 	if !running {
 		r.Since = date
 	}
-	if r.Sum += ratio; r.Sum <= 0 || r.Raised != "" && ratio < 0 {
+	r.Sum += ratio
+	if r.Sum <= 0 || r.Raised != "" && ratio < 0 {
 		delete(runs, t.measure)
 		t.note(0)
 		return
 	}
 	weight := 1 / (e.Sigma * e.Sigma)
 	r.Weight, r.Expected, r.Observed = r.Weight+weight, r.Expected+weight*e.value, r.Observed+weight*today.Value
-	if t.note(r.Sum / t.threshold); r.Sum >= t.threshold {
-		if r.Sum = t.threshold; r.Raised == "" {
+	t.note(r.Sum / t.threshold)
+	if r.Sum >= t.threshold {
+		r.Sum = t.threshold
+		if r.Raised == "" {
 			r.Raised = date
 		}
 		t.raise(Alarm{Since: r.Since, Raised: r.Raised, Through: date, Expected: r.Expected / r.Weight, Observed: r.Observed / r.Weight})

@@ -34,7 +34,8 @@ func watch(t *testing.T, queues int, shape func(*trace.Trace), after ...workday)
 	r, log := rand.New(rand.NewPCG(1, 1)), &trace.Trace{Origin: firstMonday}
 	var dates []string
 	for day, w := range append(slices.Repeat([]workday{usual}, memory), after...) {
-		if dates = append(dates, dateOf(day)); day%7 > 4 {
+		dates = append(dates, dateOf(day))
+		if day%7 > 4 {
 			w.calls /= 3
 		}
 		for i := range w.calls {
@@ -56,7 +57,8 @@ func watch(t *testing.T, queues int, shape func(*trace.Trace), after ...workday)
 			reports = append(reports, b.Score(window, dates[end-memory:end], queues))
 		}
 		data, err := json.Marshal(Learn(window, model.Model{}, dates[end-memory:end], b))
-		if b = new(Baseline); err != nil || json.Unmarshal(data, b) != nil {
+		b = new(Baseline)
+		if err != nil || json.Unmarshal(data, b) != nil {
 			t.Fatalf("the baseline does not survive JSON: %v", err)
 		}
 	}
@@ -171,7 +173,8 @@ func TestHazardTable(t *testing.T) {
 	patience := dist.Weibull{Shape: 0.7, Scale: 300}
 	table := newHazardTable(dist.Spec{Distribution: patience})
 	for _, wait := range []float64{0.001, 1, 47, 2000, 1e9} {
-		if got, want := table.at(wait), min(mostHazard, math.Pow(wait/300, 0.7)); math.Abs(got/want-1) > 0.002 {
+		got, want := table.at(wait), min(mostHazard, math.Pow(wait/300, 0.7))
+		if math.Abs(got/want-1) > 0.002 {
 			t.Errorf("hazard at %v is %v, want %v", wait, got, want)
 		}
 	}

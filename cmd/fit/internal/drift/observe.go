@@ -146,7 +146,8 @@ const (
 // onDuty is the roster of one day; nil when it is not known.
 func (o observer) onDuty(log evidence.Log, today calendar.Span) (roster trace.Roster) {
 	add := func(from, to, servers float64) {
-		if from, to = max(from, today.Start), min(to, today.End); to > from && servers > 0 {
+		from, to = max(from, today.Start), min(to, today.End)
+		if to > from && servers > 0 {
 			roster = append(roster, trace.Shift{Start: log.Time(from), End: log.Time(to), Servers: servers})
 		}
 	}

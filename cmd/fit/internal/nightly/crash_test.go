@@ -26,7 +26,8 @@ func TestChild(t *testing.T) {
 	left, _ := strconv.Atoi(os.Getenv("NIGHTLY_STEP"))
 	b := s.batch(lastNight)
 	b.beforeStep = func(name string) error {
-		if left--; left == 0 {
+		left--
+		if left == 0 {
 			self, _ := os.FindProcess(os.Getpid())
 			s.must(self.Kill())
 			time.Sleep(time.Minute)
@@ -75,7 +76,8 @@ func (tr trial) reset() {
 		tr.must(os.RemoveAll(tr.path("out/" + entry.Name())))
 	}
 	for name, content := range tr.before {
-		if tr.write("out/"+name, content); filepath.Base(name) == latestLink && os.Symlink(content, tr.path("link")) == nil {
+		tr.write("out/"+name, content)
+		if filepath.Base(name) == latestLink && os.Symlink(content, tr.path("link")) == nil {
 			tr.must(os.Remove(tr.path("out/" + name)))
 			tr.must(os.Remove(tr.path("link")))
 			tr.must(os.Symlink(content, tr.path("out/"+name)))
@@ -141,7 +143,8 @@ func TestKillBeforeEveryStep(t *testing.T) {
 			tr.checkIntact(c.replacing && !canExchange)
 			tr.checkFinishes()
 		}
-		if t.Logf("%+v: killed at %d points", c, step-1); step <= min(c.steps, 15) {
+		t.Logf("%+v: killed at %d points", c, step-1)
+		if step <= min(c.steps, 15) {
 			t.Errorf("only %d steps were tried", step-1)
 		}
 	}
@@ -154,7 +157,8 @@ func TestDiskFillsAtEveryStep(t *testing.T) {
 		tr.reset()
 		left, b := step, tr.batch(lastNight)
 		b.beforeStep = func(string) error {
-			if left--; left <= 0 {
+			left--
+			if left <= 0 {
 				return syscall.ENOSPC
 			}
 			return nil
@@ -176,13 +180,15 @@ func TestInterruptAtEveryStep(t *testing.T) {
 		ctx, cancel := context.WithCancel(context.Background())
 		left, b := step, tr.batch(lastNight)
 		b.beforeStep = func(string) error {
-			if left--; left == 0 {
+			left--
+			if left == 0 {
 				cancel()
 			}
 			return nil
 		}
 		_, err := b.run(ctx)
-		if cancel(); left > 0 {
+		cancel()
+		if left > 0 {
 			break
 		}
 		tr.equal("error", err, errInterrupted)

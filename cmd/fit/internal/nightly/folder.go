@@ -200,7 +200,8 @@ func vacantName(path string) string {
 		if _, err := os.Lstat(path); err != nil {
 			return path
 		}
-		if path = stem + ".kept" + extension; n > 1 {
+		path = stem + ".kept" + extension
+		if n > 1 {
 			path = fmt.Sprintf("%s.kept-%d%s", stem, n, extension)
 		}
 	}

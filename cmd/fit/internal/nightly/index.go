@@ -51,7 +51,8 @@ func (p jobPage) overviewRow() document.Row {
 		success = at.UTC().Format("2006-01-02 15:04 UTC")
 	}
 	if night := p.newest(); night != nil {
-		if alarms = units.Count(night.Alarms()); night.Alarms() > 0 {
+		alarms = units.Count(night.Alarms())
+		if night.Alarms() > 0 {
 			tone = document.Caution
 		}
 	}

@@ -46,7 +46,8 @@ func mayHideBadFile(summary *ingest.Summary, options ingest.Options) bool {
 	}
 	var total, least int64
 	for _, file := range summary.Files {
-		if total += file.Bytes; least == 0 || file.Bytes > 0 && file.Bytes < least {
+		total += file.Bytes
+		if least == 0 || file.Bytes > 0 && file.Bytes < least {
 			least = file.Bytes
 		}
 	}

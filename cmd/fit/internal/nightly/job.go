@@ -134,7 +134,8 @@ func (j *jobRun) read(ctx context.Context, logs, rosters sources) (log *trace.Tr
 	if err := days.checkFresh(*summary.Last); err != nil {
 		return nil, nil, days, err
 	}
-	if from, to := j.date.in(days.zone), j.date.plus(1).in(days.zone); len(j.Roster) > 0 && !days.isClosed(j.date) && log.Roster.Mean(from, to) == 0 {
+	from, to := j.date.in(days.zone), j.date.plus(1).in(days.zone)
+	if len(j.Roster) > 0 && !days.isClosed(j.date) && log.Roster.Mean(from, to) == 0 {
 		j.problem(Problem{Message: fmt.Sprintf("the roster is stale: it has nobody on duty on %s, which has %s visits", j.date, units.Count(days.visits[j.date]))})
 	}
 	if gaps := days.gaps(); len(gaps) > 0 {

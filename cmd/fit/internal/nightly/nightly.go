@@ -143,7 +143,8 @@ func (b *batch) runJob(ctx context.Context, job *Job, runBegan time.Time) (Outco
 	}
 	if err = cmp.Or(err, j.store.catchUp()); err == nil {
 		var removed []date
-		if removed, err = j.store.expire(*b.settings.KeepNights, *b.settings.KeepHistory, j.date); len(removed) > 0 {
+		removed, err = j.store.expire(*b.settings.KeepNights, *b.settings.KeepHistory, j.date)
+		if len(removed) > 0 {
 			j.log.Info("old nights removed", "nights", fewOf(removed))
 		}
 	}

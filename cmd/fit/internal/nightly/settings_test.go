@@ -77,7 +77,8 @@ func TestLaterRosterWins(t *testing.T) {
 		joined := overlaid(older, newer)
 		for n := range 32 {
 			from, to := hour(n), hour(n+1)
-			if got, want := joined.Mean(from, to), max(older.Mean(from, to), newer.Mean(from, to)); got != want {
+			got, want := joined.Mean(from, to), max(older.Mean(from, to), newer.Mean(from, to))
+			if got != want {
 				t.Fatalf("hour %d has %v servers, want %v; %v under %v", n, got, want, older, newer)
 			}
 		}

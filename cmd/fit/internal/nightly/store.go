@@ -158,7 +158,8 @@ func (s *store) pointAt(night date) error {
 	}
 	if os.Symlink(string(night), temporary) == nil {
 		// Windows cannot rename over a link to a folder.
-		if err = os.Rename(temporary, link); err != nil && os.Remove(link) == nil {
+		err = os.Rename(temporary, link)
+		if err != nil && os.Remove(link) == nil {
 			err = os.Rename(temporary, link)
 		}
 		return err

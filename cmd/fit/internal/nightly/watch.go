@@ -122,7 +122,8 @@ func (j *jobRun) describe(log *trace.Trace, open []string, run *analysis.Run, sc
 			if r.Selection != nil {
 				q.Trust = r.Selection.Trust
 			}
-			if fitted = r.Model; r.Structure.ServersAtLeast {
+			fitted = r.Model
+			if r.Structure.ServersAtLeast {
 				fitted.Servers, fitted.Staffing = 0, nil
 			}
 		} else {

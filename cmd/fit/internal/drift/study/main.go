@@ -66,7 +66,8 @@ func replay(paths []string) error {
 			isFresh = isFresh || !a.Ongoing
 			fmt.Printf("%s %-7s %s\n", pool.Time(float64(day)*calendar.Day).Format("Mon 2006-01-02"), map[bool]string{true: "ongoing", false: "new"}[a.Ongoing], a.Text)
 		}
-		if nights, alarmed = nights+len(report.Days), alarmed+min(1, len(report.Alarms)); isFresh {
+		nights, alarmed = nights+len(report.Days), alarmed+min(1, len(report.Alarms))
+		if isFresh {
 			fresh++
 		}
 	}

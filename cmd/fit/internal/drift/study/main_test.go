@@ -11,7 +11,8 @@ func TestFewFalseAlarmsAndQuickDetection(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if alarms, nights := got.falseAlarms+got.earlyAlarms, got.quiet+got.early; nights < 600 || 50*alarms >= nights {
+	alarms, nights := got.falseAlarms+got.earlyAlarms, got.quiet+got.early
+	if nights < 600 || 50*alarms >= nights {
 		t.Errorf("false alarms on %s, want under 2%%", share(alarms, nights))
 	}
 	if caught := got.caught[0][1]; caught < runs-2 {

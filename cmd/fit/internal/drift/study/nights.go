@@ -91,7 +91,8 @@ func (t *tally) run(c centre, seed uint64, shifts []shift, refit bool) error {
 	if refit {
 		w = watcher{window: windowDays, fit: identified}
 	}
-	if t.runs++; t.caught == nil {
+	t.runs++
+	if t.caught == nil {
 		t.caught, t.falseBy = make([][followNights]int, len(shifts)), map[drift.Measure]int{}
 	}
 	for day := range begins {
