@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/queuefit/queuefit/ingest"
+	"github.com/queuefit/queuefit/ingest/summary"
 	"github.com/queuefit/queuefit/internal/version"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/selector"
@@ -28,7 +28,7 @@ const (
 
 // Log analyses every queue of a log, in parallel. A queue that fails is listed
 // in Run.Failures; it is an error only if all do.
-func Log(ctx context.Context, log *trace.Trace, input ingest.Summary, o Options) (*Run, error) {
+func Log(ctx context.Context, log *trace.Trace, input summary.Summary, o Options) (*Run, error) {
 	if err := o.Pins.Validate(); err != nil {
 		return nil, err
 	}

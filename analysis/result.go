@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/queuefit/queuefit/gof"
-	"github.com/queuefit/queuefit/ingest"
+	"github.com/queuefit/queuefit/ingest/summary"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/selector"
@@ -24,7 +24,7 @@ type Run struct {
 	// Settings are those that differ from the defaults, by name.
 	Settings map[string]string `json:"settings,omitempty"`
 	Kind     trace.Kind        `json:"kind"`
-	Input    ingest.Summary    `json:"input"`
+	Input    summary.Summary   `json:"input"`
 	// Queues run from the most visits to the fewest.
 	Queues []Result `json:"queues"`
 	// Network is set when journeys pass through several queues, and NetworkFile

@@ -149,7 +149,7 @@ func (f *format) mappingFor(t *table.Table) Mapping {
 			}
 		}
 		if len(when) == len(rule.When) {
-			m.Rules = append(m.Rules, Rule{when, rule.Skip, rule.Outcome})
+			m.Rules = append(m.Rules, Rule{When: when, Skip: rule.Skip, Outcome: rule.Outcome})
 		}
 	}
 	return m

@@ -54,7 +54,7 @@ func Read(ctx context.Context, paths []string, options Options) (*trace.Trace, *
 	}
 	summary := s.summary // a copy, so that it holds none of the session's memory
 	s.tally.report(&summary)
-	summary.describe(t)
+	describeTrace(&summary, t)
 	return t, &summary, nil
 }
 
@@ -85,7 +85,7 @@ func (l *log) decoderFor(in *input) (*decoder, error) {
 		l.warn("%s", d.format.Advice)
 	}
 	if l.parts == nil {
-		l.summary.describeMapping(d, in.Container)
+		describeMapping(&l.summary, d, in.Container)
 		return d, nil
 	}
 	first := l.parts[0]
@@ -116,7 +116,7 @@ func (l *log) noteEmpty(path string) error {
 	}
 	defer release()
 	sum, err := file.SHA256(l.ctx)
-	l.summary.Files = append(l.summary.Files, File{path, file.Size(), sum})
+	l.summary.Files = append(l.summary.Files, File{Path: path, Bytes: file.Size(), SHA256: sum})
 	l.bytesDone += file.Size()
 	l.warn("%s has no rows", shownPath(path))
 	return err

@@ -60,7 +60,7 @@ func (t *tally) reject(no rejection, row *table.Row, path string, columns []stri
 			no = skip(table.CutOff)
 		}
 	}
-	s := t.skip(no.reason, Place{path, row.Line})
+	s := t.skip(no.reason, Place{Path: path, Line: row.Line})
 	s.malformed = no.malformed
 	if no.column < 0 {
 		return

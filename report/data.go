@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/queuefit/queuefit/analysis"
-	"github.com/queuefit/queuefit/ingest"
+	"github.com/queuefit/queuefit/ingest/summary"
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/units"
 )
@@ -104,7 +104,7 @@ func input(run *analysis.Run) []document.Block {
 }
 
 // mapping leaves out renamings and filters, whose values may name customers.
-func mapping(m ingest.Mapping) document.Table {
+func mapping(m summary.Mapping) document.Table {
 	table := document.Table{Title: "How the columns were read", Columns: document.Columns(document.Text, "Role", "Read from")}
 	for _, role := range slices.Sorted(maps.Keys(m.Columns)) {
 		names := each(m.Columns[role], func(name string) string {
