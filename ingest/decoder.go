@@ -159,7 +159,7 @@ func (d *decoder) bindColumns(s *session, t *table.Table) error {
 			}
 			bound[r] = append(bound[r], column)
 			d.first[r] = bound[r][0]
-			if r.isStamp() || r.isDuration() || r == roleServers {
+			if r.isStamp() || r.isDuration() || r.isNumber() {
 				numeric = append(numeric, column)
 			}
 		}

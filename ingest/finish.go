@@ -39,7 +39,7 @@ func (l *log) finish() (*trace.Trace, error) {
 	}
 	// The narrow columns go first: what they free makes room for the wide ones.
 	t.Outcome = l.outcome.Take(rows)
-	for i, labels := range []*trace.Labels{&t.Queue, &t.Server, &t.Customer, &t.Class, &t.Visit} {
+	for i, labels := range []*trace.Labels{&t.Queue, &t.Server, &t.Customer, &t.Class, &t.Channel, &t.Visit} {
 		if ids := l.labels[i].Take(rows); ids != nil {
 			if names := l.names[i].Renumber(ids); len(names) > 1 {
 				*labels = trace.Labels{IDs: ids, Names: names}
@@ -67,12 +67,28 @@ func (l *log) finish() (*trace.Trace, error) {
 		return nil
 	}
 	t.Wait, t.Service, t.Response = take(&l.wait), take(&l.service), take(&l.response)
-	if servers := take(&l.servers); servers != nil {
+	t.Ring = take(&l.ring)
+	keepRingWithinWait(t)
+	t.Clients, t.Width = take(&l.numbers[roleClients-roleServers]), take(&l.numbers[roleWidth-roleServers])
+	servers := take(&l.numbers[0])
+	if servers != nil {
 		rosterFromColumn(t, servers)
 	}
 	l.release()
 	l.complete(t)
 	return t, l.ctx.Err()
+}
+
+// keepRingWithinWait shortens a ring time that exceeds its wait, as it may when the two are rounded apart.
+func keepRingWithinWait(t *trace.Trace) {
+	if t.Wait == nil {
+		return
+	}
+	for i, ring := range t.Ring {
+		if ring > t.Wait[i] {
+			t.Ring[i] = t.Wait[i]
+		}
+	}
 }
 
 // visits lists the records that are visits, in order of arrival.

@@ -75,7 +75,8 @@ func (g *guesser) isByInterval() bool {
 	return (steady || strings.Contains(arrival.name, "interval")) && g.find(func(c *candidate) bool { return c.named(volumeWords) && c.is(number) }) != nil
 }
 
-// guessServedWords takes an unknown outcome, such as "failed", for served if all its rows held a server.
+// guessServedWords takes an unknown outcome, or "failed", for served if all its rows held a server:
+// a job that fails has taken its worker's time like any other.
 func (g *guesser) guessServedWords() {
 	outcome, held := g.first(roleOutcome), cmp.Or(g.first(roleService), g.first(roleStart))
 	if outcome == nil || held == nil || held.is(blank) || flagOutcomes(outcome.heading()) != nil {
@@ -83,7 +84,8 @@ func (g *guesser) guessServedWords() {
 	}
 	served := map[string]bool{}
 	for i, word := range outcome.sample() {
-		_, known := commonOutcome([]byte(word))
+		meaning, known := commonOutcome([]byte(word))
+		known = known && meaning != trace.Errored
 		if always, seen := served[word]; !known && !isMissing([]byte(word)) && !privateLooking.MatchString(word) && i < len(held.values) {
 			served[word] = (always || !seen) && held.values[i] > 0
 		}
@@ -140,7 +142,7 @@ func (g *guesser) choose(r role, fits func(*candidate) bool) bool {
 // takeOwnNames takes the columns of the visit layout.
 func (g *guesser) takeOwnNames() {
 	layout := slices.ContainsFunc(g.columns, func(c *candidate) bool { return c.name == roleArrival.String() })
-	for _, r := range []role{roleArrival, roleWait, roleService, roleResponse, roleOutcome, roleQueue, roleServer, roleCustomer, roleClass, roleVisit} {
+	for _, r := range []role{roleArrival, roleWait, roleService, roleResponse, roleOutcome, roleQueue, roleServer, roleCustomer, roleClass, roleChannel, roleVisit} {
 		g.choose(r, func(c *candidate) bool {
 			switch {
 			case c.name != r.String():
@@ -153,6 +155,27 @@ func (g *guesser) takeOwnNames() {
 			return layout && c.unit == "" || r == roleOutcome
 		})
 	}
+	if !layout {
+		return
+	}
+	for _, r := range []role{roleClients, roleWidth} {
+		g.choose(r, func(c *candidate) bool { return c.name == r.String() && c.is(number, blank) })
+	}
+	// Beside no wait, or one that it exceeds, a ring time is not the last part of the wait.
+	wait := g.first(roleWait)
+	g.choose(roleRing, func(c *candidate) bool {
+		return c.name == roleRing.String() && c.is(number, blank) && wait != nil && !exceeds(c.values, wait.values)
+	})
+}
+
+// exceeds reports whether any of some values is above its limit.
+func exceeds(values, limits []float64) bool {
+	for i := range min(len(values), len(limits)) {
+		if values[i] > limits[i] {
+			return true
+		}
+	}
+	return false
 }
 
 // isMoment reports whether a column holds points in time.

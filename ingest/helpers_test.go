@@ -50,10 +50,10 @@ func checkInvariants(tb testing.TB, t *trace.Trace, summary *Summary) {
 		tb.Errorf("%d rows, but %d visits and %v", summary.Rows, t.Len(), summary.Skipped)
 	}
 	for i, at := range t.Arrival {
-		if i > 0 && at < t.Arrival[i-1] || t.OutcomeAt(i) > trace.Open {
+		if i > 0 && at < t.Arrival[i-1] || t.OutcomeAt(i) > trace.Errored {
 			tb.Fatalf("row %d is out of order or has no outcome", i)
 		}
-		for _, column := range [][]float64{t.Wait, t.Service, t.Response} {
+		for _, column := range [][]float64{t.Wait, t.Service, t.Response, t.Ring} {
 			if column != nil && column[i] < 0 {
 				tb.Fatalf("row %d has a negative duration", i)
 			}

@@ -23,7 +23,8 @@ type log struct {
 	outcome                 visitstore.Column[trace.Outcome]
 	labels                  [labelCount]visitstore.Column[uint32]
 	names                   [labelCount]visitstore.Dictionary
-	servers                 visitstore.Column[float64]
+	ring                    visitstore.Column[float64]
+	numbers                 [numberCount]visitstore.Column[float64]
 	id                      visitstore.Column[uint64]
 	updated                 visitstore.Column[int64]
 	// line and text, a hash of the row as written, are kept only when rows may yet be dropped as repeats.
@@ -65,7 +66,10 @@ type clockNotes struct {
 
 func newLog(s *session) *log {
 	l := &log{session: s, bytesTotal: totalBytes(s.paths), budget: memoryBudget(s.options.MaxMemoryMB)}
-	l.wait.Blank, l.service.Blank, l.response.Blank, l.servers.Blank = math.NaN(), math.NaN(), math.NaN(), math.NaN()
+	l.wait.Blank, l.service.Blank, l.response.Blank, l.ring.Blank = math.NaN(), math.NaN(), math.NaN(), math.NaN()
+	for i := range l.numbers {
+		l.numbers[i].Blank = math.NaN()
+	}
 	l.clocks.offsets = map[offsetSeen]int64{}
 	return l
 }
@@ -87,7 +91,8 @@ type batch struct {
 	wait, service, response []float64
 	outcome                 []trace.Outcome
 	labels                  [labelCount][]visitstore.Name
-	servers                 []float64
+	ring                    []float64
+	numbers                 [numberCount][]float64
 	id                      []uint64
 	updated                 []int64
 	line, text              []uint32
@@ -169,8 +174,13 @@ func (b *batch) add(row *table.Row) {
 			b.labels[i] = append(b.labels[i], visitstore.NameOf(rec.labels[i]))
 		}
 	}
-	if d.has(roleServers) {
-		b.servers = append(b.servers, rec.servers)
+	if d.has(roleRing) || d.events != nil {
+		b.ring = append(b.ring, rec.ring)
+	}
+	for i := range b.numbers {
+		if d.has(roleServers + role(i)) {
+			b.numbers[i] = append(b.numbers[i], rec.numbers[i])
+		}
 	}
 	if d.has(roleID) {
 		b.id = append(b.id, rec.id)
@@ -208,7 +218,10 @@ func (b *batch) Commit(done float64) error {
 	moveKnown(&l.wait, first, &b.wait)
 	moveKnown(&l.service, first, &b.service)
 	moveKnown(&l.response, first, &b.response)
-	moveKnown(&l.servers, first, &b.servers)
+	moveKnown(&l.ring, first, &b.ring)
+	for i := range b.numbers {
+		moveKnown(&l.numbers[i], first, &b.numbers[i])
+	}
 	for i, names := range b.labels {
 		b.ids = l.names[i].InternAll(b.ids[:0], names)
 		move(&l.labels[i], first, &b.ids)

@@ -17,7 +17,7 @@ const (
 
 const skipWord = "skip"
 
-var outcomeWords = []string{"served", "abandoned", "balked", "blocked", "timeout", "open", skipWord}
+var outcomeWords = []string{"served", "abandoned", "balked", "blocked", "timeout", "open", "failed", skipWord}
 
 func parseOutcome(word string) (trace.Outcome, error) {
 	if outcome, ok := trace.ParseOutcome(strings.ToLower(word)); ok {
@@ -40,6 +40,7 @@ var commonOutcomes = func() map[string]trace.Outcome {
 		trace.Balked:  `balked balk baulked`,
 		trace.Blocked: `blocked busy rejected refused full queuefull congestion`,
 		trace.Timeout: `timeout timedout expired overflow overflowed flowout voicemail`,
+		trace.Errored: `failed errored`,
 		trace.Open:    `open waiting pending inprogress queued running active`,
 	} {
 		for word := range strings.FieldsSeq(list) {

@@ -18,9 +18,11 @@ type record struct {
 	wait, service, response float64
 	outcome                 trace.Outcome
 	labels                  [labelCount][]byte
-	servers                 float64
-	id                      uint64
-	updated                 int64
+	ring                    float64
+	// numbers are those of the roles from roleServers on.
+	numbers [numberCount]float64
+	id      uint64
+	updated int64
 }
 
 // rejection says why a row is not a record. The zero value means that it is one.
@@ -220,15 +222,18 @@ func (d *rowReader) readOthers(cells [][]byte, rec *record) rejection {
 			rec.labels[i] = d.label(r, cells[d.first[r]])
 		}
 	}
-	if d.has(roleServers) {
-		text, ok := cells[d.first[roleServers]], true
-		rec.servers = math.NaN()
-		if !isMissing(text) {
-			rec.servers, ok = cell.Number(text, d.decimal)
+	rec.ring = d.lengths[roleRing]
+	for i := range rec.numbers {
+		r := roleServers + role(i)
+		rec.numbers[i] = math.NaN()
+		if !d.has(r) || isMissing(cells[d.first[r]]) {
+			continue
 		}
-		if !ok || rec.servers < 0 {
-			return d.fault(&badReasons, roleServers)
+		number, ok := cell.Number(cells[d.first[r]], d.decimal)
+		if !ok || number < 0 {
+			return d.fault(&badReasons, r)
 		}
+		rec.numbers[i] = number
 	}
 	if d.has(roleID) {
 		rec.id, rec.updated = 0, 0
@@ -283,7 +288,7 @@ func (d *rowReader) derive(rec *record) rejection {
 		}
 	}
 	splits := d.has(roleWait) || d.has(roleService) || d.has(roleStart) && ownArrival
-	if rec.outcome.Failed() {
+	if rec.outcome.Failed() && rec.outcome != trace.Errored {
 		service = math.NaN()
 		if d.lengths[roleAbandon] > 0 {
 			wait = d.lengths[roleAbandon]
@@ -308,7 +313,13 @@ func (d *rowReader) derive(rec *record) rejection {
 	if rec.outcome == trace.Open {
 		service = math.NaN()
 	}
-	if !math.IsNaN(wait) && (rec.outcome != trace.Served || !math.IsNaN(service)) {
+	if rec.outcome == trace.Errored && !(service < 0) {
+		// The time until an error is no service time, so only the response holds it.
+		if math.IsNaN(response) && !math.IsNaN(service) {
+			response = addKnown(wait, service)
+		}
+		service = math.NaN()
+	} else if !math.IsNaN(wait) && (rec.outcome != trace.Served || !math.IsNaN(service)) {
 		response = math.NaN()
 	}
 	rec.wait, rec.service, rec.response = wait, service, response

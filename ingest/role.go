@@ -26,6 +26,7 @@ const (
 	roleLead    // from the arrival stamp to joining the queue
 	roleWait    // in the queue
 	roleAbandon // the wait of those who gave up, where it has its own column
+	roleRing    // the last part of the wait, while the server who answered was being called
 	roleService
 	roleResponse
 
@@ -33,21 +34,25 @@ const (
 	roleServer
 	roleCustomer
 	roleClass
+	roleChannel
 	roleVisit
 
 	roleOutcome
 	roleServers // the number on duty
+	roleClients // of a load test, active at the arrival
+	roleWidth   // the servers that the visit holds at once
 	roleID      // of the record: only the latest of each is kept
 	roleCount
 
-	labelCount = int(roleVisit-roleQueue) + 1
+	labelCount  = int(roleVisit-roleQueue) + 1
+	numberCount = int(roleWidth-roleServers) + 1
 )
 
 var roleNames = [roleCount]string{
 	"date", "begin", "arrival", "start", "end", "updated",
-	"gap", "lead", "wait", "abandon", "service", "response",
-	"queue", "server", "customer", "class", "visit",
-	"outcome", "servers", "id",
+	"gap", "lead", "wait", "abandon", "ring", "service", "response",
+	"queue", "server", "customer", "class", "channel", "visit",
+	"outcome", "servers", "clients", "width", "id",
 }
 
 // Roles lists the keys of Mapping.Columns.
@@ -56,6 +61,7 @@ func Roles() []string { return slices.Clone(roleNames[:]) }
 func (r role) String() string   { return roleNames[r] }
 func (r role) isStamp() bool    { return r <= roleUpdated }
 func (r role) isDuration() bool { return r >= roleGap && r <= roleResponse }
+func (r role) isNumber() bool   { return r >= roleServers && r <= roleWidth }
 
 func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
 

@@ -85,7 +85,11 @@ func columnsOf(t *trace.Trace) []column {
 	if t.Undated {
 		columns[0].numbers = t.Arrival
 	}
-	for _, c := range []column{{name: "wait", numbers: t.Wait}, {name: "service", numbers: t.Service}, {name: "response", numbers: t.Response}} {
+	numeric := []column{
+		{name: "wait", numbers: t.Wait}, {name: "service", numbers: t.Service}, {name: "response", numbers: t.Response},
+		{name: "ring", numbers: t.Ring}, {name: "clients", numbers: t.Clients}, {name: "width", numbers: t.Width},
+	}
+	for _, c := range numeric {
 		if c.numbers != nil {
 			columns = append(columns, c)
 		}
@@ -93,8 +97,8 @@ func columnsOf(t *trace.Trace) []column {
 	if t.Outcome != nil {
 		columns = append(columns, column{name: "outcome", text: func(row int) string { return t.Outcome[row].String() }})
 	}
-	names := []string{"queue", "server", "customer", "class", "visit"}
-	for i, labels := range []trace.Labels{t.Queue, t.Server, t.Customer, t.Class, t.Visit} {
+	names := []string{"queue", "server", "customer", "class", "visit", "channel"}
+	for i, labels := range []trace.Labels{t.Queue, t.Server, t.Customer, t.Class, t.Visit, t.Channel} {
 		if labels.Present() {
 			columns = append(columns, column{name: names[i], text: labels.Name})
 		}
