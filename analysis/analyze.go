@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/gof"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/internal/safetext"
 	"github.com/queuefit/queuefit/plan"
@@ -16,7 +17,7 @@ import (
 // Options are the settings of an analysis. The zero value estimates everything.
 type Options struct {
 	Seed uint64
-	Pins selector.Pins
+	Pins identify.Pins
 	// Targets are those to staff for: by default 80% answered within a time that
 	// suits the log. Their AnswerWithin is the threshold of every service level.
 	Targets plan.Targets
@@ -25,7 +26,7 @@ type Options struct {
 }
 
 // Queue analyses one queue, or one pool of queues that share their servers.
-func Queue(pool selector.Pool, o Options) (Result, error) {
+func Queue(pool identify.Pool, o Options) (Result, error) {
 	if err := o.Pins.Validate(); err != nil {
 		return Result{}, err
 	}
@@ -36,7 +37,7 @@ func Queue(pool selector.Pool, o Options) (Result, error) {
 		r.Pooled = pool.Queues
 	}
 	r.Assumptions = gof.Check(log, gof.Options{Seed: o.Seed})
-	r.Structure = selector.Identify(log, r.Assumptions, selector.IdentifyOptions{Pins: o.Pins, Seed: o.Seed})
+	r.Structure = identify.Identify(log, r.Assumptions, identify.Options{Pins: o.Pins, Seed: o.Seed})
 	r.Views = views(r.Structure.Trace, r.Assumptions, r.Structure, o.Seed)
 	choice, err := selector.Select(log, r.Assumptions, r.Structure, selector.Options{Seed: o.Seed, AnswerWithin: o.Targets.AnswerWithin, Effort: o.Effort})
 	if err != nil {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/queuefit/queuefit/analysis"
 	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/model"
-	"github.com/queuefit/queuefit/selector"
 	"github.com/queuefit/queuefit/sim"
 )
 
@@ -22,7 +22,7 @@ func ExampleQueue() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	r, err := analysis.Queue(selector.Pools(visits)[0], analysis.Options{Effort: 0.2})
+	r, err := analysis.Queue(identify.Pools(visits)[0], analysis.Options{Effort: 0.2})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -12,10 +12,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/ingest/summary"
 	"github.com/queuefit/queuefit/internal/version"
 	"github.com/queuefit/queuefit/model"
-	"github.com/queuefit/queuefit/selector"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -45,7 +45,7 @@ func Log(ctx context.Context, log *trace.Trace, input summary.Summary, o Options
 		journeys = log
 	}
 	visits := float64(log.Len())
-	pools := selector.Pools(log)
+	pools := identify.Pools(log)
 	results, failures := make([]Result, len(pools)), make([]error, len(pools))
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
@@ -87,7 +87,7 @@ func Log(ctx context.Context, log *trace.Trace, input summary.Summary, o Options
 		for i := range results {
 			models[i] = results[i].Structure.Model
 		}
-		run.Network = selector.Network(journeys, pools, models, o.Seed)
+		run.Network = identify.Network(journeys, pools, models, o.Seed)
 	}
 	slices.SortStableFunc(run.Queues, func(a, b Result) int { return b.Data.Visits - a.Data.Visits })
 	run.separateModelFiles()
@@ -95,7 +95,7 @@ func Log(ctx context.Context, log *trace.Trace, input summary.Summary, o Options
 }
 
 // guardedQueue keeps a fault in one queue from ending the others.
-func guardedQueue(pool selector.Pool, o Options) (r Result, err error) {
+func guardedQueue(pool identify.Pool, o Options) (r Result, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("a fault in fit stopped the analysis (%v); please report it with the log's layout", fault)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/queuefit/queuefit/gof"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/ingest/summary"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
@@ -29,7 +30,7 @@ type Run struct {
 	Queues []Result `json:"queues"`
 	// Network is set when journeys pass through several queues, and NetworkFile
 	// is then the path of its model below the output folder.
-	Network     *selector.Journeys `json:"network,omitempty"`
+	Network     *identify.Journeys `json:"network,omitempty"`
 	NetworkFile string             `json:"network_file,omitempty"`
 	// Failures gives the error of each queue that could not be analysed.
 	Failures map[string]string `json:"failures,omitempty"`
@@ -50,7 +51,7 @@ type Result struct {
 	Assumptions gof.Assessment `json:"assumptions"`
 	Views       `json:"views"`
 	// Structure is the evidence on each part of the system.
-	Structure selector.Structure `json:"structure"`
+	Structure identify.Structure `json:"structure"`
 	// Selection is nil when Structure.Missing says that there is no queueing model.
 	Selection *selector.Selection `json:"selection,omitempty"`
 	// Model is the chosen candidate, fitted on the whole log.

@@ -2,7 +2,7 @@ package analysis
 
 import (
 	"github.com/queuefit/queuefit/gof"
-	"github.com/queuefit/queuefit/selector"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -16,7 +16,7 @@ type Views struct {
 	PatienceShape *Shape `json:"patience_shape,omitempty"`
 }
 
-func views(tr *trace.Trace, a gof.Assessment, s selector.Structure, seed uint64) Views {
+func views(tr *trace.Trace, a gof.Assessment, s identify.Structure, seed uint64) Views {
 	return Views{
 		Demand:        demand(tr, a),
 		ServiceShape:  shape(s.ServiceSample, s.Service, seed),

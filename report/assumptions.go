@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/gof"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/chart"
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/units"
-	"github.com/queuefit/queuefit/selector"
 )
 
 func (q queue) assumptions() document.Section {
@@ -64,7 +64,7 @@ func textbook(c *gof.Classical) document.Table {
 	table := estimateTable("Textbook estimates, for random arrivals and exponential service")
 	add := func(name, unit string, e *gof.Estimate) {
 		if e != nil {
-			value, interval := parameter(selector.Estimate{Value: e.Value, Low: &e.Low, High: &e.High, Unit: unit})
+			value, interval := parameter(identify.Estimate{Value: e.Value, Low: &e.Low, High: &e.High, Unit: unit})
 			table.Add(name, value, interval)
 		}
 	}

@@ -10,10 +10,10 @@ import (
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
 	"github.com/queuefit/queuefit/gof"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/chart"
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/units"
-	"github.com/queuefit/queuefit/selector"
 )
 
 // sample is one kind of duration, with its fits and charts.
@@ -154,7 +154,7 @@ func (s sample) estimates() document.Table {
 			name = "Parameter “" + e.Name + "”"
 		}
 		if !e.Extrapolated {
-			value, interval := parameter(selector.Estimate{Value: e.Value, Low: &e.Low, High: &e.High, Unit: unit})
+			value, interval := parameter(identify.Estimate{Value: e.Value, Low: &e.Low, High: &e.High, Unit: unit})
 			table.Add(name, value, interval)
 		}
 	}

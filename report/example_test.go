@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/queuefit/queuefit/analysis"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/report"
-	"github.com/queuefit/queuefit/selector"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -19,7 +19,7 @@ func ExampleSummary() {
 		Queue:     "search",
 		Data:      analysis.Data{Visits: 9000, Start: start, End: start.Add(time.Hour)},
 		Model:     model.Model{Arrivals: model.Arrivals{Rate: 2.5}},
-		Structure: selector.Structure{Missing: "The log has only arrival times."},
+		Structure: identify.Structure{Missing: "The log has only arrival times."},
 	}}}
 	if err := report.Summary(os.Stdout, run); err != nil {
 		log.Fatal(err)

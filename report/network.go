@@ -5,14 +5,14 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/analysis"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/chart"
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/units"
-	"github.com/queuefit/queuefit/selector"
 )
 
 // journeySummary gives the end-to-end time and the bottleneck.
-func journeySummary(j *selector.Journeys) string {
+func journeySummary(j *identify.Journeys) string {
 	var predicted string
 	if j.Predicted != nil {
 		predicted = " (the model gives " + words{}.roughDuration(*j.Predicted) + ")"
@@ -64,7 +64,7 @@ func journeys(run *analysis.Run) document.Section {
 }
 
 // onward lists the routes from one station, the most used first.
-func onward(j *selector.Journeys, from int) string {
+func onward(j *identify.Journeys, from int) string {
 	const mostRoutes = 6
 	if from >= len(j.Model.Routing) {
 		return absent

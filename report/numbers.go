@@ -6,10 +6,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/chart"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/plan"
-	"github.com/queuefit/queuefit/selector"
 )
 
 // absent stands in a table for a figure that does not exist.
@@ -171,7 +171,7 @@ func rateUnit(perSecond float64) (seconds float64, name string) {
 
 // parameter writes an estimate and its interval. The value has two digits when
 // the interval is so wide that a third would be noise.
-func parameter(e selector.Estimate) (value, interval string) {
+func parameter(e identify.Estimate) (value, interval string) {
 	rough := e.Low != nil && e.High != nil && *e.High-*e.Low > 0.3*math.Abs(e.Value)
 	write := func(v float64) string {
 		switch {

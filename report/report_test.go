@@ -13,9 +13,9 @@ import (
 
 	"github.com/queuefit/queuefit/analysis"
 	"github.com/queuefit/queuefit/estimate"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
-	"github.com/queuefit/queuefit/selector"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -118,7 +118,7 @@ func TestFiguresThatTheLogDoesNotHoldAreMarkedOrWithheld(t *testing.T) {
 func TestSectionsThatTheLogCannotSupportSayWhy(t *testing.T) {
 	run := invented("all")
 	run.Queues[0] = analysis.Result{Queue: "all", Data: run.Queues[0].Data,
-		Structure:   selector.Structure{Missing: "The log has no service times."},
+		Structure:   identify.Structure{Missing: "The log has no service times."},
 		Unavailable: map[string]string{"what_if": "there is no model to vary"}}
 	page := render(t, HTML, run)
 	wantText(t, page, "This log supports no queueing model.",
@@ -204,11 +204,11 @@ func TestManyQueuesGetAnOverviewAndAFewFullSections(t *testing.T) {
 func TestANetworkShowsItsRoutesAndBottleneck(t *testing.T) {
 	run := invented("desk", "expert")
 	service := run.Queues[0].Model.Service
-	run.NetworkFile, run.Network = "models/network.json", &selector.Journeys{
+	run.NetworkFile, run.Network = "models/network.json", &identify.Journeys{
 		Model: model.Model{Routing: [][]float64{{0, 0.3}, {0, 0}}, Stations: []model.Station{
 			{Name: "desk", Service: service, Servers: 6, Arrivals: model.Arrivals{Rate: 0.02}}, {Name: "expert", Service: service, Servers: 2}}},
-		Stations:   []selector.StationLoad{{Name: "desk", Utilisation: 0.6}, {Name: "expert", Utilisation: 0.9}},
-		Bottleneck: "expert", EndToEnd: selector.Estimate{Value: 312, Unit: "seconds"}, Predicted: new(301.0),
+		Stations:   []identify.StationLoad{{Name: "desk", Utilisation: 0.6}, {Name: "expert", Utilisation: 0.9}},
+		Bottleneck: "expert", EndToEnd: identify.Estimate{Value: 312, Unit: "seconds"}, Predicted: new(301.0),
 	}
 	wantText(t, render(t, Summary, run), "takes 312 s on average (the model gives 300 s). The bottleneck is expert.")
 	wantText(t, render(t, HTML, run), "the exit (70%) and expert (30%)", "Chart: The busiest stations")

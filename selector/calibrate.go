@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/queuefit/queuefit/internal/evidence"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/model"
 )
@@ -73,7 +73,7 @@ func (p capacity) in(m model.Model) model.Model {
 // calibration is a fitted capacity, with 95% intervals from resampling the blocks.
 type calibration struct {
 	capacity
-	availabilityRange, pauseRange evidence.Interval
+	availabilityRange, pauseRange confidence
 }
 
 const (
@@ -96,7 +96,7 @@ func (c *contest) calibrate(m model.Model, st *stretch, start capacity, withPaus
 	if service := m.MeanService(); withPauses {
 		pause = axis{reach: 0.2 * service, most: 3 * service}
 	}
-	if c.Finding(partAvailability).Status == statusPinned {
+	if c.Status(partAvailability) == identify.Pinned {
 		fixed := cmp.Or(m.Availability, 1)
 		availability = axis{least: fixed, most: fixed}
 	}
@@ -235,7 +235,7 @@ func (s surface) best(weights []float64) surfacePoint {
 }
 
 // resampled gives 95% intervals by the Bayesian bootstrap over blocks.
-func (s surface) resampled(weights []float64, seed uint64) (availability, pause evidence.Interval) {
+func (s surface) resampled(weights []float64, seed uint64) (availability, pause confidence) {
 	const draws = 199
 	r := rand.New(rand.NewPCG(seed, draws))
 	drawn := make([]float64, len(weights))
@@ -247,9 +247,9 @@ func (s surface) resampled(weights []float64, seed uint64) (availability, pause 
 		best := s.best(drawn)
 		availabilities, pauses = append(availabilities, best.availability), append(pauses, best.pause)
 	}
-	middle := func(x []float64) evidence.Interval {
+	middle := func(x []float64) confidence {
 		slices.Sort(x)
-		return evidence.Interval{Low: x[4], High: x[draws-5]}
+		return confidence{Low: x[4], High: x[draws-5]}
 	}
 	return middle(availabilities), middle(pauses)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
@@ -119,7 +120,7 @@ const (
 func (c *contest) partsOf(m model.Model) []string {
 	a := m.Arrivals
 	pinnedShape := func(part, family string, s dist.Spec) bool {
-		return !isExponential(s) && (c.Finding(part).Status == statusPinned || family != "")
+		return !isExponential(s) && (c.Status(part) == identify.Pinned || family != "")
 	}
 	var parts []string
 	for _, part := range []struct {
@@ -128,7 +129,7 @@ func (c *contest) partsOf(m model.Model) []string {
 	}{
 		{wordPatience, !m.Patience.IsZero()},
 		{wordRedials, m.Retrial != nil},
-		{"the effect of the queue on patience", slices.ContainsFunc(listsByQueue(&m), func(l *[]model.QueuePatience) bool { return *l != nil })},
+		{"the effect of the queue on patience", hasPatienceByQueue(m)},
 		{"idle capacity", m.Availability != 0},
 		{"the hand-over", m.Handover > 0},
 		{"pauses", !m.Pauses.IsZero()},
@@ -142,8 +143,8 @@ func (c *contest) partsOf(m model.Model) []string {
 		{"bulk service", m.Bulk != nil},
 		{"discrete time", m.Frame > 0},
 		{"the changing environment", m.Environment != nil},
-		{"the pinned service", pinnedShape(partService, c.basis.pins.ServiceFamily, m.Service)},
-		{"the pinned patience", pinnedShape(partPatience, c.basis.pins.PatienceFamily, m.Patience)},
+		{"the pinned service", pinnedShape(partService, c.Pins().ServiceFamily, m.Service)},
+		{"the pinned patience", pinnedShape(partPatience, c.Pins().PatienceFamily, m.Patience)},
 	} {
 		if part.has {
 			parts = append(parts, part.name)

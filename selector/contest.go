@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
@@ -13,7 +14,7 @@ import (
 
 // contest is one run of Select.
 type contest struct {
-	Structure
+	identify.Structure
 	Options
 	// log is the trace whose KPIs are scored: the Structure's, unless its waits were deduced.
 	log    *trace.Trace
@@ -52,7 +53,7 @@ func (c *contest) makeFolds() {
 	for k := range mostFolds {
 		from, to := first+k*len(c.heldOut)/mostFolds, first+(k+1)*len(c.heldOut)/mostFolds
 		f := fold{train: c.stretchOf(c.blocks[:from]), test: c.stretchOf(c.blocks[from:to])}
-		f.model = refit(c.Structure, c.Trace.Between(math.Inf(-1), c.blocks[from].slots[0].Start))
+		f.model = identify.Refit(c.Structure, c.Trace.Between(math.Inf(-1), c.blocks[from].slots[0].Start))
 		for i := range from {
 			f.past.Add(&c.blocks[i].seen, 1)
 		}
@@ -80,7 +81,7 @@ func (c *contest) enter(e *entrant) error {
 		for _, b := range c.folds[k].test.blocks {
 			if e.reduce != nil {
 				test := c.Trace.Between(b.slots[0].Start, b.slots[len(b.slots)-1].End)
-				e.likelihoods = append(e.likelihoods, heldOutLogLikelihood(c.modelIn(e, k), test))
+				e.likelihoods = append(e.likelihoods, identify.LogLikelihood(c.modelIn(e, k), test))
 			}
 		}
 	}
@@ -148,13 +149,13 @@ func (c *contest) run() ([]*entrant, error) {
 	if c.WaitsInferred || c.Model.Discipline == model.ProcessorSharing || c.Model.Frame > 0 {
 		return entrants, nil
 	}
-	idle := c.Finding(partAvailability).Status == statusFound
+	idle := c.Status(partAvailability) == identify.Found
 	for _, next := range []struct {
 		tunes tuning
 		part  string
 	}{{tunesAvailability, partAvailability}, {tunesPauses, partPauses}} {
 		last := entrants[len(entrants)-1]
-		if c.Finding(next.part).Status == statusPinned || !idle && last.score.bias < evidentBias {
+		if c.Finding(next.part).Status == string(identify.Pinned) || !idle && last.score.bias < evidentBias {
 			continue
 		}
 		e := calibrated(next.tunes)

@@ -1,3 +1,5 @@
+// Package selector builds candidate models from the parts that a log shows,
+// scores each on data that it has not seen, and picks one.
 package selector
 
 import (
@@ -6,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/gof"
-	"github.com/queuefit/queuefit/internal/evidence"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
@@ -28,7 +30,7 @@ type Choice struct {
 	// Model is fitted on the whole log.
 	Model model.Model
 	// Findings are the Structure's, with calibrated parameters in place of direct estimates.
-	Findings []Finding
+	Findings []identify.Finding
 	// Selection is nil when the log supports no queueing model.
 	Selection *Selection
 	// Observed is the KPIs of the whole log, and Intervals those of its parts.
@@ -41,7 +43,7 @@ type Choice struct {
 // rolling hold-outs in time. Of those that have every part the log shows and
 // are as likely as any, it takes the simplest within one standard error of the
 // least error in the KPIs. s and assumptions are those of the same log.
-func Select(log *trace.Trace, assumptions gof.Assessment, s Structure, o Options) (Choice, error) {
+func Select(log *trace.Trace, assumptions gof.Assessment, s identify.Structure, o Options) (Choice, error) {
 	o.Effort, o.AnswerWithin = cmp.Or(o.Effort, 1), cmp.Or(o.AnswerWithin, threshold(log, s.Model))
 	c := &contest{Structure: s, Options: o, log: s.Trace, within: forecast.Thresholds{Answer: o.AnswerWithin}}
 	if s.WaitsInferred {
@@ -145,28 +147,28 @@ func (c *contest) untested() *Selection {
 }
 
 func (c *contest) recordCalibration(choice *Choice, fit calibration) {
-	ranged := func(name, unit string, value float64, in evidence.Interval) Estimate {
-		return intervalEstimate(name, unit, evidence.Interval{Value: value, Low: min(in.Low, value), High: max(in.High, value)})
+	ranged := func(name, unit string, value float64, in confidence) identify.Estimate {
+		return identify.Estimate{Name: name, Unit: unit, Value: value, Low: new(min(in.Low, value)), High: new(max(in.High, value))}
 	}
-	server := nounsOf(c.log.Kind).server
-	if old := c.Finding(partAvailability); old.Status != statusPinned {
-		found := Finding{Part: partAvailability, Status: statusFound,
+	server := serverNoun(c.log.Kind)
+	if c.Status(partAvailability) != identify.Pinned {
+		found := identify.Finding{Part: partAvailability, Status: string(identify.Found),
 			Evidence:  fmt.Sprintf("The logged waits are those of %s of the %ss on duty taking work, found by simulating the log's own intervals.", units.Percent(fit.availability), server),
-			Estimates: []Estimate{ranged("availability", "share", fit.availability, fit.availabilityRange)},
+			Estimates: []identify.Estimate{ranged("availability", "share", fit.availability, fit.availabilityRange)},
 		}
 		if c.daily {
 			found.Evidence += " Recent days count most."
 		}
 		if choice.Model.Availability == 0 {
-			found = Finding{Part: partAvailability, Status: statusAbsent, Evidence: "Simulating the log's own intervals shows no need to take any " + server + "s off the roster."}
+			found = identify.Finding{Part: partAvailability, Status: string(identify.Absent), Evidence: "Simulating the log's own intervals shows no need to take any " + server + "s off the roster."}
 		}
 		choice.record(found)
 	}
 	if !choice.Model.Pauses.IsZero() && fit.pause > 0 {
-		choice.record(Finding{Part: partPauses, Status: statusFound,
+		choice.record(identify.Finding{Part: partPauses, Status: string(identify.Found),
 			Evidence: fmt.Sprintf("More visits wait briefly than lost capacity alone explains. %ss who pause for %s on average when nobody is waiting account for it.",
 				capitalised(server), units.Duration(fit.pause)),
-			Estimates: []Estimate{ranged("mean pause", "seconds", fit.pause, fit.pauseRange)},
+			Estimates: []identify.Estimate{ranged("mean pause", "seconds", fit.pause, fit.pauseRange)},
 		})
 	}
 }
@@ -185,9 +187,9 @@ func (c *contest) recordSimplerShapes(choice *Choice) {
 }
 
 // record puts a finding in the place of the one on its part, or after that on availability.
-func (c *Choice) record(finding Finding) {
+func (c *Choice) record(finding identify.Finding) {
 	index := func(part string) int {
-		return slices.IndexFunc(c.Findings, func(f Finding) bool { return f.Part == part })
+		return slices.IndexFunc(c.Findings, func(f identify.Finding) bool { return f.Part == part })
 	}
 	if at := index(finding.Part); at >= 0 {
 		c.Findings[at] = finding

@@ -9,6 +9,7 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/gof"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/sim"
@@ -25,10 +26,10 @@ func loggedFor(t *testing.T, m model.Model, visits int) *trace.Trace {
 	return log
 }
 
-func selected(t *testing.T, log *trace.Trace, pins Pins) Choice {
+func selected(t *testing.T, log *trace.Trace, pins identify.Pins) Choice {
 	t.Helper()
 	assumptions := gof.Check(log, gof.Options{Seed: 1})
-	choice, err := Select(log, assumptions, Identify(log, assumptions, IdentifyOptions{Pins: pins, Seed: 1}), Options{Seed: 1, Effort: 0.3})
+	choice, err := Select(log, assumptions, identify.Identify(log, assumptions, identify.Options{Pins: pins, Seed: 1}), Options{Seed: 1, Effort: 0.3})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -47,7 +48,7 @@ func TestSelectKeepsTheTrueSystemAndAddsNothing(t *testing.T) {
 	patient, regular := impatientCentre().WithServers(6), impatientCentre()
 	patient.Patience, regular.Service = dist.Spec{}, dist.Spec{Distribution: dist.Erlang{Phases: 4, Rate: 4.0 / 180}}
 	for want, m := range map[string]model.Model{"M/M/6": patient, "M/M/5+M": impatientCentre(), "M/E4/5+M": regular} {
-		choice := selected(t, loggedFor(t, m, 15000), Pins{})
+		choice := selected(t, loggedFor(t, m, 15000), identify.Pins{})
 		if got := choice.Model; got.Kendall() != want || got.Availability != 0 || !got.Pauses.IsZero() {
 			t.Errorf("%s came out as %s: %+v", want, got.Kendall(), got)
 		}
@@ -69,7 +70,7 @@ func TestCalibrationRecoversAvailabilityAndPauses(t *testing.T) {
 	m.Availability, m.Pauses = 5.0/6, exponentialOf(80)
 	log := loggedFor(t, m, 25000)
 	log.Server, log.Roster = trace.Labels{}, trace.Roster{{Start: log.Origin, End: log.Time(1e7), Servers: 6}}
-	choice := selected(t, log, Pins{})
+	choice := selected(t, log, identify.Pins{})
 	got := choice.Model
 	if got.Pauses.IsZero() || math.Abs(got.Pauses.Mean()/80-1) > 0.3 || math.Abs(got.Availability-m.Availability) > 0.04 {
 		t.Fatalf("availability %v and pauses %v; want 0.83 and 80 s\n%+v", got.Availability, got.Pauses, choice.Selection.Candidates)
@@ -77,14 +78,14 @@ func TestCalibrationRecoversAvailabilityAndPauses(t *testing.T) {
 	if s := choice.Selection; s.named(s.Chosen).Error > s.named(ErlangA).Error/3 {
 		t.Errorf("error %v against Erlang A's %v", s.named(s.Chosen).Error, s.named(ErlangA).Error)
 	}
-	if pinned := selected(t, log, Pins{Availability: 0.7, Absent: []string{partPauses}}).Model; pinned.Availability != 0.7 || !pinned.Pauses.IsZero() {
+	if pinned := selected(t, log, identify.Pins{Availability: 0.7, Absent: []string{partPauses}}).Model; pinned.Availability != 0.7 || !pinned.Pauses.IsZero() {
 		t.Errorf("pins were overridden: %+v", pinned)
 	}
 }
 
 func TestHeldOutWaitsDoNotReachTheirOwnPrediction(t *testing.T) {
 	log := loggedFor(t, impatientCentre(), 12000)
-	pins := Pins{Servers: 5, Absent: []string{partAvailability, partPauses, partHandover}, PatienceFamily: "exponential"}
+	pins := identify.Pins{Servers: 5, Absent: []string{partAvailability, partPauses, partHandover}, PatienceFamily: "exponential"}
 	before := selected(t, log, pins)
 	last := log.Seconds(before.Selection.HoldOuts[mostFolds-1].Start)
 	for row := range log.Wait {
@@ -111,21 +112,21 @@ func TestWaitsThatNoModelExplainsAreCalledPoor(t *testing.T) {
 		}
 		log.Wait[row] += extra
 	}
-	if s := selected(t, log, Pins{Servers: 5}).Selection; s.Trust != trustPoor {
+	if s := selected(t, log, identify.Pins{Servers: 5}).Selection; s.Trust != trustPoor {
 		t.Errorf("trust is %s: %s", s.Trust, s.TrustNote)
 	}
 }
 
 func TestASaturatedFiniteSourceIsPredicted(t *testing.T) {
 	m := model.Model{Arrivals: model.Arrivals{Rate: 0.05}, Service: exponentialOf(120), Servers: 4, Population: 20}
-	s := selected(t, loggedFor(t, m, 6000), Pins{Population: 20}).Selection
+	s := selected(t, loggedFor(t, m, 6000), identify.Pins{Population: 20}).Selection
 	if e := s.named(s.Chosen).Errors[plan.MeanWait]; e == 0 || e > 0.06 {
 		t.Errorf("%s has an error of %v in the mean wait", s.Chosen, e)
 	}
 }
 
 func TestAShortLogIsNotScored(t *testing.T) {
-	s := selected(t, loggedFor(t, impatientCentre(), 200), Pins{}).Selection
+	s := selected(t, loggedFor(t, impatientCentre(), 200), identify.Pins{}).Selection
 	if s.Trust != trustUnknown || len(s.Candidates) > 0 || !strings.Contains(s.TrustNote, "too short") {
 		t.Errorf("got %+v", s)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/calendar"
 	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/model"
@@ -47,7 +48,7 @@ func slotLength(visits int, open, meanService, steadyFor float64) float64 {
 }
 
 // slotsOf cuts the open time into intervals on the wall clock, and counts the visits of each.
-func slotsOf(log *trace.Trace, s Structure, steadyFor float64, within forecast.Thresholds) []slot {
+func slotsOf(log *trace.Trace, s identify.Structure, steadyFor float64, within forecast.Thresholds) []slot {
 	c := calendar.Of(log.Arrival, log.Resolution, log.Origin, log.Undated)
 	if c.OpenTime() <= 0 {
 		return nil

@@ -18,11 +18,11 @@ import (
 	"github.com/queuefit/queuefit/analysis"
 	"github.com/queuefit/queuefit/cmd/fit/internal/nightly"
 	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/ingest"
 	"github.com/queuefit/queuefit/internal/strict"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
-	"github.com/queuefit/queuefit/selector"
 )
 
 var updateSchemas = flag.Bool("update-schemas", false, "rewrite docs/schemas from the Go types")
@@ -81,7 +81,7 @@ func eachObject(s *schema, change func(*schema)) {
 func settingsSchema(t *testing.T) *schema {
 	s := schemaOf(t, reflect.TypeFor[struct {
 		Input ingest.Options `json:"input"`
-		Pin   selector.Pins  `json:"pin"`
+		Pin   identify.Pins  `json:"pin"`
 	}]())
 	eachObject(s, func(s *schema) { s.Required = nil })
 	for _, cmd := range withSubcommands(new(app).rootCommand()) {

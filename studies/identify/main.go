@@ -1,4 +1,4 @@
-// Command identify measures how often selector.Identify recovers a known system
+// Command identify measures how often identify.Identify recovers a known system
 // from its log, and how often it invents a part. It exits with status 1 when
 // under 90% of runs are recovered, or 5% or more invent a part.
 package main
@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"github.com/queuefit/queuefit/gof"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/model"
-	"github.com/queuefit/queuefit/selector"
 	"github.com/queuefit/queuefit/sim"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -120,7 +120,7 @@ func study(out, details io.Writer, o settings) (score, error) {
 					continue
 				}
 				t := v.of(full)
-				found := selector.Identify(t, gof.Check(t, gof.Options{Seed: seed}), selector.IdentifyOptions{Seed: seed})
+				found := identify.Identify(t, gof.Check(t, gof.Options{Seed: seed}), identify.Options{Seed: seed})
 				result := judge(s.model, found.Model)
 				for _, tally := range []*score{&scores[k], &byView[k], &byTick[run%2], &total} {
 					tally.add(result)

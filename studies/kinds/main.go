@@ -14,8 +14,8 @@ import (
 	"strings"
 
 	"github.com/queuefit/queuefit/gof"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/model"
-	"github.com/queuefit/queuefit/selector"
 	"github.com/queuefit/queuefit/sim"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -58,15 +58,15 @@ func (s system) try(v view, visits int, seed uint64) (f faults) {
 	if !f.require(err == nil, "%v", err) {
 		return f
 	}
-	pools := selector.Pools(t)
+	pools := identify.Pools(t)
 	models := make([]model.Model, len(pools))
 	for k, pool := range pools {
-		options := selector.IdentifyOptions{Seed: seed, Pins: selector.Pins{Frame: s.model.Frame}}
-		found := selector.Identify(pool.Trace, gof.Check(pool.Trace, gof.Options{Seed: seed}), options)
+		options := identify.Options{Seed: seed, Pins: identify.Pins{Frame: s.model.Frame}}
+		found := identify.Identify(pool.Trace, gof.Check(pool.Trace, gof.Options{Seed: seed}), options)
 		f.require(found.Missing == "", "%s", found.Missing)
 		models[k] = found.Model
 	}
-	journeys := selector.Network(t, pools, models, seed)
+	journeys := identify.Network(t, pools, models, seed)
 	switch {
 	case !f.require((journeys != nil) == (s.model.Stations != nil), "the network is wrongly there or not"):
 	case journeys != nil:

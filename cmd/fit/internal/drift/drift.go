@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/queuefit/queuefit/dist"
-	"github.com/queuefit/queuefit/internal/evidence"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -58,21 +58,23 @@ type run struct {
 // leaves their number unknown. earlier, if not nil, supplies the days before the
 // log and the state of the tests.
 func Learn(log *trace.Trace, m model.Model, dates []string, earlier *Baseline) *Baseline {
-	l := evidence.NewLog(log)
+	servers := identify.Observe(log)
 	b := &Baseline{Through: dates[len(dates)-1], Patience: m.Patience, DutyFrom: fromModel}
-	if waited := evidence.Mean(log.Wait) * float64(log.Len()); b.Patience.IsZero() && waited > 0 {
-		b.Patience.Distribution = dist.Exponential{Rate: (float64(l.Count(trace.Abandoned)) + 0.5) / waited}
+	waited, gaveUp := exposure(log)
+	if b.Patience.IsZero() && waited > 0 {
+		b.Patience.Distribution = dist.Exponential{Rate: (gaveUp + 0.5) / waited}
 	}
 	if log.Service != nil {
-		b.LongestService, _ = evidence.LeftOpen(log)
+		b.LongestService = servers.LongestService()
 		if math.IsInf(b.LongestService, 0) {
 			b.LongestService = 0
 		}
 	}
-	switch recent := l.Tail(20_000); {
+	_, singleServers := servers.Latest(20_000).OnDuty()
+	switch {
 	case len(log.Roster) > 0:
 		b.DutyFrom = fromRoster
-	case m.Staffing != nil && recent.Agents(recent.RosterGrid()).Single:
+	case m.Staffing != nil && singleServers:
 		b.DutyFrom = fromIDs
 	default:
 		b.Servers, b.Staffing = m.Servers, m.Staffing
@@ -89,13 +91,28 @@ func Learn(log *trace.Trace, m model.Model, dates []string, earlier *Baseline) *
 		}
 	}
 	// A queue that began within the window had no demand to speak of before.
-	o, first := b.observer(l), log.Time(log.Arrival[0]).Format(time.DateOnly)
+	o, first := b.observer(log), log.Time(log.Arrival[0]).Format(time.DateOnly)
 	for _, date := range dates {
 		if date > forgotten && (date >= first || len(b.Days) > 0) {
 			b.Days = append(b.Days, o.observe(date))
 		}
 	}
 	return b
+}
+
+// exposure is the total wait, in which a missing one counts as the mean, and the number who gave up.
+func exposure(log *trace.Trace) (waited, gaveUp float64) {
+	logged := 0.0
+	for row, wait := range log.Wait {
+		if !math.IsNaN(wait) {
+			waited += wait
+			logged++
+		}
+		if log.OutcomeAt(row) == trace.Abandoned {
+			gaveUp++
+		}
+	}
+	return waited / max(1, logged) * float64(log.Len()), gaveUp
 }
 
 // comparable leaves out the readings that rest on another way of counting servers.
@@ -127,7 +144,7 @@ func (b *Baseline) Score(log *trace.Trace, dates []string, queues int) Report {
 		return Report{}
 	}
 	r.Evidence = map[Measure]float64{}
-	o := b.observer(evidence.NewLog(log))
+	o := b.observer(log)
 	var days []day
 	for _, date := range r.Days {
 		days = append(days, o.observe(date))

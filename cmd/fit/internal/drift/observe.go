@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/calendar"
-	"github.com/queuefit/queuefit/internal/evidence"
 	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -49,12 +49,20 @@ func (d day) put(m Measure, value, level, variance float64) {
 // observer reads days in the terms of one baseline's model.
 type observer struct {
 	*Baseline
-	log    evidence.Log
+	log    openLog
 	hazard hazardTable
 }
 
-func (b *Baseline) observer(log evidence.Log) observer {
-	return observer{b, log, newHazardTable(b.Patience)}
+// openLog is a log, or a day of one, with the opening hours of the whole.
+type openLog struct {
+	*trace.Trace
+	calendar.Calendar
+	servers identify.Observer
+}
+
+func (b *Baseline) observer(log *trace.Trace) observer {
+	hours := calendar.Of(log.Arrival, log.Resolution, log.Origin, log.Undated)
+	return observer{b, openLog{log, hours, identify.Observe(log)}, newHazardTable(b.Patience)}
 }
 
 func (o observer) observe(date string) day {
@@ -62,6 +70,7 @@ func (o observer) observe(date string) day {
 	span := calendar.Span{Start: o.log.Seconds(start), End: o.log.Seconds(start.AddDate(0, 0, 1))}
 	log := o.log
 	log.Trace = log.Between(span.Start, span.End)
+	log.servers = log.servers.Between(span.Start, span.End)
 	d, n := day{date, map[Measure]reading{}}, float64(log.Len())
 	d.put(ArrivalRate, n/secondsInDay, math.Log(n+0.5), 1/(n+0.5))
 	if n < fewestVisits {
@@ -120,19 +129,16 @@ func (o observer) readWaits(d day, log *trace.Trace, open float64) {
 	}
 }
 
-func (o observer) readCapacity(d day, log evidence.Log, roster trace.Roster, service reading) {
+func (o observer) readCapacity(d day, log openLog, roster trace.Roster, service reading) {
 	rostered, n := 0.0, float64(log.Len())
 	for _, shift := range roster {
 		rostered += shift.Servers * shift.End.Sub(shift.Start).Seconds()
 	}
 	intensity := n * service.Value / rostered
 	d.put(Intensity, intensity, math.Log(intensity), 1/n+service.Variance)
-	if log.Wait == nil || log.Coarse(service.Value) {
-		return
-	}
-	if a := log.Availability(roster); a.QueuedTime > 5*service.Value {
-		relativeError := (a.Share.High/a.Share.Value - 1) / 1.96
-		d.put(Availability, a.Share.Value, math.Log(a.Share.Value), relativeError*relativeError)
+	if share, known := log.servers.Availability(roster, service.Value); known {
+		relativeError := (*share.High/share.Value - 1) / 1.96
+		d.put(Availability, share.Value, math.Log(share.Value), relativeError*relativeError)
 	}
 }
 
@@ -144,7 +150,7 @@ const (
 )
 
 // onDuty is the roster of one day; nil when it is not known.
-func (o observer) onDuty(log evidence.Log, today calendar.Span) (roster trace.Roster) {
+func (o observer) onDuty(log openLog, today calendar.Span) (roster trace.Roster) {
 	add := func(from, to, servers float64) {
 		from, to = max(from, today.Start), min(to, today.End)
 		if to > from && servers > 0 {
@@ -157,9 +163,9 @@ func (o observer) onDuty(log evidence.Log, today calendar.Span) (roster trace.Ro
 			add(log.Seconds(shift.Start), log.Seconds(shift.End), shift.Servers)
 		}
 	case o.DutyFrom == fromIDs:
-		grid := log.RosterGrid()
-		for slot, servers := range log.Agents(grid).OnDuty {
-			add(grid.At(slot), grid.At(slot+1), servers)
+		shifts, _ := log.servers.OnDuty()
+		for _, shift := range shifts {
+			add(log.Seconds(shift.Start), log.Seconds(shift.End), shift.Servers)
 		}
 	case o.Staffing != nil:
 		for from := today.Start; from < today.End; from += o.Staffing.Step {

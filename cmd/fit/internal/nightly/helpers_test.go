@@ -13,10 +13,10 @@ import (
 	"time"
 
 	"github.com/queuefit/queuefit/analysis"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/ingest"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
-	"github.com/queuefit/queuefit/selector"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -119,7 +119,7 @@ func (s site) batch(night string) *batch {
 
 func countVisits(_ context.Context, log *trace.Trace, input ingest.Summary, _ analysis.Options) (*analysis.Run, error) {
 	run := &analysis.Run{Input: input, Failures: map[string]string{}}
-	for _, pool := range selector.Pools(log) {
+	for _, pool := range identify.Pools(log) {
 		if pool.Name == "doomed" {
 			run.Failures[pool.Name] = "no model suits it"
 			continue

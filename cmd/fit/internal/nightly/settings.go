@@ -10,11 +10,11 @@ import (
 	"strings"
 
 	"github.com/queuefit/queuefit/analysis"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/ingest"
 	"github.com/queuefit/queuefit/internal/safetext"
 	"github.com/queuefit/queuefit/internal/strict"
 	"github.com/queuefit/queuefit/plan"
-	"github.com/queuefit/queuefit/selector"
 )
 
 // The defaults of the settings, and the longest span that any of them may have.
@@ -49,7 +49,7 @@ type Job struct {
 	Targets    ingest.List    `json:"targets,omitempty" jsonschema:"Targets to staff for, such as 80/20 or p_abandon<=3%."`
 	Out        string         `json:"out,omitempty" jsonschema:"Folder of this job. Default: its name, in the output folder."`
 	Input      ingest.Options `json:"input,omitzero" jsonschema:"How to read the log."`
-	Pin        selector.Pins  `json:"pin,omitzero" jsonschema:"What is known of the system, and need not be estimated."`
+	Pin        identify.Pins  `json:"pin,omitzero" jsonschema:"What is known of the system, and need not be estimated."`
 }
 
 // ReadSettings reads and checks a settings file. out, unless empty, replaces its Out.

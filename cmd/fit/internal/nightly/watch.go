@@ -7,10 +7,10 @@ import (
 
 	"github.com/queuefit/queuefit/analysis"
 	"github.com/queuefit/queuefit/cmd/fit/internal/drift"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
-	"github.com/queuefit/queuefit/selector"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -62,7 +62,7 @@ type scored struct {
 // score tests the new days of each pool against its previous model. It gives the
 // pools by tonight's names, and the baselines of the queues that have no visits.
 func (j *jobRun) score(log *trace.Trace, visits map[string]int, open []string, earlier []watched) (map[string]scored, []watched) {
-	pools, byName, taken := selector.Pools(log), map[string]scored{}, map[string]bool{}
+	pools, byName, taken := identify.Pools(log), map[string]scored{}, map[string]bool{}
 	earlier = slices.Clone(earlier)
 	for _, pool := range pools {
 		own := scored{watched: watched{Members: pool.Queues}}
@@ -94,7 +94,7 @@ func (j *jobRun) score(log *trace.Trace, visits map[string]int, open []string, e
 }
 
 // continuesAs reports whether a pool is the same system, give or take a minor queue.
-func (w watched) continuesAs(pool selector.Pool, visits map[string]int) bool {
+func (w watched) continuesAs(pool identify.Pool, visits map[string]int) bool {
 	if slices.Equal(w.Members, pool.Queues) {
 		return true
 	}
@@ -111,7 +111,7 @@ func (w watched) continuesAs(pool selector.Pool, visits map[string]int) bool {
 
 // describe gives each pool's entry in the night, and its baseline for the next.
 func (j *jobRun) describe(log *trace.Trace, open []string, run *analysis.Run, scores map[string]scored) (queues []Queue, next []watched) {
-	for _, pool := range selector.Pools(log) {
+	for _, pool := range identify.Pools(log) {
 		own, today := scores[pool.Name], onDay(pool.Trace, j.date)
 		q := Queue{Name: own.Name, Drift: own.report, Window: Observed{Visits: pool.Trace.Len()}, Day: Observed{Visits: today.Len()}}
 		var fitted model.Model

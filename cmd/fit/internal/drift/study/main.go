@@ -13,9 +13,9 @@ import (
 	"log"
 	"strings"
 
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/ingest"
 	"github.com/queuefit/queuefit/internal/calendar"
-	"github.com/queuefit/queuefit/selector"
 )
 
 func main() {
@@ -58,7 +58,7 @@ func replay(paths []string) error {
 	if err != nil {
 		return err
 	}
-	pool, w := selector.Pools(all)[0].Trace, watcher{window: windowDays, fit: identified}
+	pool, w := identify.Pools(all)[0].Trace, watcher{window: windowDays, fit: identified}
 	var nights, alarmed, fresh int
 	for day := range int(pool.Arrival[pool.Len()-1]/calendar.Day) + 1 {
 		report, isFresh := w.night(pool, day), false

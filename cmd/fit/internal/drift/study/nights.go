@@ -6,9 +6,9 @@ import (
 
 	"github.com/queuefit/queuefit/cmd/fit/internal/drift"
 	"github.com/queuefit/queuefit/gof"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/calendar"
 	"github.com/queuefit/queuefit/model"
-	"github.com/queuefit/queuefit/selector"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -22,7 +22,7 @@ type watcher struct {
 }
 
 func identified(log *trace.Trace) model.Model {
-	return selector.Identify(log, gof.Check(log, gof.Options{Seed: 1}), selector.IdentifyOptions{Seed: 1}).Model
+	return identify.Identify(log, gof.Check(log, gof.Options{Seed: 1}), identify.Options{Seed: 1}).Model
 }
 
 // night scores the log's day of that number, then refits on the window that ends with it.

@@ -1,4 +1,4 @@
-package selector
+package identify
 
 import (
 	"fmt"
@@ -17,7 +17,7 @@ func (id *identifier) findTimeout() {
 	pinned := id.pinned(partTimeout, pointEstimate(name, unitSeconds, id.pins.Timeout))
 	if id.Trace.Outcome == nil || !id.waitsLogged() {
 		if !pinned {
-			id.record(partTimeout, statusUnknown, "This needs the waits of those who were not served.")
+			id.record(partTimeout, Unknown, "This needs the waits of those who were not served.")
 		}
 		return
 	}
@@ -35,17 +35,17 @@ func (id *identifier) findTimeout() {
 	switch {
 	case pinned:
 	case t.Found && t.Labelled:
-		id.record(partTimeout, statusFound, fmt.Sprintf("The system removed %s after a wait of %s.", counted(t.Visits, visit), units.Duration(limit)),
+		id.record(partTimeout, Found, fmt.Sprintf("The system removed %s after a wait of %s.", counted(t.Visits, visit), units.Duration(limit)),
 			pointEstimate(name, unitSeconds, limit))
 	case t.Found:
-		id.record(partTimeout, statusFound, fmt.Sprintf("%s logged as abandoned ended after the same wait of %s, and next to none waited longer. That is a time-out, and they are counted so.",
+		id.record(partTimeout, Found, fmt.Sprintf("%s logged as abandoned ended after the same wait of %s, and next to none waited longer. That is a time-out, and they are counted so.",
 			counted(t.Visits, visit), units.Duration(limit)), pointEstimate(name, unitSeconds, limit))
 	case t.Labelled:
-		id.record(partTimeout, statusAbsent, fmt.Sprintf("The system removed %s, but after no one length of wait, so they are counted as abandoned.", counted(t.Visits, visit)))
+		id.record(partTimeout, Absent, fmt.Sprintf("The system removed %s, but after no one length of wait, so they are counted as abandoned.", counted(t.Visits, visit)))
 	case t.Longest == 0:
-		id.record(partTimeout, statusUnknown, fmt.Sprintf("No %s waited.", visit))
+		id.record(partTimeout, Unknown, fmt.Sprintf("No %s waited.", visit))
 	default:
-		id.record(partTimeout, statusAbsent, fmt.Sprintf("No %s was cut off at a fixed wait. The longest wait was %s, and a higher limit would not show: pin one if it exists.",
+		id.record(partTimeout, Absent, fmt.Sprintf("No %s was cut off at a fixed wait. The longest wait was %s, and a higher limit would not show: pin one if it exists.",
 			visit, units.Duration(t.Longest)))
 	}
 }
@@ -61,16 +61,16 @@ func (id *identifier) findBalking() {
 		return
 	}
 	if id.Trace.Outcome == nil {
-		id.record(partBalking, statusUnknown, noOutcomes)
+		id.record(partBalking, Unknown, noOutcomes)
 		return
 	}
 	b := id.log.Balking()
 	if !b.Found {
-		id.record(partBalking, statusAbsent, fmt.Sprintf("The log shows no sign of %ss leaving at once on finding a queue.", id.nouns.customer))
+		id.record(partBalking, Absent, fmt.Sprintf("The log shows no sign of %ss leaving at once on finding a queue.", id.nouns.customer))
 		return
 	}
 	if id.Trace.Wait == nil {
-		id.record(partBalking, statusUnknown, fmt.Sprintf("%s left at once, but without waits the log does not show how many others met a queue.", counted(b.Balked, id.nouns.visit)))
+		id.record(partBalking, Unknown, fmt.Sprintf("%s left at once, but without waits the log does not show how many others met a queue.", counted(b.Balked, id.nouns.visit)))
 		return
 	}
 	why := fmt.Sprintf("%s left at once: %s of those that found every %s busy.", counted(b.Balked, id.nouns.visit), units.Percent(b.Share.Value), id.nouns.server)
@@ -84,7 +84,7 @@ func (id *identifier) findBalking() {
 		last := len(b.ByQueue) - 1
 		why += fmt.Sprintf(" The share grows from %s with nobody ahead to %s with %d or more.", units.Percent(b.ByQueue[0]), units.Percent(b.ByQueue[last]), last)
 	}
-	id.record(partBalking, statusFound, why, intervalEstimate(name, unitShare, b.Share))
+	id.record(partBalking, Found, why, intervalEstimate(name, unitShare, b.Share))
 }
 
 func (id *identifier) findCapacity() {
@@ -95,7 +95,7 @@ func (id *identifier) findCapacity() {
 		return
 	}
 	if !id.timed() {
-		id.record(partCapacity, statusUnknown, "This needs the number present at each arrival, which the log does not give.")
+		id.record(partCapacity, Unknown, "This needs the number present at each arrival, which the log does not give.")
 		return
 	}
 	c := id.states.Capacity(id.log)
@@ -103,10 +103,10 @@ func (id *identifier) findCapacity() {
 	explained := id.Model.Population > 0 || id.assumptions.GapSCV > 0 && id.assumptions.GapSCV < 0.4 || id.log.Count(trace.Balked) > 0
 	switch {
 	case c.Blocked == 0 && (!c.Found || explained || float64(c.Limit) < id.Model.EffectiveServers()):
-		id.record(partCapacity, statusAbsent, fmt.Sprintf("No %s was refused, with up to %s present.", visit, units.Count(id.states.Most())))
+		id.record(partCapacity, Absent, fmt.Sprintf("No %s was refused, with up to %s present.", visit, units.Count(id.states.Most())))
 		return
 	case !c.Found || float64(c.Limit) < id.Model.EffectiveServers():
-		id.record(partCapacity, statusUnknown, fmt.Sprintf("%s refused, but not at any one number present. A rate limit or an outage would do that.",
+		id.record(partCapacity, Unknown, fmt.Sprintf("%s refused, but not at any one number present. A rate limit or an outage would do that.",
 			counted(c.Blocked, visit)+" "+wasOrWere(c.Blocked)))
 		id.warn("The model does not explain why %s refused. If the system has a fixed number of places, pin its capacity.", counted(c.Blocked, visit)+" "+wasOrWere(c.Blocked))
 		return
@@ -118,7 +118,7 @@ func (id *identifier) findCapacity() {
 			units.Percent(c.Unlogged), units.Count(c.Limit)+" "+wasOrWere(c.Limit))
 	}
 	id.Model.Capacity = c.Limit
-	id.record(partCapacity, statusFound, why, pointEstimate(name, unitNumber, float64(c.Limit)))
+	id.record(partCapacity, Found, why, pointEstimate(name, unitNumber, float64(c.Limit)))
 }
 
 func (id *identifier) findPopulation() {
@@ -129,7 +129,7 @@ func (id *identifier) findPopulation() {
 		return
 	}
 	if !id.timed() || id.Trace.Len() < 50 {
-		id.record(partPopulation, statusUnknown, "This needs the number present at each of 50 or more arrivals.")
+		id.record(partPopulation, Unknown, "This needs the number present at each of 50 or more arrivals.")
 		return
 	}
 	p := id.states.Population(id.log)
@@ -137,16 +137,16 @@ func (id *identifier) findPopulation() {
 	switch {
 	case p.Found && !p.ByID && id.WaitsInferred && len(id.Trace.Customer.Names) > 3*size:
 		// A log of responses alone can slow down because those who gave up left no row.
-		id.record(partPopulation, statusAbsent, fmt.Sprintf("Arrivals slow down as more are present, but the log names far too many %ss for a small, fixed group.", customer))
+		id.record(partPopulation, Absent, fmt.Sprintf("Arrivals slow down as more are present, but the log names far too many %ss for a small, fixed group.", customer))
 		return
 	case !p.Found:
-		id.record(partPopulation, statusAbsent, "Arrivals do not slow down in step with the number present, as they would from a small, fixed group.")
+		id.record(partPopulation, Absent, "Arrivals do not slow down in step with the number present, as they would from a small, fixed group.")
 		return
 	case p.ByID:
-		id.record(partPopulation, statusFound, fmt.Sprintf("The log names only %s, and each asks again only after leaving.", counted(size, customer)),
+		id.record(partPopulation, Found, fmt.Sprintf("The log names only %s, and each asks again only after leaving.", counted(size, customer)),
 			pointEstimate(name, unitNumber, p.Size.Value))
 	default:
-		id.record(partPopulation, statusFound, fmt.Sprintf("Arrivals slow down as more are present, as from a fixed group of about %s who each ask again only after leaving.",
+		id.record(partPopulation, Found, fmt.Sprintf("Arrivals slow down as more are present, as from a fixed group of about %s who each ask again only after leaving.",
 			counted(size, customer)), intervalEstimate(name, unitNumber, p.Size))
 	}
 	id.Model.Population = size

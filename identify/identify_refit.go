@@ -1,11 +1,11 @@
-package selector
+package identify
 
 import (
 	"math"
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
-	"github.com/queuefit/queuefit/internal/evidence"
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -13,10 +13,10 @@ import (
 // refitVisits bounds the part of a log that refit replays: its latest visits.
 const refitVisits = 50_000
 
-// refit is s.Model with its parameters estimated from train, a prefix of
+// Refit is s.Model with its parameters estimated from train, a prefix of
 // s.Trace. The choice of parts and families stays, and so do pins and the
 // system's settings: a fixed pool, capacity, population, time-out and hand-over.
-func refit(s Structure, train *trace.Trace) model.Model {
+func Refit(s Structure, train *trace.Trace) model.Model {
 	m := s.Model
 	if train.Len() < 2 || train.Arrival[0] == train.Arrival[train.Len()-1] {
 		return m
@@ -26,7 +26,7 @@ func refit(s Structure, train *trace.Trace) model.Model {
 	log := evidence.NewLog(&rostered)
 	log.Handover = m.Handover
 	recent := log.Tail(refitVisits)
-	estimated := func(part string) bool { return s.Finding(part).Status == statusFound }
+	estimated := func(part string) bool { return s.Status(part) == Found }
 
 	if estimated(partService) && !s.basis.reshapedService {
 		sample := serviceSample(train, s.basis.longestService)
@@ -93,10 +93,10 @@ func refitShape(s estimate.Sample, rounding estimate.Rounding, like dist.Spec) d
 	return exponentialOf(total / max(events, 0.5))
 }
 
-// heldOutLogLikelihood is the total log-likelihood, under m, of the service times
+// LogLikelihood is the total log-likelihood, under m, of the service times
 // in test and of who gave up when. It is −Inf when m rules out something that
 // happened, such as abandonment in a model without patience.
-func heldOutLogLikelihood(m model.Model, test *trace.Trace) float64 {
+func LogLikelihood(m model.Model, test *trace.Trace) float64 {
 	sum := 0.0
 	if s := serviceSample(test, math.Inf(1)); len(s.Values) > 0 && !m.Service.IsZero() {
 		sum += estimate.LogLikelihood(s, m.Service.Distribution) * thinning(test, trace.Served, s)

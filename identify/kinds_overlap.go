@@ -1,10 +1,10 @@
-package selector
+package identify
 
 import (
 	"fmt"
 	"math"
 
-	"github.com/queuefit/queuefit/internal/evidence"
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
@@ -67,7 +67,7 @@ func (id *identifier) findTimeSharing() {
 	id.log, id.agents = evidence.NewLog(id.Trace), evidence.Agents{}
 	id.kinds.overlapping, id.Model.Discipline, id.DepartureRates = true, model.ProcessorSharing, id.states.DepartureRates()
 	id.serversDeduced(servers, fmt.Sprintf("Departures stop speeding up once %s present.", counted(servers, id.nouns.visit)+isOrAre(servers)))
-	id.record(partDiscipline, statusFound, fmt.Sprintf("No %s waits to begin, but each takes longer the more are present (correlation %s): they share the %ss. Time lost to sharing counts as waiting.",
+	id.record(partDiscipline, Found, fmt.Sprintf("No %s waits to begin, but each takes longer the more are present (correlation %s): they share the %ss. Time lost to sharing counts as waiting.",
 		id.nouns.visit, units.Number(sharing.Slowing), id.nouns.server))
 }
 
@@ -78,7 +78,7 @@ func (id *identifier) findBulk() {
 	visit := id.nouns.visit
 	b := id.log.Bulk()
 	if !b.Found {
-		id.record(partBulk, statusAbsent, fmt.Sprintf("%ss are served singly: no more begin and end together than chance explains.", capitalised(visit)))
+		id.record(partBulk, Absent, fmt.Sprintf("%ss are served singly: no more begin and end together than chance explains.", capitalised(visit)))
 		return
 	}
 	id.kinds.overlapping, id.kinds.services, id.Model.Bulk = true, b.Leaders, &model.Bulk{Size: b.Size}
@@ -87,7 +87,7 @@ func (id *identifier) findBulk() {
 		id.Model.Bulk.Minimum = b.Minimum
 		sizes += fmt.Sprintf(", and service waits for at least %d", b.Minimum)
 	}
-	id.record(partBulk, statusFound, fmt.Sprintf("%s of the %ss served began and ended together with another. Groups have %s.", units.Percent(b.Together), visit, sizes),
+	id.record(partBulk, Found, fmt.Sprintf("%s of the %ss served began and ended together with another. Groups have %s.", units.Percent(b.Together), visit, sizes),
 		pointEstimate("largest group", unitNumber, float64(b.Size)), pointEstimate("smallest group", unitNumber, float64(b.Minimum)))
 	groups := evidence.NewLog(b.Leaders)
 	busy := groups.Concurrency(groups.RosterGrid())
@@ -128,7 +128,7 @@ func (id *identifier) findPreemption() {
 	id.log, id.agents = evidence.NewLog(id.Trace), evidence.Agents{}
 	k.overlapping, k.classes, id.Model.Discipline = true, id.log.AllLabelled(k.classes), model.Preemptive
 	id.serversDeduced(p.Servers, fmt.Sprintf("When a %s of the last class began after a wait, %s in service.", id.nouns.visit, units.Count(p.Servers)+" "+wasOrWere(p.Servers)))
-	id.record(partDiscipline, statusFound, fmt.Sprintf("The order of priority is %s, and service is interrupted for it: %s of %s of the first class that found a queue began at once. Time lost to interruptions counts as waiting.",
+	id.record(partDiscipline, Found, fmt.Sprintf("The order of priority is %s, and service is interrupted for it: %s of %s of the first class that found a queue began at once. Time lost to interruptions counts as waiting.",
 		id.ranked(favoured), units.Count(p.CutIn), counted(p.Chances, id.nouns.visit)))
 }
 

@@ -1,5 +1,5 @@
 // Package evidence holds the estimators that find the parts of a queueing
-// system in a log. Each returns numbers and a verdict; the selector package puts
+// system in a log. Each returns numbers and a verdict; the identify package puts
 // them into a model and into words. Durations are in seconds.
 package evidence
 

@@ -1,4 +1,4 @@
-package selector
+package identify
 
 import (
 	"cmp"
@@ -7,7 +7,7 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/gof"
-	"github.com/queuefit/queuefit/internal/evidence"
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
 )
@@ -40,7 +40,7 @@ func (id *identifier) findRetrial() {
 	}
 	switch {
 	case id.Trace.Outcome == nil:
-		id.record(partRetrial, statusUnknown, noOutcomes)
+		id.record(partRetrial, Unknown, noOutcomes)
 	case r.Found:
 		why := compared + fmt.Sprintf(" The excess is %ss: %s of failures, after %s on average.", n.retry, units.Percent(r.Probability.Value), units.Duration(r.Delay.Mean()))
 		if r.Delays == nil {
@@ -48,17 +48,17 @@ func (id *identifier) findRetrial() {
 				units.Number(r.Probability.Value), units.Duration(r.Delay.Mean()), capitalised(n.customer), n.retry)
 		}
 		id.Model.Retrial = &model.Retrial{Probability: r.Probability.Value, Delay: dist.Spec{Distribution: r.Delay}}
-		id.record(partRetrial, statusFound, why, intervalEstimate("chance of trying again", unitShare, r.Probability),
+		id.record(partRetrial, Found, why, intervalEstimate("chance of trying again", unitShare, r.Probability),
 			pointEstimate("mean delay", unitSeconds, r.Delay.Mean()))
 	case r.Delays != nil:
-		id.record(partRetrial, statusAbsent, compared+" That is no clear excess.")
+		id.record(partRetrial, Absent, compared+" That is no clear excess.")
 	case r.Failures == 0:
-		id.record(partRetrial, statusUnknown, "No attempt failed, so none could be repeated.")
+		id.record(partRetrial, Unknown, "No attempt failed, so none could be repeated.")
 	case r.Testable:
-		id.record(partRetrial, statusUnknown, fmt.Sprintf("No clear rise in arrivals follows the %s. %s ids would show %ss far better.",
+		id.record(partRetrial, Unknown, fmt.Sprintf("No clear rise in arrivals follows the %s. %s ids would show %ss far better.",
 			counted(r.Failures, "failed attempt"), capitalised(n.customer), n.retry))
 	default:
-		id.record(partRetrial, statusUnknown, fmt.Sprintf("The log has %s. Finding %ss takes about 20 with %s ids, or 200 without.",
+		id.record(partRetrial, Unknown, fmt.Sprintf("The log has %s. Finding %ss takes about 20 with %s ids, or 200 without.",
 			counted(r.Failures, "failed attempt"), n.retry, n.customer))
 	}
 }
@@ -95,13 +95,13 @@ func (id *identifier) pinRetrial() {
 		}
 	}
 	if retrial.Probability == 0 || retrial.Delay.IsZero() {
-		id.record(partRetrial, statusUnknown, "The settings give only part of it, and the log does not show the rest.")
+		id.record(partRetrial, Unknown, "The settings give only part of it, and the log does not show the rest.")
 		id.warn("pin.retrial was not used: give both its probability and its delay, since the log shows neither.")
 		id.redials.Found = false
 		return
 	}
 	id.Model.Retrial = &retrial
 	id.redials.Probability.Value, id.redials.Delay = retrial.Probability, retrial.Delay.Distribution
-	id.record(partRetrial, statusPinned, "Given in the settings.", pointEstimate("chance of trying again", unitShare, retrial.Probability),
+	id.record(partRetrial, Pinned, "Given in the settings.", pointEstimate("chance of trying again", unitShare, retrial.Probability),
 		pointEstimate("mean delay", unitSeconds, retrial.Delay.Mean()))
 }

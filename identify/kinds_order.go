@@ -1,4 +1,4 @@
-package selector
+package identify
 
 import (
 	"fmt"
@@ -30,34 +30,34 @@ func (id *identifier) findDiscipline() {
 	switch {
 	case id.pins.Discipline != "":
 		id.pinDiscipline()
-	case id.Finding(partDiscipline).Status == statusFound:
+	case id.Status(partDiscipline) == Found:
 	case id.Model.Discipline == model.ProcessorSharing:
 		id.confirmTimeSharing()
 	case !logged:
-		id.record(partDiscipline, statusUnknown, "Without logged waits the order of service does not show. It is taken to be first come, first served.")
+		id.record(partDiscipline, Unknown, "Without logged waits the order of service does not show. It is taken to be first come, first served.")
 	case !o.Testable():
-		id.record(partDiscipline, statusUnknown, fmt.Sprintf("Two %ss too seldom waited at once to show the order of service. It is taken to be first come, first served.", visit))
+		id.record(partDiscipline, Unknown, fmt.Sprintf("Two %ss too seldom waited at once to show the order of service. It is taken to be first come, first served.", visit))
 	case o.Ranked():
 		id.recordRanking()
 	case o.Discipline == model.LCFS:
 		id.Model.Discipline = model.LCFS
-		id.record(partDiscipline, statusFound, choices(o.Last, "least")+": last come, first served.", pointEstimate("newest taken", unitShare, o.Last))
+		id.record(partDiscipline, Found, choices(o.Last, "least")+": last come, first served.", pointEstimate("newest taken", unitShare, o.Last))
 	case o.Discipline == model.Random:
 		id.Model.Discipline = model.Random
-		id.record(partDiscipline, statusFound, fmt.Sprintf("%s, against %s by chance: the order is random.", choices(o.First, "longest"), units.Percent(o.Chance)),
+		id.record(partDiscipline, Found, fmt.Sprintf("%s, against %s by chance: the order is random.", choices(o.First, "longest"), units.Percent(o.Chance)),
 			pointEstimate("oldest taken", unitShare, o.First))
 	case o.Unexplained:
-		id.record(partDiscipline, statusUnknown, choices(o.First, "longest")+". The log does not show why the rest were passed over, so the model keeps first come, first served.",
+		id.record(partDiscipline, Unknown, choices(o.First, "longest")+". The log does not show why the rest were passed over, so the model keeps first come, first served.",
 			pointEstimate("oldest taken", unitShare, o.First))
 		id.warn("Many %ss are overtaken, as by a priority or by separate queues that the log does not name. Long waits may be more common than predicted; a class or queue column would help.", visit)
 	default:
-		id.record(partDiscipline, statusAbsent, choices(o.First, "longest")+": first come, first served.", pointEstimate("oldest taken", unitShare, o.First))
+		id.record(partDiscipline, Absent, choices(o.First, "longest")+": first come, first served.", pointEstimate("oldest taken", unitShare, o.First))
 	}
 }
 
 func (id *identifier) pinDiscipline() {
 	pin := id.pins.Discipline
-	id.record(partDiscipline, statusPinned, "Given in the settings.")
+	id.record(partDiscipline, Pinned, "Given in the settings.")
 	id.Model.Discipline = pin
 	if pin == model.FCFS {
 		id.Model.Discipline = ""
@@ -66,7 +66,7 @@ func (id *identifier) pinDiscipline() {
 	case pin != model.Priority && pin != model.Preemptive:
 	case id.kinds.classes.Names == nil:
 		id.Model.Discipline = ""
-		id.record(partDiscipline, statusUnknown, fmt.Sprintf("The settings give %q, but the log has no two classes to rank.", pin))
+		id.record(partDiscipline, Unknown, fmt.Sprintf("The settings give %q, but the log has no two classes to rank.", pin))
 		id.warn("pin.discipline %q was not used: it needs a class column with two or more classes.", pin)
 	case !id.kinds.order.Ranked():
 		id.warn("The log does not show which class goes first, so they are ranked by size: %s. Reorder the classes in the model file if that is wrong.",
@@ -80,10 +80,10 @@ func (id *identifier) confirmTimeSharing() {
 	whole := *id.Trace
 	whole.Wait, responses.Trace = nil, &whole
 	if responses.TimeSharing(max(1, int(id.Model.EffectiveServers()))).Found {
-		id.record(partDiscipline, statusFound, fmt.Sprintf("A %s is slowed by those that come after it, and can end before those it found present: they share the %ss.", id.nouns.visit, id.nouns.server))
+		id.record(partDiscipline, Found, fmt.Sprintf("A %s is slowed by those that come after it, and can end before those it found present: they share the %ss.", id.nouns.visit, id.nouns.server))
 		return
 	}
-	id.record(partDiscipline, statusUnknown, fmt.Sprintf("%ss end out of order, but without waits the log does not show by what rule. They are taken to share the %ss, which gives the same mean response.",
+	id.record(partDiscipline, Unknown, fmt.Sprintf("%ss end out of order, but without waits the log does not show by what rule. They are taken to share the %ss, which gives the same mean response.",
 		capitalised(id.nouns.visit), id.nouns.server))
 }
 
@@ -93,7 +93,7 @@ func (id *identifier) recordRanking() {
 	fit := fmt.Sprintf("That explains %s of %s between classes; order of arrival explains %s.", units.Percent(o.Explained), counted(o.Duels, "choice"), units.Percent(o.InOrder))
 	if o.Strict || id.kinds.bySource { // sources have no head starts
 		id.Model.Discipline = model.Priority
-		id.record(partDiscipline, statusFound, fmt.Sprintf("The order of priority is %s, without interrupting service. %s", id.ranked(favoured), fit))
+		id.record(partDiscipline, Found, fmt.Sprintf("The order of priority is %s, without interrupting service. %s", id.ranked(favoured), fit))
 		return
 	}
 	var favours []string
@@ -114,7 +114,7 @@ func (id *identifier) recordRanking() {
 		favours = append(favours, fmt.Sprintf("%q has a head start of %s over %q", names[k], units.Duration(h.Value), names[next]))
 		estimates = append(estimates, intervalEstimate(fmt.Sprintf("head start of %s over %s", names[k], names[next]), unitSeconds, h))
 	}
-	id.record(partDiscipline, statusFound, fmt.Sprintf("First come, first served, but class %s. %s", strings.Join(favours, ", and "), fit), estimates...)
+	id.record(partDiscipline, Found, fmt.Sprintf("First come, first served, but class %s. %s", strings.Join(favours, ", and "), fit), estimates...)
 }
 
 // ranked names the classes in the given order.

@@ -1,4 +1,4 @@
-package selector
+package identify
 
 import (
 	"cmp"
@@ -8,7 +8,7 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
-	"github.com/queuefit/queuefit/internal/evidence"
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
@@ -96,7 +96,7 @@ func listsByQueue(m *model.Model) []*[]model.QueuePatience {
 // findDiscouragement fits a patience for each range of queue lengths, when those
 // who find a long queue, and can see or are told so, give up at another rate.
 func (id *identifier) findDiscouragement() {
-	if id.Patience == nil || id.Finding(partPatience).Status != statusFound || id.pinned(partPatienceByQueue, Estimate{}) {
+	if id.Patience == nil || id.Status(partPatience) != Found || id.pinned(partPatienceByQueue, Estimate{}) {
 		return
 	}
 	q := queuedOf(id.log, &id.Model, id.basis.classes)
@@ -113,10 +113,10 @@ func (id *identifier) findDiscouragement() {
 		}
 	}
 	if !fitted {
-		id.record(partPatienceByQueue, statusAbsent, "How soon people give up does not clearly depend on the queue that they find.")
+		id.record(partPatienceByQueue, Absent, "How soon people give up does not clearly depend on the queue that they find.")
 		return
 	}
-	id.record(partPatienceByQueue, statusFound,
+	id.record(partPatienceByQueue, Found,
 		fmt.Sprintf("%ss who find %d or more waiting give up %s times as fast as others who have waited as long, as when a queue can be seen or is announced. Each range of queue lengths has its own patience.",
 			capitalised(id.nouns.customer), d.Long, units.Number(d.HazardRatio.Value)),
 		intervalEstimate("giving up behind a long queue over a short one", unitNumber, d.HazardRatio))
@@ -134,7 +134,7 @@ func mostPredictive(ranking *estimate.Ranking, best dist.Spec) dist.Spec {
 
 // refitDiscouragement estimates the patience of each range from a prefix of the log.
 func refitDiscouragement(m model.Model, s Structure, log evidence.Log) model.Model {
-	if s.Finding(partPatienceByQueue).Status != statusFound {
+	if s.Status(partPatienceByQueue) != Found {
 		return m
 	}
 	q := queuedOf(log, &m, s.basis.classes)

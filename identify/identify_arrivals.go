@@ -1,4 +1,4 @@
-package selector
+package identify
 
 import (
 	"fmt"
@@ -11,8 +11,8 @@ import (
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
 	"github.com/queuefit/queuefit/gof"
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/calendar"
-	"github.com/queuefit/queuefit/internal/evidence"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
@@ -36,7 +36,7 @@ func (id *identifier) findArrivals() {
 	}
 	if id.Model.Population > 0 {
 		id.Model.Arrivals.Rate = sourceRate(id.log, id.Model)
-		id.record(partArrivals, statusFound, fmt.Sprintf("Each %s asks again %s after leaving, on average.", id.nouns.customer, units.Duration(1/id.Model.Arrivals.Rate)),
+		id.record(partArrivals, Found, fmt.Sprintf("Each %s asks again %s after leaving, on average.", id.nouns.customer, units.Duration(1/id.Model.Arrivals.Rate)),
 			pointEstimate("rate per idle source", unitPerSecond, id.Model.Arrivals.Rate))
 		return
 	}
@@ -76,7 +76,7 @@ func (id *identifier) findArrivals() {
 	if !math.IsNaN(scv) {
 		found = intervalEstimate(found.Name, found.Unit, evidence.Around(rate, math.Sqrt(scv*rate/id.log.OpenTime())))
 	}
-	id.record(partArrivals, statusFound, fmt.Sprintf("%s average %s. %s", subject, units.Rate(rate), how), found)
+	id.record(partArrivals, Found, fmt.Sprintf("%s average %s. %s", subject, units.Rate(rate), how), found)
 }
 
 // fitBursts sets the arrivals to a Markovian process of the given rate, and describes it.

@@ -1,4 +1,4 @@
-package selector
+package identify
 
 import (
 	"fmt"
@@ -7,7 +7,7 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/gof"
-	"github.com/queuefit/queuefit/internal/evidence"
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
 )
@@ -49,14 +49,14 @@ func (id *identifier) findBatches() {
 	case id.batched():
 		id.Model = withBatches(id.Model, id.assumptions.BatchSizes)
 		sizes, mean := id.Model.Arrivals.BatchSizes, id.Model.Arrivals.MeanBatch()
-		id.record(partBatches, statusFound, fmt.Sprintf("%s share an instant far more often than the clock's tick explains. They come in batches of %s on average, and up to %d.",
+		id.record(partBatches, Found, fmt.Sprintf("%s share an instant far more often than the clock's tick explains. They come in batches of %s on average, and up to %d.",
 			visits, units.Number(mean), len(sizes)), pointEstimate("mean batch size", unitNumber, mean))
 		arrivals := id.Finding(partArrivals)
-		id.record(partArrivals, statusFound, arrivals.Evidence+" That is the timing of the batches.", pointEstimate(arrivals.Estimates[0].Name, unitPerSecond, arrivals.Estimates[0].Value))
+		id.record(partArrivals, Found, arrivals.Evidence+" That is the timing of the batches.", pointEstimate(arrivals.Estimates[0].Name, unitPerSecond, arrivals.Estimates[0].Value))
 	case id.assumptions.Verdicts[gof.PoissonArrivals] == gof.Unknown:
-		id.record(partBatches, statusUnknown, "The log has too few arrivals, or too slow a clock, to tell batches from chance.")
+		id.record(partBatches, Unknown, "The log has too few arrivals, or too slow a clock, to tell batches from chance.")
 	default:
-		id.record(partBatches, statusAbsent, visits+" come singly: no more share an instant than the clock's tick explains.")
+		id.record(partBatches, Absent, visits+" come singly: no more share an instant than the clock's tick explains.")
 	}
 }
 
@@ -72,7 +72,7 @@ func (id *identifier) findFrames() {
 	if m.Population == 0 && id.pins.Arrivals.IsZero() && (f.Independent || m.Arrivals.Profile != nil) {
 		if m.Arrivals.Profile == nil {
 			m.Arrivals = model.Arrivals{Rate: m.Arrivals.MeanRate()}
-			id.record(partArrivals, statusFound, fmt.Sprintf("Arrivals average %s, with the same chance in every frame (Bernoulli).", units.Rate(m.Arrivals.Rate)),
+			id.record(partArrivals, Found, fmt.Sprintf("Arrivals average %s, with the same chance in every frame (Bernoulli).", units.Rate(m.Arrivals.Rate)),
 				pointEstimate("arrival rate while open", unitPerSecond, m.Arrivals.Rate))
 		}
 		m = withBatches(m, f.Sizes)
@@ -80,16 +80,16 @@ func (id *identifier) findFrames() {
 	why += fmt.Sprintf(", and %s of those that follow one.", units.Percent(f.AfterArrival.Value))
 	estimates := []Estimate{pointEstimate("frame", unitSeconds, frame), intervalEstimate("chance of an arrival in a frame", unitShare, f.Arrival)}
 	if mean := id.log.MeanService; mean > 0 && mean < frame*(1-1e-9) {
-		id.record(partFrame, statusUnknown, fmt.Sprintf("The frame given, %s, is longer than the mean service, so time is left continuous.", units.Duration(frame)))
+		id.record(partFrame, Unknown, fmt.Sprintf("The frame given, %s, is longer than the mean service, so time is left continuous.", units.Duration(frame)))
 		id.warn("The frame of %s was not used: every service would last at least that long, but their mean is %s. Give a shorter frame.", units.Duration(frame), units.Duration(mean))
 		return
 	}
-	if id.Finding(partService).Status == statusFound {
+	if id.Status(partService) == Found {
 		mean := id.log.MeanService
 		switch family := m.Service.Family(); {
 		case f.Geometric || family == "exponential":
 			m.Service = exponentialOf(mean)
-			id.record(partService, statusFound, fmt.Sprintf("Service takes %s on average, and is as likely to end in any frame (geometric).", units.Duration(mean)), id.Finding(partService).Estimates...)
+			id.record(partService, Found, fmt.Sprintf("Service takes %s on average, and is as likely to end in any frame (geometric).", units.Duration(mean)), id.Finding(partService).Estimates...)
 			estimates = append(estimates, pointEstimate("chance of finishing in a frame", unitShare, min(1, frame/mean)))
 		case family != "deterministic":
 			// Other durations are rounded up to whole frames, which adds half of one.
@@ -98,7 +98,7 @@ func (id *identifier) findFrames() {
 		id.basis.reshapedService = true
 	}
 	id.Model = withinFrame(m)
-	id.record(partFrame, statusPinned, why, estimates...)
+	id.record(partFrame, Pinned, why, estimates...)
 }
 
 // withinFrame keeps the chance of an arrival in a frame from exceeding 1.
@@ -113,7 +113,7 @@ func withinFrame(m model.Model) model.Model {
 // source for spells of demand. Where rates follow the clock it would find the clock.
 func (id *identifier) findEnvironment() {
 	m := &id.Model
-	if id.pinned(partEnvironment, Estimate{}) || !id.oneAtATime() || id.Finding(partService).Status != statusFound ||
+	if id.pinned(partEnvironment, Estimate{}) || !id.oneAtATime() || id.Status(partService) != Found ||
 		m.Frame > 0 || m.Classes != nil || m.Sources != nil || len(id.assumptions.Cycles) > 0 && m.Arrivals.Profile != nil || len(id.log.Closed) > 1 {
 		return
 	}
@@ -137,10 +137,10 @@ func (id *identifier) findEnvironment() {
 	if env.Arrivals[0] != 1 && id.pins.Arrivals.IsZero() && id.pins.ArrivalKind == "" && m.Retrial == nil {
 		m.Environment.ArrivalFactors = differs("arrivals come", env.Arrivals)
 		m.Arrivals = model.Arrivals{Rate: env.Rate / m.Arrivals.MeanBatch(), BatchSizes: m.Arrivals.BatchSizes}
-		id.record(partArrivals, statusFound, fmt.Sprintf("Arrivals come at random, at a rate that switches with the environment and averages %s.", units.Rate(env.Rate)),
+		id.record(partArrivals, Found, fmt.Sprintf("Arrivals come at random, at a rate that switches with the environment and averages %s.", units.Rate(env.Rate)),
 			pointEstimate("mean arrival rate", unitPerSecond, env.Rate))
 	}
-	id.record(partEnvironment, statusFound, why, estimates...)
+	id.record(partEnvironment, Found, why, estimates...)
 }
 
 // workShape is the distribution of service at the mean speed. The speed at each

@@ -1,4 +1,4 @@
-package selector
+package identify
 
 import (
 	"encoding/json"
@@ -93,7 +93,7 @@ func TestOddLogsGiveAModelOrAReason(t *testing.T) {
 			t.Errorf("seed %d: %s", seed, s.Missing)
 		}
 		if s.Missing == "" {
-			for _, m := range []model.Model{s.Model, refit(s, s.Trace.Between(0, tr.Arrival[tr.Len()/2]))} {
+			for _, m := range []model.Model{s.Model, Refit(s, s.Trace.Between(0, tr.Arrival[tr.Len()/2]))} {
 				if err := m.Complete(); err != nil {
 					t.Errorf("seed %d: %v", seed, err)
 				}

@@ -1,4 +1,4 @@
-package selector
+package identify
 
 import (
 	"math"
@@ -33,7 +33,7 @@ func logFrom(tb testing.TB, m model.Model, visits int) *trace.Trace {
 }
 
 func structureOf(tr *trace.Trace, pins Pins) Structure {
-	return Identify(tr, gof.Check(tr, gof.Options{}), IdentifyOptions{Pins: pins})
+	return Identify(tr, gof.Check(tr, gof.Options{}), Options{Pins: pins})
 }
 
 func onlyResponses(full *trace.Trace) *trace.Trace {
@@ -60,12 +60,12 @@ func wantWarning(t *testing.T, s Structure, part string) {
 
 func TestIdentifyGivesEvidenceOnEveryPart(t *testing.T) {
 	s := structureOf(logFrom(t, callCentre(), 6000), Pins{})
-	for part, want := range map[string]string{
-		partArrivals: statusFound, partService: statusFound, partServers: statusFound, partPatience: statusFound,
-		partStaffing: statusAbsent, partAvailability: statusAbsent, partHandover: statusAbsent, partTimeout: statusAbsent,
-		partBalking: statusAbsent, partCapacity: statusAbsent, partRetrial: statusAbsent, partPopulation: statusAbsent,
+	for part, want := range map[string]Status{
+		partArrivals: Found, partService: Found, partServers: Found, partPatience: Found,
+		partStaffing: Absent, partAvailability: Absent, partHandover: Absent, partTimeout: Absent,
+		partBalking: Absent, partCapacity: Absent, partRetrial: Absent, partPopulation: Absent,
 	} {
-		if f := s.Finding(part); f.Status != want || f.Evidence == "" {
+		if f := s.Finding(part); Status(f.Status) != want || f.Evidence == "" {
 			t.Errorf("%s is %s (%q), want %s", part, f.Status, f.Evidence, want)
 		}
 	}
@@ -286,14 +286,14 @@ func TestPinsOverrideTheLog(t *testing.T) {
 		t.Fatal(err)
 	}
 	s := structureOf(tr, pins)
-	for _, got := range []model.Model{s.Model, refit(s, s.Trace.Between(0, 50_000))} {
+	for _, got := range []model.Model{s.Model, Refit(s, s.Trace.Between(0, 50_000))} {
 		if got.Servers != 7 || got.Availability != 0.7 || got.Handover != 3 || got.Capacity != 40 || got.Balking != 0.1 || got.Timeout != 900 ||
 			got.Pauses.Mean() != 20 || got.Service.Family() != "weibull" || got.Retrial.Probability != 0.3 || !got.Patience.IsZero() {
 			t.Errorf("pins were not kept: %+v", got)
 		}
 	}
 	wantWithin(t, "the delay left to the log", s.Model.Retrial.Delay.Mean(), 100, 0.2)
-	if status := s.Finding(partPatience).Status; status != statusPinned {
+	if status := s.Finding(partPatience).Status; status != string(Pinned) {
 		t.Errorf("patience is %s", status)
 	}
 }
@@ -326,17 +326,17 @@ func TestRefitSeesOnlyThePrefix(t *testing.T) {
 	tr.Server, tr.Customer = trace.Labels{}, trace.Labels{}
 	s := structureOf(tr, Pins{ArrivalKind: "poisson"})
 	train, test := s.Trace.Between(0, split), s.Trace.Between(split, math.Inf(1))
-	early := refit(s, train)
+	early := Refit(s, train)
 	wantWithin(t, "service", early.Service.Mean(), 180, 0.04)
 	wantWithin(t, "giving up within a minute", early.Patience.CDF(60), 1-math.Exp(-0.25), 0.1)
 	wantWithin(t, "rate", early.Arrivals.MeanRate(), 5.0/180, 0.04)
 
-	right, wrong := heldOutLogLikelihood(later, test), heldOutLogLikelihood(early, test)
+	right, wrong := LogLikelihood(later, test), LogLikelihood(early, test)
 	if !(right > wrong+50) {
 		t.Errorf("the true model scores %v and the stale one %v", right, wrong)
 	}
 	later.Patience = dist.Spec{}
-	if got := heldOutLogLikelihood(later, test); !math.IsInf(got, -1) {
+	if got := LogLikelihood(later, test); !math.IsInf(got, -1) {
 		t.Errorf("a model without patience scores %v on a log with abandonment", got)
 	}
 }
@@ -353,7 +353,7 @@ func BenchmarkIdentify(b *testing.B) {
 			assumptions := gof.Check(tr, gof.Options{})
 			b.ReportAllocs()
 			for b.Loop() {
-				Identify(tr, assumptions, IdentifyOptions{})
+				Identify(tr, assumptions, Options{})
 			}
 		})
 	}
@@ -364,6 +364,20 @@ func BenchmarkRefit(b *testing.B) {
 	m.Retrial = &model.Retrial{Probability: 0.4, Delay: exponentialOf(300)}
 	s := structureOf(logFrom(b, m, 35_000), Pins{})
 	for b.Loop() {
-		refit(s, s.Trace)
+		Refit(s, s.Trace)
 	}
+}
+
+func loggedFor(t *testing.T, m model.Model, visits int) *trace.Trace {
+	t.Helper()
+	log, err := sim.Log(m, sim.LogOptions{Seed: 5, Visits: visits, Resolution: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	log.Kind = trace.Calls
+	return log
+}
+
+func impatientCentre() model.Model {
+	return model.Model{Arrivals: model.Arrivals{Rate: 0.025}, Service: exponentialOf(180), Patience: exponentialOf(300), Servers: 5}
 }

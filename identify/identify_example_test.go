@@ -1,4 +1,4 @@
-package selector_test
+package identify_test
 
 import (
 	"fmt"
@@ -6,8 +6,8 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/gof"
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/model"
-	"github.com/queuefit/queuefit/selector"
 	"github.com/queuefit/queuefit/sim"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -25,7 +25,7 @@ func ExampleIdentify() {
 	}
 	calls.Server = trace.Labels{} // the servers can be counted without their ids
 
-	found := selector.Identify(calls, gof.Check(calls, gof.Options{}), selector.IdentifyOptions{})
+	found := identify.Identify(calls, gof.Check(calls, gof.Options{}), identify.Options{})
 	fmt.Println("servers:", found.Model.Servers)
 	fmt.Println("time-out:", found.Model.Timeout)
 	fmt.Println("patience:", found.Finding("patience").Status)

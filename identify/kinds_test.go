@@ -1,4 +1,4 @@
-package selector
+package identify
 
 import (
 	"math"
@@ -58,7 +58,7 @@ func TestPriorityWithoutLabelsIsNotGuessed(t *testing.T) {
 	tr := logFrom(t, twoClasses(model.Priority, 0), 4000)
 	tr.Class = trace.Labels{}
 	s := structureOf(tr, Pins{})
-	if s.Model.Discipline != "" || s.Finding(partDiscipline).Status != statusUnknown || !warns(s.Warnings, "overtaken") {
+	if s.Model.Discipline != "" || s.Status(partDiscipline) != Unknown || !warns(s.Warnings, "overtaken") {
 		t.Error(s.Model.Discipline, s.Finding(partDiscipline), s.Warnings)
 	}
 	s = structureOf(tr, Pins{Discipline: model.Priority})

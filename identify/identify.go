@@ -1,4 +1,4 @@
-package selector
+package identify
 
 import (
 	"cmp"
@@ -7,14 +7,14 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/gof"
-	"github.com/queuefit/queuefit/internal/evidence"
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
 )
 
-// IdentifyOptions are the settings of Identify.
-type IdentifyOptions struct {
+// Options are the settings of Identify.
+type Options struct {
 	// Pins must be valid: see Pins.Validate.
 	Pins Pins
 	Seed uint64
@@ -41,12 +41,16 @@ const (
 var findingOrder = []string{partArrivals, partService, partServers, partStaffing, partAvailability, partHandover, partPauses,
 	partPatience, partPatienceByQueue, partTimeout, partBalking, partCapacity, partRetrial, partPopulation}
 
+// Status is what became of the search for a part.
+type Status string
+
 // The values of Finding.Status.
 const (
-	statusFound   = "found"
-	statusAbsent  = "absent"
-	statusPinned  = "pinned"
-	statusUnknown = "unknown"
+	Found  Status = "found"
+	Absent Status = "absent"
+	Pinned Status = "pinned"
+	// Unknown is the status of a part of which the log cannot tell.
+	Unknown Status = "unknown"
 )
 
 // basis is what refit must know of how a Structure was found.
@@ -83,7 +87,7 @@ type identifier struct {
 // Identify finds the parts of the system behind one pool's log, with the
 // evidence for each. It includes a part only on evidence, or when it is pinned.
 // assumptions is gof.Check's result for the same trace, which is not changed.
-func Identify(tr *trace.Trace, assumptions gof.Assessment, o IdentifyOptions) Structure {
+func Identify(tr *trace.Trace, assumptions gof.Assessment, o Options) Structure {
 	own := *tr
 	id := &identifier{assumptions: assumptions, pins: o.Pins, seed: o.Seed, nouns: nounsOf(tr.Kind)}
 	id.Model = model.Model{Format: model.Format}
@@ -206,9 +210,9 @@ func (id *identifier) finish() {
 }
 
 // record notes the finding on a part, in place of any earlier one.
-func (id *identifier) record(part, status, evidence string, estimates ...Estimate) {
+func (id *identifier) record(part string, status Status, evidence string, estimates ...Estimate) {
 	id.Findings = slices.DeleteFunc(id.Findings, func(f Finding) bool { return f.Part == part })
-	id.Findings = append(id.Findings, Finding{Part: part, Status: status, Evidence: evidence, Estimates: estimates})
+	id.Findings = append(id.Findings, Finding{Part: part, Status: string(status), Evidence: evidence, Estimates: estimates})
 }
 
 // pinned records a part that the user ruled out, or gave as the estimate, and
@@ -216,9 +220,9 @@ func (id *identifier) record(part, status, evidence string, estimates ...Estimat
 func (id *identifier) pinned(part string, given Estimate) bool {
 	switch {
 	case id.pins.absent(part):
-		id.record(part, statusPinned, "Left out, as the settings ask.")
+		id.record(part, Pinned, "Left out, as the settings ask.")
 	case given.Value != 0:
-		id.record(part, statusPinned, "Given in the settings.", given)
+		id.record(part, Pinned, "Given in the settings.", given)
 	default:
 		return false
 	}

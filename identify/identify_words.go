@@ -1,10 +1,10 @@
-package selector
+package identify
 
 import (
 	"strings"
 
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/calendar"
-	"github.com/queuefit/queuefit/internal/evidence"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -74,4 +74,11 @@ func periodName(period float64) string {
 	default:
 		return "cycle of " + units.Duration(period)
 	}
+}
+
+func listed(words []string) string {
+	if n := len(words); n > 1 {
+		return strings.Join(words[:n-1], ", ") + " and " + words[n-1]
+	}
+	return strings.Join(words, "")
 }

@@ -1,4 +1,4 @@
-package selector
+package identify
 
 import (
 	"cmp"
@@ -11,8 +11,8 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/calendar"
-	"github.com/queuefit/queuefit/internal/evidence"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/sim"
@@ -265,7 +265,7 @@ func (n *network) measure() {
 		why = fmt.Sprintf("The same %s go round %s throughout the log. A round from %s takes %s on average.",
 			counted(r.Journeys, n.nouns.customer), counted(len(n.Stations), "queue"), n.Stations[0].Name, units.Duration(r.Duration.Value))
 	}
-	n.Finding = Finding{Part: partStations, Status: statusFound, Estimates: []Estimate{n.EndToEnd, pointEstimate("utilisation of the bottleneck", unitShare, n.Stations[busiest].Utilisation)},
+	n.Finding = Finding{Part: partStations, Status: string(Found), Estimates: []Estimate{n.EndToEnd, pointEstimate("utilisation of the bottleneck", unitShare, n.Stations[busiest].Utilisation)},
 		Evidence: fmt.Sprintf("%s The bottleneck is %s, busy for %s of the time.", why, n.Bottleneck, units.Percent(n.Stations[busiest].Utilisation))}
 	if r.Between > 0.05*r.Duration.Value {
 		n.warn("A %s spends %s between legs on average, which the network model leaves out.", n.nouns.visit, units.Duration(r.Between))

@@ -1,12 +1,12 @@
-package selector
+package identify
 
 import (
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/calendar"
-	"github.com/queuefit/queuefit/internal/evidence"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -19,7 +19,7 @@ func (id *identifier) findHandover() {
 		return
 	}
 	if !id.oneAtATime() {
-		id.record(partHandover, statusUnknown, "This needs both waits and unbroken, single services, on a clock much finer than a service.")
+		id.record(partHandover, Unknown, "This needs both waits and unbroken, single services, on a clock much finer than a service.")
 		return
 	}
 	var h evidence.Handover
@@ -31,12 +31,12 @@ func (id *identifier) findHandover() {
 	switch {
 	case h.Found:
 		id.Model.Handover = h.Delay.Value
-		id.record(partHandover, statusFound, fmt.Sprintf("With a %s already waiting, service typically began %s after the previous one ended (%s).",
+		id.record(partHandover, Found, fmt.Sprintf("With a %s already waiting, service typically began %s after the previous one ended (%s).",
 			id.nouns.visit, units.Duration(h.Delay.Value), counted(h.Cases, "case")), intervalEstimate(name, unitSeconds, h.Delay))
 	case h.Cases < 10:
-		id.record(partHandover, statusUnknown, fmt.Sprintf("Too few %ss were waiting when a service ended.", id.nouns.visit))
+		id.record(partHandover, Unknown, fmt.Sprintf("Too few %ss were waiting when a service ended.", id.nouns.visit))
 	default:
-		id.record(partHandover, statusAbsent, fmt.Sprintf("No regular delay shows between the end of one service and the start of the next (%s).",
+		id.record(partHandover, Absent, fmt.Sprintf("No regular delay shows between the end of one service and the start of the next (%s).",
 			counted(h.Cases, "case")))
 	}
 }
@@ -47,16 +47,16 @@ func (id *identifier) findServers() {
 	server := id.nouns.server
 	switch {
 	case id.pins.Servers > 0:
-		id.fixPool(id.pins.Servers, statusPinned, "Given in the settings.")
+		id.fixPool(id.pins.Servers, Pinned, "Given in the settings.")
 	case id.rosterApplies():
 		id.useRoster(id.Trace.Roster, "The roster has")
 	case id.deduced.Evidence != "":
-		id.fixPool(id.deduced.Estimates[0].Value, statusFound, id.deduced.Evidence)
+		id.fixPool(id.deduced.Estimates[0].Value, Found, id.deduced.Evidence)
 	case id.log.MeanService == 0:
-		id.record(partServers, statusUnknown, fmt.Sprintf("Without service times the log cannot show how many %ss there are.", server))
+		id.record(partServers, Unknown, fmt.Sprintf("Without service times the log cannot show how many %ss there are.", server))
 	case id.Trace.Wait == nil && !id.agents.Single:
 		load := id.log.BusiestLoad()
-		id.record(partServers, statusUnknown, fmt.Sprintf("Without waits the log cannot show how many %ss there are. At its busiest it has work for %s.",
+		id.record(partServers, Unknown, fmt.Sprintf("Without waits the log cannot show how many %ss there are. At its busiest it has work for %s.",
 			server, units.Number(load)), pointEstimate("busiest load", unitNumber, load))
 		id.Missing = fmt.Sprintf("The log has service times but no waits. Add a wait or response column, give a --roster, or pin the number of %ss (pin.servers).", server)
 	default:
@@ -99,10 +99,10 @@ func (id *identifier) inferServers() {
 		!agents.Steady && math.Abs(id.meanOnDuty(id.rosterOf(grid, agents.OnDuty))/float64(busy.Level)-1) < 0.05
 	switch {
 	case busy.Fixed && idsAgree:
-		id.fixPool(float64(busy.Level), statusFound, fmt.Sprintf("While a %s was waiting, exactly %s in service for %s of the time (%s waited).%s",
+		id.fixPool(float64(busy.Level), Found, fmt.Sprintf("While a %s was waiting, exactly %s in service for %s of the time (%s waited).%s",
 			visit, units.Count(busy.Level)+" "+wasOrWere(busy.Level), units.Percent(busy.LevelShare), counted(busy.Queued, visit), id.machinesNote()))
 	case agents.Single && (agents.Steady || agents.Hunting && !busy.Queues()):
-		id.fixPool(float64(agents.Count), statusFound, fmt.Sprintf("The log names %s, working throughout and on one %s at a time.",
+		id.fixPool(float64(agents.Count), Found, fmt.Sprintf("The log names %s, working throughout and on one %s at a time.",
 			counted(agents.Count, server), visit))
 	case agents.Single:
 		id.useRoster(id.rosterOf(grid, agents.OnDuty), fmt.Sprintf("The log names %s, each taken to be on duty until idle for over %s. That gives",
@@ -112,7 +112,7 @@ func (id *identifier) inferServers() {
 		id.warn("The number of %ss was inferred from the times when there was a queue, and counts only those at work. A --roster or %s ids would make it surer.", server, server)
 	case id.timed() && id.turnsAwayAt(busy.Peak) > 0:
 		servers := id.turnsAwayAt(busy.Peak)
-		id.fixPool(float64(servers), statusFound, fmt.Sprintf("Nobody waits, and %ss are turned away once %s in service.",
+		id.fixPool(float64(servers), Found, fmt.Sprintf("Nobody waits, and %ss are turned away once %s in service.",
 			visit, units.Count(servers)+isOrAre(servers)))
 	default:
 		id.boundServers(busy.Peak)
@@ -149,20 +149,20 @@ func (id *identifier) boundServers(peak int) {
 	case id.WaitsInferred && id.states.Constant() && peak > 1:
 		why = fmt.Sprintf("About %s are present throughout, as in a load test, so the log cannot tell waiting from service. It shows a capacity of at least %s.",
 			counted(peak, visit), units.Rate(load/id.log.MeanService))
-		id.record(partServers, statusUnknown, why, pointEstimate("least capacity", unitPerSecond, load/id.log.MeanService))
+		id.record(partServers, Unknown, why, pointEstimate("least capacity", unitPerSecond, load/id.log.MeanService))
 		id.Missing = fmt.Sprintf("%s Give the number of %ss (--servers), or use a log in which the load varies.", why, server)
 		return
 	case id.WaitsInferred:
 		why = fmt.Sprintf("The log has no waits, and shows no queueing: departures keep pace with the number present, which reached %s", units.Count(peak))
 	}
 	id.ServersAtLeast = true
-	id.fixPool(float64(peak), statusUnknown, fmt.Sprintf("%s. The system acts like at least %s, and can serve at least %s.",
+	id.fixPool(float64(peak), Unknown, fmt.Sprintf("%s. The system acts like at least %s, and can serve at least %s.",
 		why, counted(peak, server), units.Rate(load/id.log.MeanService)))
 	id.warn("No queueing is visible in the log, so %s is only a lower bound, and predicted waits are an upper bound. Pin the real number (pin.servers), or use a log of a busier time.",
 		counted(peak, server))
 }
 
-func (id *identifier) fixPool(servers float64, status, why string) {
+func (id *identifier) fixPool(servers float64, status Status, why string) {
 	id.Model.Servers = servers
 	id.Roster = nil
 	for _, span := range id.log.Open {
@@ -180,7 +180,7 @@ func (id *identifier) useRoster(roster trace.Roster, source string) {
 	if low, high := rosterRange(roster); low != high {
 		level = fmt.Sprintf("%s on average while open, and up to %s", units.Number(id.Model.Servers), units.Number(high))
 	}
-	id.record(partServers, statusFound, fmt.Sprintf("%s %s.", source, level), pointEstimate(id.nouns.server+"s", unitNumber, id.Model.Servers))
+	id.record(partServers, Found, fmt.Sprintf("%s %s.", source, level), pointEstimate(id.nouns.server+"s", unitNumber, id.Model.Servers))
 }
 
 // rosterOf keeps the slots with some open time, and merges equal neighbours. An
@@ -240,7 +240,7 @@ func (id *identifier) findAvailability() {
 	}
 	server := id.nouns.server
 	if !id.oneAtATime() || id.ServersAtLeast || id.Roster == nil {
-		id.record(partAvailability, statusUnknown, fmt.Sprintf("This needs logged waits, and the number of %ss on duty.", server))
+		id.record(partAvailability, Unknown, fmt.Sprintf("This needs logged waits, and the number of %ss on duty.", server))
 		return
 	}
 	a := id.log.Availability(id.Roster)
@@ -255,15 +255,15 @@ func (id *identifier) findAvailability() {
 	switch {
 	case a.Found:
 		id.Model.Availability = a.Share.Value
-		id.record(partAvailability, statusFound, fmt.Sprintf("While a %s was waiting, only %s of the %ss on duty were serving or handing over. The rest were on breaks or other work.",
+		id.record(partAvailability, Found, fmt.Sprintf("While a %s was waiting, only %s of the %ss on duty were serving or handing over. The rest were on breaks or other work.",
 			id.nouns.visit, units.Percent(a.Share.Value), server), intervalEstimate(name, unitShare, a.Share))
 	case a.QueuedTime < 5*id.log.MeanService:
-		id.record(partAvailability, statusUnknown, fmt.Sprintf("There was too seldom a queue to see whether %ss stand idle during one.", server))
+		id.record(partAvailability, Unknown, fmt.Sprintf("There was too seldom a queue to see whether %ss stand idle during one.", server))
 	case a.Share.Value < 0.85:
-		id.record(partAvailability, statusUnknown, fmt.Sprintf("While a %s was waiting, %s of the %ss on duty were at work, but the log has too few real queues to go by.",
+		id.record(partAvailability, Unknown, fmt.Sprintf("While a %s was waiting, %s of the %ss on duty were at work, but the log has too few real queues to go by.",
 			id.nouns.visit, units.Percent(a.Share.Value), server))
 	default:
-		id.record(partAvailability, statusAbsent, fmt.Sprintf("While a %s was waiting, %s of the %ss on duty were at work: no clear shortfall.",
+		id.record(partAvailability, Absent, fmt.Sprintf("While a %s was waiting, %s of the %ss on duty were at work: no clear shortfall.",
 			id.nouns.visit, units.Percent(min(1, a.Share.Value)), server))
 	}
 }
@@ -283,7 +283,7 @@ func (id *identifier) findStaffing() {
 	server := id.nouns.server
 	if low, high := rosterRange(id.Roster); low == high {
 		if !id.ServersAtLeast {
-			id.record(partStaffing, statusAbsent, fmt.Sprintf("The number of %ss is the same whenever the system is open.", server))
+			id.record(partStaffing, Absent, fmt.Sprintf("The number of %ss is the same whenever the system is open.", server))
 		}
 		return
 	}
@@ -296,7 +296,7 @@ func (id *identifier) findStaffing() {
 	}
 	// A log of a few sessions has closed cells that its arrivals know nothing of.
 	if high < 1.1*low && high-low < 0.5 || id.Model.Arrivals.Profile == nil && slices.Contains(profile.Values, 0) {
-		id.record(partStaffing, statusAbsent, fmt.Sprintf("The number of %ss on duty changes, but in no regular pattern.", server))
+		id.record(partStaffing, Absent, fmt.Sprintf("The number of %ss on duty changes, but in no regular pattern.", server))
 		return
 	}
 	over := "the log"
@@ -304,6 +304,6 @@ func (id *identifier) findStaffing() {
 		over = "a typical " + periodName(profile.Period())
 	}
 	id.Model.Staffing = profile
-	id.record(partStaffing, statusFound, fmt.Sprintf("Over %s the %ss on duty run from %s to %s.", over, server, units.Number(low), units.Number(high)),
+	id.record(partStaffing, Found, fmt.Sprintf("Over %s the %ss on duty run from %s to %s.", over, server, units.Number(low), units.Number(high)),
 		pointEstimate("fewest on duty", unitNumber, low), pointEstimate("most on duty", unitNumber, high))
 }

@@ -1,4 +1,4 @@
-package selector
+package identify
 
 import (
 	"fmt"
@@ -7,7 +7,7 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
-	"github.com/queuefit/queuefit/internal/evidence"
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
@@ -29,14 +29,14 @@ func (id *identifier) findClasses() {
 	case id.kinds.bySource || id.pinned(partClasses, Estimate{}):
 		return
 	case c.Names == nil:
-		id.record(partClasses, statusUnknown, fmt.Sprintf("The log does not name two or more classes of %s.", id.nouns.customer))
+		id.record(partClasses, Unknown, fmt.Sprintf("The log does not name two or more classes of %s.", id.nouns.customer))
 		return
 	}
 	means, ownService := id.log.ServiceByClass(c)
-	ownService = ownService && id.Finding(partService).Status == statusFound && id.Model.Bulk == nil
+	ownService = ownService && id.Status(partService) == Found && id.Model.Bulk == nil
 	var hazards []evidence.Interval
 	ownPatience := false
-	if id.Patience != nil && id.Finding(partPatience).Status == statusFound {
+	if id.Patience != nil && id.Status(partPatience) == Found {
 		hazards, ownPatience = id.log.PatienceByClass(c)
 	}
 	headStarts := o.Ranked() && id.Model.Discipline == "" && id.pins.Discipline == ""
@@ -50,7 +50,7 @@ func (id *identifier) findClasses() {
 	if differences == nil {
 		why = fmt.Sprintf("The log's %d classes do not clearly differ in priority, service time or patience.", len(c.Names))
 		if !pooledQueues(id.Trace) {
-			id.record(partClasses, statusAbsent, why)
+			id.record(partClasses, Absent, why)
 			return
 		}
 		why += " They are kept because each is a queue."
@@ -80,7 +80,7 @@ func (id *identifier) findClasses() {
 		id.Model.Classes = append(id.Model.Classes, class)
 	}
 	id.Model, id.basis.classes = withPooledMean(id.Model, c), c
-	id.record(partClasses, statusFound, why, estimates...)
+	id.record(partClasses, Found, why, estimates...)
 }
 
 // pooledQueues reports whether Pools made the queues the classes.
@@ -158,7 +158,7 @@ func (id *identifier) sourcesDiffer() bool {
 func (id *identifier) findUnevenPopulation() {
 	if n := len(id.kinds.sources.Rates); id.sourcesDiffer() && id.pins.Population == 0 {
 		id.Model.Population = n
-		id.record(partPopulation, statusFound, fmt.Sprintf("The log names only %s, and each asks again only after leaving.", counted(n, id.nouns.customer)),
+		id.record(partPopulation, Found, fmt.Sprintf("The log names only %s, and each asks again only after leaving.", counted(n, id.nouns.customer)),
 			pointEstimate("sources", unitNumber, float64(n)))
 	}
 }
@@ -169,10 +169,10 @@ func (id *identifier) findSources() {
 	case id.Model.Population == 0 || id.pinned(partSources, Estimate{}):
 		return
 	case len(s.Rates) != id.Model.Population || id.Model.Classes != nil:
-		id.record(partSources, statusUnknown, fmt.Sprintf("Telling the %ss apart needs an id on every %s, at most 64 of them, and no other classes.", customer, id.nouns.visit))
+		id.record(partSources, Unknown, fmt.Sprintf("Telling the %ss apart needs an id on every %s, at most 64 of them, and no other classes.", customer, id.nouns.visit))
 		return
 	case !id.sourcesDiffer():
-		id.record(partSources, statusAbsent, fmt.Sprintf("The %s do not clearly differ in rate or service time.", counted(len(s.Rates), customer)))
+		id.record(partSources, Absent, fmt.Sprintf("The %s do not clearly differ in rate or service time.", counted(len(s.Rates), customer)))
 		return
 	}
 	members := make([]int, len(s.Rates))
@@ -183,7 +183,7 @@ func (id *identifier) findSources() {
 		place := func(member int) int { return slices.Index(favoured, k.classes.OfLabel(member+1)) }
 		slices.SortStableFunc(members, func(a, b int) int { return place(a) - place(b) })
 	}
-	ownService := s.ServicesDiffer && id.Finding(partService).Status == statusFound
+	ownService := s.ServicesDiffer && id.Status(partService) == Found
 	shape := id.Model.Service
 	if ownService {
 		shape = id.ownShape(s.RelativeServices(id.log, sampleLimit), "", "service times", id.pins.ServiceFamily)
@@ -205,5 +205,5 @@ func (id *identifier) findSources() {
 	if ownService {
 		why += ", and each has its own mean service time"
 	}
-	id.record(partSources, statusFound, why+".", estimates...)
+	id.record(partSources, Found, why+".", estimates...)
 }

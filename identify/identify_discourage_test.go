@@ -1,4 +1,4 @@
-package selector
+package identify
 
 import (
 	"math"
@@ -13,7 +13,7 @@ import (
 func TestPatienceByQueueIsFoundOnlyWhereItIs(t *testing.T) {
 	identified := func(m model.Model) model.Model {
 		log := loggedFor(t, m, 20000)
-		return Identify(log, gof.Check(log, gof.Options{}), IdentifyOptions{}).Model
+		return Identify(log, gof.Check(log, gof.Options{}), Options{}).Model
 	}
 	m := impatientCentre().WithArrivalRate(0.03)
 	// Mixed patience makes long waits look different, but not long queues.

@@ -1,4 +1,4 @@
-package selector
+package identify
 
 import (
 	"cmp"
@@ -7,7 +7,7 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
-	"github.com/queuefit/queuefit/internal/evidence"
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -163,7 +163,7 @@ func (id *identifier) findService() {
 		} else if id.Trace.Wait == nil && id.Trace.Outcome == nil {
 			lack = "has only arrival times"
 		}
-		id.record(partService, statusUnknown, fmt.Sprintf("The log %s.", lack))
+		id.record(partService, Unknown, fmt.Sprintf("The log %s.", lack))
 		id.Missing = fmt.Sprintf("The log %s. To predict waits, add a service or response column, or pin the service time and the number of %ss (pin.service, pin.servers).",
 			lack, id.nouns.server)
 	default:
@@ -176,7 +176,7 @@ func (id *identifier) findService() {
 		if id.WaitsInferred && id.deduced.Evidence == "" {
 			subject = "With no queueing to take out, the whole response counts as service. It"
 		}
-		id.record(partService, statusFound, fmt.Sprintf("%s takes %s on average, with a standard deviation of %s, in a sample of %s. %s",
+		id.record(partService, Found, fmt.Sprintf("%s takes %s on average, with a standard deviation of %s, in a sample of %s. %s",
 			subject, units.Duration(mean), units.Duration(deviation), counted(int(events), id.nouns.visit), shapeOf(id.Service)),
 			intervalEstimate(name, unitSeconds, evidence.Around(mean, deviation/math.Sqrt(events))),
 			pointEstimate("coefficient of variation", unitNumber, deviation/mean))
@@ -203,18 +203,18 @@ func (id *identifier) findPatience() {
 		id.Model.Patience = id.pins.Patience
 		id.pinned(partPatience, pointEstimate(name, unitSeconds, id.pins.Patience.Mean()))
 	case id.Trace.Outcome == nil:
-		id.record(partPatience, statusUnknown, noOutcomes)
+		id.record(partPatience, Unknown, noOutcomes)
 	case gaveUp == 0 && id.Model.Patience.IsZero():
-		id.record(partPatience, statusAbsent, fmt.Sprintf("No %s gave up.", id.nouns.customer))
+		id.record(partPatience, Absent, fmt.Sprintf("No %s gave up.", id.nouns.customer))
 	case id.Model.Patience.IsZero():
-		id.record(partPatience, statusUnknown, fmt.Sprintf("%s ended early, but the log does not show how long anyone had queued.", counted(gaveUp, visit)))
+		id.record(partPatience, Unknown, fmt.Sprintf("%s ended early, but the log does not show how long anyone had queued.", counted(gaveUp, visit)))
 	case total == 0:
-		id.record(partPatience, statusFound, fmt.Sprintf("%s abandoned. Without their waits, patience is taken to be exponential.", counted(gaveUp, visit)+" "+wasOrWere(gaveUp)),
+		id.record(partPatience, Found, fmt.Sprintf("%s abandoned. Without their waits, patience is taken to be exponential.", counted(gaveUp, visit)+" "+wasOrWere(gaveUp)),
 			pointEstimate(name, unitSeconds, id.Model.Patience.Mean()))
 	default:
 		// Waits end long before most patience would, so its mean is an extrapolation. This ratio is not.
 		perLoss, spread := total/events, math.Exp(1.96/math.Sqrt(events))
-		id.record(partPatience, statusFound, fmt.Sprintf("%s abandoned (%s): one for every %s of waiting, counting the waits of those served. %s",
+		id.record(partPatience, Found, fmt.Sprintf("%s abandoned (%s): one for every %s of waiting, counting the waits of those served. %s",
 			counted(gaveUp, visit)+" "+wasOrWere(gaveUp), units.Percent(float64(gaveUp)/float64(id.Trace.Len())), units.Duration(perLoss), shapeOf(id.Patience)),
 			intervalEstimate("waiting per abandonment", unitSeconds, evidence.Interval{Value: perLoss, Low: perLoss / spread, High: perLoss * spread}))
 	}

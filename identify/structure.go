@@ -1,6 +1,6 @@
-// Package selector finds the parts of the system behind a log, builds candidate
-// models from them, scores each on data that it has not seen, and picks one.
-package selector
+// Package identify finds the parts of the system behind a log: its arrivals,
+// service, servers, patience and the rest, with the evidence for each.
+package identify
 
 import (
 	"github.com/queuefit/queuefit/estimate"
@@ -15,6 +15,8 @@ type Structure struct {
 	Model model.Model `json:"model"`
 	// Findings has one entry for each part that was looked for.
 	Findings []Finding `json:"findings"`
+	// Rivals are other structures that explain the log about equally well.
+	Rivals []Rival `json:"rivals,omitempty"`
 	// Missing says why the log supports no queueing model, and how to supply
 	// what it lacks. It is empty when there is one.
 	Missing string `json:"missing,omitempty"`
@@ -55,6 +57,19 @@ type Structure struct {
 	basis basis
 }
 
+// Rival is another explanation of the same log. It may answer a what-if differently.
+type Rival struct {
+	// Name is in plain words, such as "8 workers with a backlog".
+	Name string `json:"name"`
+	// Model is whole, and fitted on the same log as the Structure's.
+	Model model.Model `json:"model"`
+	// SettledBy is a sentence on the column or experiment that would tell the two apart.
+	SettledBy string `json:"settled_by"`
+}
+
+// Pins are those with which s was found.
+func (s Structure) Pins() Pins { return s.basis.pins }
+
 // Finding is the finding on a part, named by its key in the model file. Its
 // Status is "unknown" if the part was not looked for.
 func (s Structure) Finding(part string) Finding {
@@ -63,8 +78,11 @@ func (s Structure) Finding(part string) Finding {
 			return finding
 		}
 	}
-	return Finding{Part: part, Status: statusUnknown}
+	return Finding{Part: part, Status: string(Unknown)}
 }
+
+// Status is that of the finding on a part.
+func (s Structure) Status(part string) Status { return Status(s.Finding(part).Status) }
 
 // Finding is the evidence on one part of a model.
 type Finding struct {
