@@ -7,8 +7,8 @@ import (
 
 	"github.com/queuefit/queuefit/gof"
 	"github.com/queuefit/queuefit/identify"
-	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/internal/safetext"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/selector"
 	"github.com/queuefit/queuefit/trace"
@@ -73,9 +73,9 @@ func describe(log *trace.Trace) Data {
 			d.Outcomes[trace.Outcome(outcome).String()] = n
 		}
 	}
-	var all forecast.Tally
+	var all kpi.Tally
 	for row := range log.Len() {
-		all.CountRow(log, row, forecast.Thresholds{})
+		all.CountRow(log, row, kpi.Thresholds{})
 	}
 	mean := func(sum, count float64) *float64 {
 		if count == 0 || math.IsInf(sum, 0) {

@@ -3,9 +3,9 @@ package analysis
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 )
 
@@ -89,22 +89,7 @@ func (r *Result) whatIf(o Options) (*WhatIf, error) {
 	}
 	rows := plan.Typical(r.Model)
 	for _, extra := range grid.ExtraServers {
-		// Whatever is taken off, a staffed interval keeps one server.
-		m := r.Model
-		m.Servers += float64(extra)
-		if m.Staffing != nil {
-			staffing := *m.Staffing
-			staffing.Values = slices.Clone(staffing.Values)
-			for i, servers := range staffing.Values {
-				if servers > 0 {
-					staffing.Values[i] = max(servers+float64(extra), min(servers, 1))
-				}
-			}
-			m.Staffing = &staffing
-		}
-		if m.Capacity > 0 && r.Model.Capacity == int(math.Ceil(r.Model.EffectiveServers())) || m.Capacity > 0 && m.EffectiveServers() > float64(m.Capacity) {
-			m.Capacity = int(math.Ceil(m.EffectiveServers()))
-		}
+		m := r.Model.WithStaffChange(model.StaffChange{Add: float64(extra), Keep: 1})
 		var line []plan.Figures
 		for _, volume := range grid.Volumes {
 			p, err := plan.Predict(m, rows, plan.Options{Seed: o.Seed, ScaleVolume: volume, Effort: whatIfEffort * o.Effort, NoBands: true})

@@ -5,7 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -54,12 +55,12 @@ func Predict(m model.Model, rows []trace.PlanRow, o Options) (Prediction, error)
 	}
 	for i, row := range q.rows {
 		out := &p.Intervals[row]
-		out.Arrivals, out.Servers = q.attempts(i, &means[i]), forecast.Round(q.asked.Schedule[i].Servers)
+		out.Arrivals, out.Servers = q.attempts(i, &means[i]), units.Round(q.asked.Schedule[i].Servers)
 		if means[i].Attempts > 0 {
 			out.Forecast = newForecast(means[i].Ratios(), bands[i])
 		}
 	}
-	total := forecast.Sum(means)
+	total := kpi.Sum(means)
 	p.Total = newForecast(total.Ratios(), totalBand)
 	p.Warnings = slices.Concat(q.overloadWarnings(rows), q.rangeWarnings(rows, means), q.lengthWarnings(coarseForPredicting))
 	return p, nil
@@ -68,16 +69,16 @@ func Predict(m model.Model, rows []trace.PlanRow, o Options) (Prediction, error)
 // forecast gives each interval's expected tally and band, and the band of the
 // total. Expected values come from the fitted parameters alone, since averaging
 // over uncertain ones would raise every wait.
-func (q *question) forecast(withBands bool) (means []forecast.Tally, bands []*forecast.Band, total *forecast.Band, err error) {
-	if means, err = q.expected(q.scenario, q.runs()); err != nil {
+func (q *question) forecast(withBands bool) (means []kpi.Tally, bands []*kpi.Band, total *kpi.Band, err error) {
+	if means, err = q.expected(q.simulated, q.runs()); err != nil {
 		return nil, nil, nil, err
 	}
-	bands = make([]*forecast.Band, len(means))
+	bands = make([]*kpi.Band, len(means))
 	if !withBands {
 		return means, bands, nil, nil
 	}
 	var uncertainty model.Uncertainty
-	if fitted := q.scenario.Model.Fitted; fitted != nil {
+	if fitted := q.simulated.Model.Fitted; fitted != nil {
 		uncertainty = fitted.Uncertainty
 	}
 	weights := make([]float64, len(q.shares))
@@ -85,10 +86,10 @@ func (q *question) forecast(withBands bool) (means []forecast.Tally, bands []*fo
 		weights[i] = 1 / share
 	}
 	runs := min(max(q.runs(), 39), 1000)
-	spread, err := q.scenario.Spread(runs, uncertainty, weights)
+	spread, err := q.simulated.Spread(runs, uncertainty, weights)
 	chance := spread
 	if err == nil && slices.Max(append(weights, 1)) > 1 && uncertainty != (model.Uncertainty{}) {
-		chance, err = q.scenario.Spread(runs, model.Uncertainty{}, weights)
+		chance, err = q.simulated.Spread(runs, model.Uncertainty{}, weights)
 	}
 	if err != nil {
 		return nil, nil, nil, err
@@ -101,27 +102,27 @@ func (q *question) forecast(withBands bool) (means []forecast.Tally, bands []*fo
 	}
 	for i := range means {
 		expected := means[i].Ratios()
-		bands[i] = new(spread.Bands[i].Around(expected).Lengthened(q.shares[i]+own, chance.Bands[i], expected))
+		bands[i] = new(lengthened(spread.Bands[i].Around(expected), q.shares[i]+own, chance.Bands[i], expected))
 	}
-	sum := forecast.Sum(means)
-	share := q.scenario.Visits() / q.asked.Visits()
-	return means, bands, new(spread.Total.Around(sum.Ratios()).Lengthened(share+own, chance.Total, sum.Ratios())), nil
+	sum := kpi.Sum(means)
+	share := q.simulated.Visits() / q.asked.Visits()
+	return means, bands, new(lengthened(spread.Total.Around(sum.Ratios()), share+own, chance.Total, sum.Ratios())), nil
 }
 
-func newForecast(expected forecast.Values, band *forecast.Band) Forecast {
-	f := Forecast{Expected: forecast.Named[KPI](expected)}
+func newForecast(expected kpi.Values, band *kpi.Band) Forecast {
+	f := Forecast{Expected: kpi.Named[KPI](expected)}
 	if band != nil {
-		f.Low, f.High = forecast.Named[KPI](band.Low), forecast.Named[KPI](band.High)
+		f.Low, f.High = kpi.Named[KPI](band.Low), kpi.Named[KPI](band.High)
 	}
 	return f
 }
 
 // attempts is the expected attempts of interval i: the plan's own figure,
 // unless redials or a finite source change it.
-func (q *question) attempts(i int, mean *forecast.Tally) float64 {
+func (q *question) attempts(i int, mean *kpi.Tally) float64 {
 	m, in := &q.asked.Model, q.asked.Schedule[i]
 	if m.Retrial != nil || q.asked.OwnDemand && m.Population+len(m.Sources) > 0 {
-		return forecast.Round(mean.Attempts)
+		return units.Round(mean.Attempts)
 	}
-	return forecast.Round(math.Max(float64(in.Count), in.Rate*(in.End-in.Start)))
+	return units.Round(math.Max(float64(in.Count), in.Rate*(in.End-in.Start)))
 }

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/sim"
 	"github.com/queuefit/queuefit/trace"
@@ -31,8 +31,8 @@ const (
 
 // question is a plan made ready to simulate.
 type question struct {
-	// asked has the plan's open rows in order of time, and scenario the same, shortened.
-	asked, scenario forecast.Scenario
+	// asked has the plan's open rows in order of time, and simulated the same, shortened.
+	asked, simulated sim.Experiment
 	// rows is the plan's row behind each interval, and shares how much of it is simulated.
 	rows    []int
 	shares  []float64
@@ -58,9 +58,9 @@ func newQuestion(m model.Model, rows []trace.PlanRow, o Options, keepIdle bool) 
 		return nil, err
 	}
 	q := &question{volumes: cmp.Or(o.Volumes, volumesOf(rows, order)), effort: o.Effort, steady: steady}
-	q.asked = forecast.Scenario{
+	q.asked = sim.Experiment{
 		Model: m, Seed: o.Seed, OwnDemand: rows[0].Arrivals == nil && rows[0].Demand == nil,
-		Within: forecast.Thresholds{Answer: cmp.Or(o.AnswerWithin, m.Threshold())},
+		Within: kpi.Thresholds{Answer: cmp.Or(o.AnswerWithin, m.Threshold())},
 	}
 	year, month, day := rows[order[0]].Start.Date()
 	origin := trace.Trace{Origin: time.Date(year, month, day, 0, 0, 0, 0, rows[order[0]].Start.Location())}
@@ -71,13 +71,13 @@ func newQuestion(m model.Model, rows []trace.PlanRow, o Options, keepIdle bool) 
 			q.asked.Schedule, q.rows = append(q.asked.Schedule, in), append(q.rows, row)
 		}
 	}
-	q.scenario, q.shares = q.asked.Shortened(visitsPerRun * min(1, math.Sqrt(o.Effort)))
-	if visits := q.scenario.Visits(); visits > mostVisitsPerRun {
+	q.simulated, q.shares = shortened(q.asked, visitsPerRun*min(1, math.Sqrt(o.Effort)))
+	if visits := q.simulated.Visits(); visits > mostVisitsPerRun {
 		return nil, fmt.Errorf("the plan needs %s simulated arrivals in each run, and the limit is %s; split it, or use fit solve for a steady load",
 			units.Number(visits), units.Number(mostVisitsPerRun))
 	}
 	if steady && len(q.rows) > 0 {
-		q.scenario.WarmUp = warmUpShare * (q.scenario.Schedule[0].End - q.scenario.Schedule[0].Start)
+		q.simulated.WarmUp = warmUpShare * (q.simulated.Schedule[0].End - q.simulated.Schedule[0].Start)
 	}
 	return q, nil
 }
@@ -142,9 +142,7 @@ func (q *question) interval(row trace.PlanRow, o Options) sim.Interval {
 	case m.Staffing != nil:
 		in.Servers = meanOver(m.Staffing, row)
 	}
-	if in.Servers > 0 {
-		in.Servers = max(0, in.Servers*o.ScaleServers+o.AddServers)
-	}
+	in.Servers = model.StaffChange{Scale: o.ScaleServers, Add: o.AddServers}.Of(in.Servers)
 	switch {
 	case row.Arrivals != nil && q.volumes == Counted && o.ScaleVolume == 1:
 		in.Count, in.Measured = int(math.Round(*row.Arrivals)), row.MeanService > 0
@@ -198,7 +196,7 @@ func volumesOf(rows []trace.PlanRow, order []int) Volumes {
 // runs is the number of runs behind an expected value. Predict and Staff share
 // it, so that a staffing answer checks out exactly when it is predicted.
 func (q *question) runs() int {
-	return q.scenario.Runs(q.budget()*q.effort, 1, 20000)
+	return q.simulated.Runs(q.budget()*q.effort, 1, 20000)
 }
 
 // budget is the visits to simulate at the usual effort.
@@ -208,7 +206,7 @@ func (q *question) budget() float64 {
 }
 
 // whole scales the tallies of shortened intervals back to the rows.
-func (q *question) whole(tallies []forecast.Tally) []forecast.Tally {
+func (q *question) whole(tallies []kpi.Tally) []kpi.Tally {
 	for i, share := range q.shares {
 		if share < 1 {
 			short := tallies[i]

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -18,7 +18,7 @@ type search struct {
 	targets Targets
 	// servers is the present answer, and tallies what it gives.
 	servers []int
-	tallies []forecast.Tally
+	tallies []kpi.Tally
 	// load is in rostered servers. With plenty, hardly anybody waits.
 	load   []float64
 	plenty []int
@@ -52,8 +52,8 @@ func newSearch(q *question, rows []trace.PlanRow, targets Targets) *search {
 
 // try simulates a staffing. It assumes the worst of an interval that is cut
 // short, which cannot show that a target is kept.
-func (s *search) try(servers []int, runs int) ([]forecast.Tally, error) {
-	trial := s.scenario
+func (s *search) try(servers []int, runs int) ([]kpi.Tally, error) {
+	trial := s.simulated
 	trial.Schedule = slices.Clone(trial.Schedule)
 	for i, n := range servers {
 		trial.Schedule[i].Servers = float64(n)

@@ -5,7 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -62,7 +63,7 @@ func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Sta
 	if targets, err = targets.suited(&q.asked.Model); err != nil {
 		return Staffing{}, err
 	}
-	targets.AnswerWithin, q.scenario.Within.Response = q.asked.Within.Answer, targets.ResponseWithin
+	targets.AnswerWithin, q.simulated.Within.Response = q.asked.Within.Answer, targets.ResponseWithin
 	s := newSearch(q, rows, targets)
 	if err := s.solve(); err != nil {
 		return Staffing{}, err
@@ -76,11 +77,11 @@ func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Sta
 	for i, row := range q.rows {
 		in, asked, tally := &out.Intervals[row], &q.asked.Schedule[i], &s.tallies[i]
 		if in.Planned == nil && rostered {
-			in.Planned = new(forecast.Round(asked.Servers))
+			in.Planned = new(units.Round(asked.Servers))
 		}
 		asked.Servers = float64(s.servers[i])
-		in.Arrivals, in.Servers, in.Expected = q.attempts(i, tally), s.servers[i], forecast.Named[KPI](tally.Ratios())
-		in.MeanService = forecast.Round(asked.MeanService)
+		in.Arrivals, in.Servers, in.Expected = q.attempts(i, tally), s.servers[i], kpi.Named[KPI](tally.Ratios())
+		in.MeanService = units.Round(asked.MeanService)
 		if in.Arrivals > 0 {
 			in.ErlangC = targets.erlangC(in.Arrivals/tally.Length, cmp.Or(asked.MeanService, m.MeanService()))
 		}
@@ -88,10 +89,10 @@ func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Sta
 	}
 	out.addUpHours()
 	if targets.Costs.ServerHour > 0 {
-		out.Cost = new(forecast.Round(cost))
+		out.Cost = new(units.Round(cost))
 	}
-	total := forecast.Sum(s.tallies)
-	out.Expected = forecast.Named[KPI](total.Ratios())
+	total := kpi.Sum(s.tallies)
+	out.Expected = kpi.Named[KPI](total.Ratios())
 	out.Warnings = slices.Concat(q.overloadWarnings(rows), q.rangeWarnings(rows, s.tallies), q.lengthWarnings(coarseForStaffing))
 	return out, nil
 }
@@ -104,8 +105,8 @@ func (s *Staffing) addUpHours() {
 		s.ErlangCHours += float64(in.ErlangC) * hours
 		if in.Planned != nil {
 			planned += *in.Planned * hours
-			s.PlannedHours = new(forecast.Round(planned))
+			s.PlannedHours = new(units.Round(planned))
 		}
 	}
-	s.ServerHours, s.ErlangCHours = forecast.Round(s.ServerHours), forecast.Round(s.ErlangCHours)
+	s.ServerHours, s.ErlangCHours = units.Round(s.ServerHours), units.Round(s.ErlangCHours)
 }

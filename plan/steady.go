@@ -1,10 +1,9 @@
 package plan
 
 import (
-	"math"
-
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
+	"github.com/queuefit/queuefit/sim"
 	"github.com/queuefit/queuefit/solve"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -27,12 +26,12 @@ func isSteady(m model.Model, rows []trace.PlanRow) bool {
 	return rows[0].Start.Equal(own.Start) && rows[0].End.Equal(own.End) && rows[0].Arrivals == nil && rows[0].Demand == nil
 }
 
-// expected is the mean tally of each whole interval of a version of the scenario.
-func (q *question) expected(s forecast.Scenario, runs int) ([]forecast.Tally, error) {
-	var tally forecast.Tally
+// expected is the mean tally of each whole interval of a version of the experiment.
+func (q *question) expected(s sim.Experiment, runs int) ([]kpi.Tally, error) {
+	var tally kpi.Tally
 	tally, q.solved = q.exact(s)
 	if q.solved {
-		return q.whole([]forecast.Tally{tally}), nil
+		return q.whole([]kpi.Tally{tally}), nil
 	}
 	tallies, err := s.Mean(runs)
 	if err != nil {
@@ -44,17 +43,17 @@ func (q *question) expected(s forecast.Scenario, runs int) ([]forecast.Tally, er
 // exact solves a steady question without simulation, which settles slowly near
 // full load. The solvers give no response quantiles, and do not count time lost
 // during service as waiting.
-func (q *question) exact(s forecast.Scenario) (t forecast.Tally, solved bool) {
+func (q *question) exact(s sim.Experiment) (t kpi.Tally, solved bool) {
 	m := s.Model
 	if !q.steady || len(s.Schedule) == 0 || q.effort < leastExactEffort || s.Within.Response > 0 ||
 		len(m.Sources) > 0 || m.UnlimitedServers || m.Discipline == model.ProcessorSharing || m.Discipline == model.Preemptive {
 		return t, false
 	}
-	in, noRoom := s.Schedule[0], hasNoRoom(&m)
+	in, noRoom := s.Schedule[0], m.HasNoWaitingRoom()
 	m = m.WithArrivalRate(in.Rate / float64(max(1, m.Population)))
 	m.Servers = in.Servers
 	if noRoom {
-		m.Capacity = int(math.Ceil(m.EffectiveServers()))
+		m = m.WithoutWaitingRoom()
 	}
 	if in.MeanService > 0 {
 		m = m.WithMeanService(in.MeanService)
@@ -76,9 +75,4 @@ func (q *question) exact(s forecast.Scenario) (t forecast.Tally, solved bool) {
 	t.Gone, t.Response = t.Admitted, t.Admitted*k.MeanResponse
 	t.Services, t.Work = t.Answered, k.Occupancy*t.ServerTime
 	return t, true
-}
-
-// hasNoRoom reports whether nobody can wait, with any number of servers.
-func hasNoRoom(m *model.Model) bool {
-	return m.Capacity > 0 && float64(m.Capacity) == math.Ceil(m.EffectiveServers())
 }

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -41,7 +41,7 @@ type Costs struct {
 	Lost float64 `json:"lost,omitempty"`
 }
 
-func (c Costs) of(servers int, t *forecast.Tally) float64 {
+func (c Costs) of(servers int, t *kpi.Tally) float64 {
 	return c.ServerHour*float64(servers)*t.Length/3600 + c.WaitHour*t.Wait/3600 + c.Lost*(t.Ended()-t.Outcomes[trace.Served])
 }
 
@@ -76,7 +76,7 @@ const (
 // cannot decide the staffing of this model.
 func (t Targets) suited(m *model.Model) (Targets, error) {
 	if t == (Targets{AnswerWithin: t.AnswerWithin, Costs: Costs{ServerHour: t.Costs.ServerHour}}) {
-		if hasNoRoom(m) {
+		if m.HasNoWaitingRoom() {
 			t.PBlock = defaultBlocking
 		} else {
 			t.ServiceLevel = defaultServiceLevel
@@ -94,7 +94,7 @@ func (t Targets) suited(m *model.Model) (Targets, error) {
 }
 
 // missed describes the first target that a tally misses, or is empty.
-func (t Targets) missed(tally *forecast.Tally) string {
+func (t Targets) missed(tally *kpi.Tally) string {
 	ended, left := tally.Ended(), tally.Outcomes[trace.Abandoned]+tally.Outcomes[trace.Balked]+tally.Outcomes[trace.Timeout]
 	switch {
 	case tally.InTime < t.ServiceLevel*tally.Admitted:
@@ -133,7 +133,7 @@ func (t Targets) erlangC(rate, service float64) int {
 		}
 		pWait := 1 / (inverse*(1-load/servers) + load/servers)
 		drain := (servers - load) / service
-		steady := forecast.Tally{Admitted: rate, Gone: rate, Wait: rate * pWait / drain, Work: load, ServerTime: servers, Length: 1}
+		steady := kpi.Tally{Admitted: rate, Gone: rate, Wait: rate * pWait / drain, Work: load, ServerTime: servers, Length: 1}
 		steady.Outcomes[trace.Served], steady.Queued, steady.Answered, steady.AnsweredWait = rate, rate*pWait, rate, steady.Wait
 		steady.InTime = rate * (1 - pWait*math.Exp(-drain*t.AnswerWithin))
 		steady.Prompt = rate * (1 - responseBeyond(t.ResponseWithin, pWait, drain, 1/service))

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -42,7 +42,7 @@ func canGrow(m *model.Model) bool {
 // model that takes about a mean patience, or until the time-out or the
 // capacity is reached.
 func (q *question) cutShort(i int, servers float64) bool {
-	m, in := &q.asked.Model, q.scenario.Schedule[i]
+	m, in := &q.asked.Model, q.simulated.Schedule[i]
 	needed, available := q.work(i, servers)
 	if needed < available || q.shares[i] == 1 && (!q.steady || !canGrow(m)) {
 		return false
@@ -79,7 +79,7 @@ func (q *question) overloadWarnings(rows []trace.PlanRow) []string {
 	if where := q.where(rows, func(i int) bool { return q.asked.Schedule[i].Servers == 0 }); where != "" && !q.asked.Model.UnlimitedServers {
 		warnings = append(warnings, "Customers arrive while no server is on duty "+where+". They wait for the next server; once the plan closes, one stays to serve them.")
 	}
-	if m := &q.asked.Model; m.Capacity > 0 && !hasNoRoom(m) {
+	if m := &q.asked.Model; m.Capacity > 0 && !m.HasNoWaitingRoom() {
 		if where := q.where(rows, func(i int) bool {
 			return q.asked.Schedule[i].Servers*cmp.Or(m.Availability, 1) > float64(m.Capacity)
 		}); where != "" {
@@ -122,7 +122,7 @@ func (q *question) lengthWarnings(coarse float64) []string {
 }
 
 // rangeWarnings name the ways in which the plan lies far outside the log behind the model.
-func (q *question) rangeWarnings(rows []trace.PlanRow, means []forecast.Tally) []string {
+func (q *question) rangeWarnings(rows []trace.PlanRow, means []kpi.Tally) []string {
 	m := &q.asked.Model
 	if m.Fitted == nil {
 		return nil
@@ -184,5 +184,5 @@ func (q *question) where(rows []trace.PlanRow, holds func(interval int) bool) st
 
 // when names a row by its start.
 func (q *question) when(row trace.PlanRow) string {
-	return forecast.When(row.Start, row.End, q.asked.OwnDemand && row.Servers == nil)
+	return units.When(row.Start, row.End, q.asked.OwnDemand && row.Servers == nil)
 }

@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/queuefit/queuefit/analysis"
+	"github.com/queuefit/queuefit/internal/nouns"
 	"github.com/queuefit/queuefit/internal/safetext"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/plan"
@@ -24,18 +25,10 @@ type words struct {
 }
 
 func wordsFor(kind trace.Kind, result *analysis.Result) words {
-	w := words{visit: "visit", customer: "customer", server: "server", answered: "served", gaveUp: "gave up", retry: "repeat attempt"}
-	switch kind {
-	case trace.Calls:
-		w = words{visit: "call", customer: "caller", server: "agent", answered: "answered", gaveUp: "hung up", retry: "redial"}
-	case trace.Requests:
-		w = words{visit: "request", customer: "client", server: "worker", answered: "started", gaveUp: "gave up", retry: "repeat attempt"}
-	case trace.Jobs:
-		w = words{visit: "job", customer: "job", server: "slot", answered: "started", gaveUp: "cancelled", retry: "resubmission"}
-	}
-	w.response = "total time"
-	if kind == trace.Requests {
-		w.response = "response time"
+	n := nouns.Of(kind)
+	w := words{
+		visit: n.Visit, customer: n.Customer, server: n.Server,
+		answered: n.Answered, gaveUp: n.GaveUp, retry: n.Retry, response: n.Response,
 	}
 	if result != nil {
 		w.answerWithin = result.AnswerWithin

@@ -7,7 +7,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/queuefit/queuefit/dist"
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/trace"
@@ -25,9 +26,9 @@ const (
 )
 
 // coverage counts the intervals inside their bands.
-type coverage struct{ inside, all forecast.Values }
+type coverage struct{ inside, all kpi.Values }
 
-func (c *coverage) count(st *stretch, bands []forecast.Band) {
+func (c *coverage) count(st *stretch, bands []kpi.Band) {
 	for i, s := range st.slots {
 		if st.owner[i] < 0 || s.seen.Attempts < fewestInBand {
 			continue
@@ -53,7 +54,7 @@ func (c *contest) pace(m model.Model, blocks []block) (float64, error) {
 		first--
 		visits += blocks[first].seen.Attempts
 	}
-	st, kpi := c.stretchOf(blocks[first:]), c.kpis[0]
+	st, measure := c.stretchOf(blocks[first:]), c.kpis[0]
 	lastPace, lastShare := 0.0, 0.0
 	for _, pace := range []float64{0, 0.1, 0.2, 0.4} {
 		spread, err := st.with(m).Spread(bandRuns, model.Uncertainty{Pace: pace}, nil)
@@ -62,15 +63,15 @@ func (c *contest) pace(m model.Model, blocks []block) (float64, error) {
 		}
 		var held coverage
 		held.count(st, spread.Bands)
-		n := held.all[kpi]
-		share := held.inside[kpi] / n
+		n := held.all[measure]
+		share := held.inside[measure] / n
 		switch {
 		case pace == 0 && !(share < bandShare-2*math.Sqrt(bandShare*(1-bandShare)/n)):
 			return 0, nil
 		case share >= bandShare:
 			// Variances add, so the interpolation is in the square.
 			part := (bandShare - lastShare) / (share - lastShare)
-			return forecast.Round(math.Sqrt((1-part)*lastPace*lastPace + part*pace*pace)), nil
+			return units.Round(math.Sqrt((1-part)*lastPace*lastPace + part*pace*pace)), nil
 		}
 		lastPace, lastShare = pace, share
 	}
@@ -87,11 +88,11 @@ func (c *contest) forecastHoldOuts(winner *entrant) (map[*slot]*plan.Forecast, p
 	forecasts := map[*slot]*plan.Forecast{}
 	var held coverage
 	for k, f := range c.folds {
-		scenario := f.test.with(c.modelIn(winner, k))
-		runs := scenario.Runs(2*scoringVisits*c.Effort, bandRuns, int(max(bandRuns, 199*c.Effort)))
-		spread, err := scenario.Spread(runs, model.Uncertainty{Pace: pace}, nil)
+		experiment := f.test.with(c.modelIn(winner, k))
+		runs := experiment.Runs(2*scoringVisits*c.Effort, bandRuns, int(max(bandRuns, 199*c.Effort)))
+		spread, err := experiment.Spread(runs, model.Uncertainty{Pace: pace}, nil)
 		if err == nil && pace > 0 {
-			spread.Mean, err = scenario.Mean(runs)
+			spread.Mean, err = experiment.Mean(runs)
 		}
 		if err != nil {
 			return nil, nil, err
@@ -101,22 +102,22 @@ func (c *contest) forecastHoldOuts(winner *entrant) (map[*slot]*plan.Forecast, p
 			if expected := spread.Mean[i].Ratios(); f.test.owner[i] >= 0 && s.seen.Attempts > 0 {
 				band := spread.Bands[i].Around(expected)
 				forecasts[s] = &plan.Forecast{
-					Expected: forecast.Named[plan.KPI](expected), Low: forecast.Named[plan.KPI](band.Low), High: forecast.Named[plan.KPI](band.High),
+					Expected: kpi.Named[plan.KPI](expected), Low: kpi.Named[plan.KPI](band.Low), High: kpi.Named[plan.KPI](band.High),
 				}
 			}
 		}
 	}
 	shares := plan.Figures{}
-	for _, kpi := range c.kpis {
-		if held.all[kpi] >= fewestInBand {
-			shares[plan.KPI(forecast.KPIs[kpi])] = forecast.Round(held.inside[kpi] / held.all[kpi])
+	for _, measure := range c.kpis {
+		if held.all[measure] >= fewestInBand {
+			shares[plan.KPI(kpi.Names[measure])] = units.Round(held.inside[measure] / held.all[measure])
 		}
 	}
 	return forecasts, shares, nil
 }
 
 // fittedOn records the log behind m: its ranges and the standard errors of its means.
-func fittedOn(log *trace.Trace, slots []slot, m *model.Model, total *forecast.Tally) *model.Fitted {
+func fittedOn(log *trace.Trace, slots []slot, m *model.Model, total *kpi.Tally) *model.Fitted {
 	fitted := &model.Fitted{Visits: log.Len()}
 	if !log.Undated {
 		fitted.Start, fitted.End = log.Time(log.Arrival[0]), log.Time(log.Arrival[log.Len()-1])
@@ -135,7 +136,7 @@ func fittedOn(log *trace.Trace, slots []slot, m *model.Model, total *forecast.Ta
 	fitted.AttemptRate, fitted.Servers, fitted.MeanService, fitted.Load = usualRange(rates), usualRange(servers), usualRange(services), usualRange(loads)
 	// With very few events the lognormal form of an error breaks down; 1 already spans a factor of 25.
 	standardError := func(variance, events float64) float64 {
-		return forecast.Round(min(1, math.Sqrt(variance/max(1, events))))
+		return units.Round(min(1, math.Sqrt(variance/max(1, events))))
 	}
 	fitted.Uncertainty.Demand = standardError(1, total.Attempts)
 	if !m.Service.IsZero() {
@@ -154,7 +155,7 @@ func usualRange(values []float64) model.Range {
 	}
 	slices.Sort(values)
 	return model.Range{
-		Low:  forecast.Round(stat.Quantile(0.01, stat.Empirical, values, nil)),
-		High: forecast.Round(stat.Quantile(0.99, stat.Empirical, values, nil)),
+		Low:  units.Round(stat.Quantile(0.01, stat.Empirical, values, nil)),
+		High: units.Round(stat.Quantile(0.99, stat.Empirical, values, nil)),
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/sim"
 )
@@ -15,8 +15,8 @@ import (
 type block struct {
 	// lead are intervals simulated first, so that the block starts with its queue.
 	lead, slots []*slot
-	seen        forecast.Tally
-	values      forecast.Values
+	seen        kpi.Tally
+	values      kpi.Values
 }
 
 const (
@@ -93,23 +93,23 @@ func leadOf(before []*slot, start float64) []*slot {
 // own count of attempts, servers on duty and mean service time, so that the
 // queue model is tested and not a forecast of demand.
 type stretch struct {
-	blocks   []block
-	scenario forecast.Scenario
-	// slots and owner give each interval of the scenario and its block; −1 for a lead.
+	blocks     []block
+	experiment sim.Experiment
+	// slots and owner give each interval of the experiment and its block; −1 for a lead.
 	slots []*slot
 	owner []int
 }
 
 func (c *contest) stretchOf(blocks []block) *stretch {
-	st := &stretch{blocks: blocks, scenario: forecast.Scenario{Seed: c.Seed, Within: c.within}}
+	st := &stretch{blocks: blocks, experiment: sim.Experiment{Seed: c.Seed, Within: c.within}}
 	// A clock that cuts to whole ticks counts a wait as in time up to half a tick beyond the threshold.
-	st.scenario.Within.Answer += c.log.DurationResolution / 2
+	st.experiment.Within.Answer += c.log.DurationResolution / 2
 	add := func(s *slot, owner int) {
 		if n := len(st.slots); n > 0 && st.slots[n-1].End > s.Start {
 			return
 		}
 		st.slots, st.owner = append(st.slots, s), append(st.owner, owner)
-		st.scenario.Schedule = append(st.scenario.Schedule, sim.Interval{
+		st.experiment.Schedule = append(st.experiment.Schedule, sim.Interval{
 			Start: s.Start, End: s.End, Count: int(s.seen.Attempts), Servers: s.servers,
 			MeanService: c.meanService(s), Measured: true,
 		})
@@ -135,36 +135,36 @@ func (c *contest) meanService(s *slot) float64 {
 	return s.meanService()
 }
 
-// with is the stretch's scenario under m. The count of a steady finite source is
+// with is the stretch's experiment under m. The count of a steady finite source is
 // a result of the waits and not their cause, so that source keeps its own rate.
-func (st *stretch) with(m model.Model) forecast.Scenario {
-	scenario := st.scenario
-	scenario.Model = m
+func (st *stretch) with(m model.Model) sim.Experiment {
+	experiment := st.experiment
+	experiment.Model = m
 	if m.Population+len(m.Sources) == 0 || m.Arrivals.Profile != nil {
-		return scenario
+		return experiment
 	}
 	rate := m.Arrivals.MeanRate() * float64(m.Population)
 	for _, source := range m.Sources {
 		rate += source.Rate
 	}
-	scenario.Schedule, scenario.OwnDemand = slices.Clone(scenario.Schedule), true
-	for i := range scenario.Schedule {
-		scenario.Schedule[i].Count, scenario.Schedule[i].Rate = 0, rate
+	experiment.Schedule, experiment.OwnDemand = slices.Clone(experiment.Schedule), true
+	for i := range experiment.Schedule {
+		experiment.Schedule[i].Count, experiment.Schedule[i].Rate = 0, rate
 	}
-	return scenario
+	return experiment
 }
 
 // simulate gives each block's expected tally under m, from about budget visits.
-func (st *stretch) simulate(m model.Model, budget float64, mostRuns int) ([]forecast.Tally, error) {
-	tallies, err := st.with(m).Mean(st.scenario.Runs(budget, 2, mostRuns))
+func (st *stretch) simulate(m model.Model, budget float64, mostRuns int) ([]kpi.Tally, error) {
+	tallies, err := st.with(m).Mean(st.experiment.Runs(budget, 2, mostRuns))
 	if err != nil {
 		return nil, err
 	}
 	return st.byBlock(tallies), nil
 }
 
-func (st *stretch) byBlock(tallies []forecast.Tally) []forecast.Tally {
-	sums := make([]forecast.Tally, len(st.blocks))
+func (st *stretch) byBlock(tallies []kpi.Tally) []kpi.Tally {
+	sums := make([]kpi.Tally, len(st.blocks))
 	for i, owner := range st.owner {
 		if owner >= 0 {
 			sums[owner].Add(&tallies[i], 1)

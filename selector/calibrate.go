@@ -9,7 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/queuefit/queuefit/identify"
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 )
 
@@ -57,7 +58,7 @@ func (a axis) basis(x float64) []float64 {
 type capacity struct{ availability, pause float64 }
 
 func (p capacity) in(m model.Model) model.Model {
-	m.Availability = forecast.Round(p.availability)
+	m.Availability = units.Round(p.availability)
 	if m.Availability == 1 {
 		m.Availability = 0
 	}
@@ -155,22 +156,22 @@ type surfacePoint struct {
 
 func (c *contest) surfaceOf(m model.Model, st *stretch, availability, pause axis, budget float64) (surface, error) {
 	var s surface
-	for _, kpi := range c.kpis {
+	for _, measure := range c.kpis {
 		row := make([]float64, len(st.blocks))
 		for b := range row {
-			row[b] = orZero(st.blocks[b].values[kpi]) * st.blocks[b].seen.Attempts
+			row[b] = orZero(st.blocks[b].values[measure]) * st.blocks[b].seen.Attempts
 		}
 		s.observed = append(s.observed, row)
 	}
 	// Square roots of the KPIs are close to quadratic in the parameters.
-	var roots [][]forecast.Values
+	var roots [][]kpi.Values
 	for _, x := range availability.nodes() {
 		for _, y := range pause.nodes() {
 			tallies, err := st.simulate(capacity{availability.at(x), pause.at(y)}.in(m), budget, int(max(2, 16*c.Effort)))
 			if err != nil {
 				return s, err
 			}
-			node := make([]forecast.Values, len(tallies))
+			node := make([]kpi.Values, len(tallies))
 			for b := range tallies {
 				for k, value := range tallies[b].Ratios() {
 					node[b][k] = math.Sqrt(orZero(value) * st.blocks[b].seen.Attempts)
@@ -193,14 +194,14 @@ func (c *contest) surfaceOf(m model.Model, st *stretch, availability, pause axis
 	return s, nil
 }
 
-func (s surface) missesAt(roots [][]forecast.Values, weights []float64, kpis []int) [][]float64 {
+func (s surface) missesAt(roots [][]kpi.Values, weights []float64, kpis []int) [][]float64 {
 	errors := make([][]float64, len(kpis))
-	for k, kpi := range kpis {
+	for k, measure := range kpis {
 		errors[k] = make([]float64, len(s.observed[k]))
 		for b, observed := range s.observed[k] {
 			root := 0.0
 			for node, w := range weights {
-				root += w * roots[node][b][kpi]
+				root += w * roots[node][b][measure]
 			}
 			errors[k][b] = root*math.Abs(root) - observed
 		}

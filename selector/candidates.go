@@ -5,7 +5,7 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/identify"
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -15,7 +15,7 @@ type entrant struct {
 	Candidate
 	// reduce makes its model from the full one, and the tally of the log behind
 	// that. It is nil for the historical average.
-	reduce func(full model.Model, past *forecast.Tally) model.Model
+	reduce func(full model.Model, past *kpi.Tally) model.Model
 	// formula is set when each interval is solved as if it had always lasted.
 	// smooth gives it smoothed volumes.
 	formula, smooth bool
@@ -24,7 +24,7 @@ type entrant struct {
 	capacities []capacity
 
 	// predicted and likelihoods are by held-out block.
-	predicted   []forecast.Tally
+	predicted   []kpi.Tally
 	likelihoods []float64
 	score       score
 }
@@ -50,7 +50,7 @@ func (c *contest) entrants() []*entrant {
 		{reduce: erlangA, formula: true, Candidate: Candidate{Name: ErlangA,
 			Description: "The textbook formula with exponential patience."}},
 	}
-	add := func(name, description string, reduce func(model.Model, *forecast.Tally) model.Model) {
+	add := func(name, description string, reduce func(model.Model, *kpi.Tally) model.Model) {
 		list = append(list, &entrant{reduce: reduce, Candidate: Candidate{Name: name, Description: description}})
 	}
 	extras := slices.DeleteFunc(c.partsOf(full), func(part string) bool { return part == wordPatience || part == wordRedials })
@@ -58,7 +58,7 @@ func (c *contest) entrants() []*entrant {
 		add("M/M/c+G", "Exponential service with the fitted shape of patience; the queue carries over between intervals.", generalPatience)
 	}
 	add(fittedName, "The shapes and parts found in the log; the queue carries over between intervals.",
-		func(m model.Model, _ *forecast.Tally) model.Model { m.Retrial = nil; return m })
+		func(m model.Model, _ *kpi.Tally) model.Model { m.Retrial = nil; return m })
 	if full.Retrial != nil {
 		add("Fitted model with redials", "The shapes and parts found, redials too. The test is given all attempts, so redials change what-if answers and not this score.", unchanged)
 	}
@@ -74,11 +74,11 @@ func calibrated(tunes tuning) *entrant {
 	return e
 }
 
-func unchanged(m model.Model, _ *forecast.Tally) model.Model { return m }
+func unchanged(m model.Model, _ *kpi.Tally) model.Model { return m }
 
 func isExponential(s dist.Spec) bool { return s.IsZero() || s.Family() == "exponential" }
 
-func erlangC(full model.Model, _ *forecast.Tally) model.Model {
+func erlangC(full model.Model, _ *kpi.Tally) model.Model {
 	m := model.Model{Format: model.Format, Servers: full.Servers, Staffing: full.Staffing, Service: exponentialOf(full.MeanService())}
 	m.Arrivals.Profile = full.Arrivals.Profile
 	if m.Arrivals.Profile == nil {
@@ -93,7 +93,7 @@ func erlangC(full model.Model, _ *forecast.Tally) model.Model {
 
 // erlangA takes mean patience as the total wait over the number who gave up,
 // its maximum-likelihood estimate under censoring.
-func erlangA(full model.Model, past *forecast.Tally) model.Model {
+func erlangA(full model.Model, past *kpi.Tally) model.Model {
 	m := erlangC(full, past)
 	if gaveUp := past.Outcomes[trace.Abandoned]; !full.Patience.IsZero() && isExponential(full.Patience) {
 		m.Patience = full.Patience
@@ -103,7 +103,7 @@ func erlangA(full model.Model, past *forecast.Tally) model.Model {
 	return m
 }
 
-func generalPatience(full model.Model, past *forecast.Tally) model.Model {
+func generalPatience(full model.Model, past *kpi.Tally) model.Model {
 	m := erlangC(full, past)
 	m.Patience = full.Patience
 	return m

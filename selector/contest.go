@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/identify"
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -18,7 +18,7 @@ type contest struct {
 	Options
 	// log is the trace whose KPIs are scored: the Structure's, unless its waits were deduced.
 	log    *trace.Trace
-	within forecast.Thresholds
+	within kpi.Thresholds
 	blocks []block
 	daily  bool
 	// heldOut are the blocks of all the folds, and kpis those scored on them.
@@ -31,7 +31,7 @@ type contest struct {
 type fold struct {
 	train, test *stretch
 	model       model.Model
-	past        forecast.Tally
+	past        kpi.Tally
 }
 
 const (
@@ -89,7 +89,7 @@ func (c *contest) enter(e *entrant) error {
 	return nil
 }
 
-func (c *contest) predict(e *entrant, k int) ([]forecast.Tally, error) {
+func (c *contest) predict(e *entrant, k int) ([]kpi.Tally, error) {
 	f := &c.folds[k]
 	if e.reduce == nil {
 		return f.test.byAverage(&f.past), nil
@@ -105,7 +105,7 @@ func (c *contest) predict(e *entrant, k int) ([]forecast.Tally, error) {
 		return f.test.byFormula(c.modelIn(e, k), c.smoothed(f.test, f.model))
 	}
 	if e.formula {
-		return f.test.byFormula(c.modelIn(e, k), f.test.scenario.Schedule)
+		return f.test.byFormula(c.modelIn(e, k), f.test.experiment.Schedule)
 	}
 	return f.test.simulate(c.modelIn(e, k), scoringVisits*c.Effort, int(max(8, 100*c.Effort)))
 }

@@ -7,7 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -15,9 +16,9 @@ import (
 // fewestEvents is the fewest occurrences on which the error in a KPI means anything.
 const fewestEvents = 30
 
-// scoredKPIs are the indexes in forecast.KPIs of those that the blocks can judge.
+// scoredKPIs are the indexes in kpi.Names of those that the blocks can judge.
 func scoredKPIs(blocks []block) []int {
-	var seen forecast.Tally
+	var seen kpi.Tally
 	for i := range blocks {
 		seen.Add(&blocks[i].seen, 1)
 	}
@@ -44,11 +45,11 @@ func scoredKPIs(blocks []block) []int {
 // misses are the signed errors of the blocks in one KPI: (predicted − observed)
 // × attempts, over the mean of observed × attempts. The mean of their sizes is
 // Σ|predicted − observed| / Σ observed.
-func misses(blocks []block, predicted []forecast.Tally, kpi int) []float64 {
+func misses(blocks []block, predicted []kpi.Tally, measure int) []float64 {
 	errors, total := make([]float64, len(blocks)), 0.0
 	for i := range blocks {
-		if observed := blocks[i].values[kpi]; !math.IsNaN(observed) {
-			errors[i] = blocks[i].seen.Attempts * (orZero(predicted[i].Ratios()[kpi]) - observed)
+		if observed := blocks[i].values[measure]; !math.IsNaN(observed) {
+			errors[i] = blocks[i].seen.Attempts * (orZero(predicted[i].Ratios()[measure]) - observed)
 			total += blocks[i].seen.Attempts * observed
 		}
 	}
@@ -75,14 +76,14 @@ type score struct {
 	bias float64
 }
 
-func scoreOf(blocks []block, predicted []forecast.Tally, kpis []int) score {
+func scoreOf(blocks []block, predicted []kpi.Tally, kpis []int) score {
 	s := score{byBlock: make([]float64, len(blocks)), byKPI: plan.Figures{}}
-	for _, kpi := range kpis {
-		errors := misses(blocks, predicted, kpi)
+	for _, measure := range kpis {
+		errors := misses(blocks, predicted, measure)
 		for i, e := range errors {
 			s.byBlock[i] += math.Abs(e) / float64(len(kpis))
 		}
-		s.byKPI[plan.KPI(forecast.KPIs[kpi])] = forecast.Round(floats.Norm(errors, 1) / float64(len(blocks)))
+		s.byKPI[plan.KPI(kpi.Names[measure])] = units.Round(floats.Norm(errors, 1) / float64(len(blocks)))
 		s.bias = max(s.bias, math.Abs(biasOf(errors)))
 	}
 	// Too few who wait at all is the mark of pauses. Too many can be the clock, which hides short waits.
@@ -102,7 +103,7 @@ func biasOf(errors []float64) float64 {
 	return 0
 }
 
-func kpiIndex(name plan.KPI) int { return slices.Index(forecast.KPIs[:], string(name)) }
+func kpiIndex(name plan.KPI) int { return slices.Index(kpi.Names[:], string(name)) }
 
 func meanAndError(x []float64) (mean, standardError float64) {
 	mean, sd := stat.MeanStdDev(x, nil)

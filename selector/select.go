@@ -9,8 +9,8 @@ import (
 
 	"github.com/queuefit/queuefit/gof"
 	"github.com/queuefit/queuefit/identify"
-	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/trace"
@@ -45,12 +45,12 @@ type Choice struct {
 // least error in the KPIs. s and assumptions are those of the same log.
 func Select(log *trace.Trace, assumptions gof.Assessment, s identify.Structure, o Options) (Choice, error) {
 	o.Effort, o.AnswerWithin = cmp.Or(o.Effort, 1), cmp.Or(o.AnswerWithin, threshold(log, s.Model))
-	c := &contest{Structure: s, Options: o, log: s.Trace, within: forecast.Thresholds{Answer: o.AnswerWithin}}
+	c := &contest{Structure: s, Options: o, log: s.Trace, within: kpi.Thresholds{Answer: o.AnswerWithin}}
 	if s.WaitsInferred {
 		c.log = log
 	}
 	slots := slotsOf(c.log, s, assumptions.Interval, c.within)
-	var total forecast.Tally
+	var total kpi.Tally
 	for row := range c.log.Len() {
 		total.CountRow(c.log, row, c.within)
 	}
@@ -71,7 +71,7 @@ func Select(log *trace.Trace, assumptions gof.Assessment, s identify.Structure, 
 		m.Fitted = fittedOn(c.log, slots, m, &total)
 		m.Fitted.Uncertainty.Pace = pace
 		if assumptions.DayToDay != nil && assumptions.DayToDay.PValue < 0.05 {
-			m.Fitted.Uncertainty.DailyDemand = forecast.Round(min(1, assumptions.DayToDay.CV))
+			m.Fitted.Uncertainty.DailyDemand = units.Round(min(1, assumptions.DayToDay.CV))
 		}
 	}
 	choice.Intervals = make([]Interval, len(slots))
@@ -93,7 +93,7 @@ func threshold(log *trace.Trace, m model.Model) float64 {
 }
 
 // choose holds the contest, and puts its winner, fitted on the whole log, in the choice.
-func (c *contest) choose(choice *Choice, total *forecast.Tally) (forecasts map[*slot]*plan.Forecast, pace float64, err error) {
+func (c *contest) choose(choice *Choice, total *kpi.Tally) (forecasts map[*slot]*plan.Forecast, pace float64, err error) {
 	if len(c.blocks) >= fewestBlocks && !c.ServersAtLeast {
 		c.makeFolds()
 	}

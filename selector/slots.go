@@ -6,7 +6,8 @@ import (
 
 	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/calendar"
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/trace"
@@ -18,7 +19,7 @@ type slot struct {
 	// day numbers the day by the wall clock.
 	day     int
 	servers float64
-	seen    forecast.Tally
+	seen    kpi.Tally
 }
 
 // The lengths that an interval can have, and the one that planners use.
@@ -48,7 +49,7 @@ func slotLength(visits int, open, meanService, steadyFor float64) float64 {
 }
 
 // slotsOf cuts the open time into intervals on the wall clock, and counts the visits of each.
-func slotsOf(log *trace.Trace, s identify.Structure, steadyFor float64, within forecast.Thresholds) []slot {
+func slotsOf(log *trace.Trace, s identify.Structure, steadyFor float64, within kpi.Thresholds) []slot {
 	c := calendar.Of(log.Arrival, log.Resolution, log.Origin, log.Undated)
 	if c.OpenTime() <= 0 {
 		return nil
@@ -84,7 +85,7 @@ func (s *slot) meanService() float64 {
 }
 
 // observed is the interval's tally, with the server time that m makes of its roster.
-func (s *slot) observed(m *model.Model) forecast.Tally {
+func (s *slot) observed(m *model.Model) kpi.Tally {
 	seen := s.seen
 	seen.ServerTime = s.servers * cmp.Or(m.Availability, 1) * seen.Length
 	if m.Bulk != nil {
@@ -93,15 +94,15 @@ func (s *slot) observed(m *model.Model) forecast.Tally {
 	return seen
 }
 
-func figures(t forecast.Tally) plan.Figures { return forecast.Named[plan.KPI](t.Ratios()) }
+func figures(t kpi.Tally) plan.Figures { return kpi.Named[plan.KPI](t.Ratios()) }
 
 func (s *slot) interval(log *trace.Trace, m *model.Model, staffed bool) Interval {
 	in := Interval{Start: log.Time(s.Start), End: log.Time(s.End), Arrivals: int(s.seen.Attempts)}
 	if staffed {
-		in.Servers = new(forecast.Round(s.servers))
+		in.Servers = new(units.Round(s.servers))
 	}
 	if s.seen.Services > 0 {
-		in.MeanService = new(forecast.Round(s.meanService()))
+		in.MeanService = new(units.Round(s.meanService()))
 	}
 	if in.Arrivals > 0 {
 		in.Observed = figures(s.observed(m))

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/plan"
 )
 
@@ -35,10 +35,10 @@ const (
 // selection describes the contest.
 func (c *contest) selection(entrants []*entrant, winner, best *entrant) (*Selection, error) {
 	s := &Selection{Chosen: winner.Name, Block: 86400}
-	for _, kpi := range c.kpis {
-		s.KPIs = append(s.KPIs, plan.KPI(forecast.KPIs[kpi]))
+	for _, measure := range c.kpis {
+		s.KPIs = append(s.KPIs, plan.KPI(kpi.Names[measure]))
 	}
-	var observed forecast.Tally
+	var observed kpi.Tally
 	for k, f := range c.folds {
 		m, before := c.modelIn(winner, k), observed.Attempts
 		for i, in := range f.test.slots {
@@ -53,7 +53,7 @@ func (c *contest) selection(entrants []*entrant, winner, best *entrant) (*Select
 	}
 	s.Observed = figures(observed)
 	if !c.daily {
-		s.Block = forecast.Round(observed.Length / float64(len(c.heldOut)))
+		s.Block = units.Round(observed.Length / float64(len(c.heldOut)))
 	}
 	for _, e := range entrants {
 		s.Candidates = append(s.Candidates, c.candidate(e, best, observed.Attempts))
@@ -77,15 +77,15 @@ func (c *contest) selection(entrants []*entrant, winner, best *entrant) (*Select
 func (c *contest) candidate(e, best *entrant, visits float64) Candidate {
 	out := e.Candidate
 	_, se := gap(e.score.byBlock, best.score.byBlock)
-	out.Errors, out.Error, out.StandardError = e.score.byKPI, forecast.Round(e.score.mean), forecast.Round(se)
-	out.Predicted, out.Parameters = figures(forecast.Sum(e.predicted)), len(c.kpis)
+	out.Errors, out.Error, out.StandardError = e.score.byKPI, units.Round(e.score.mean), units.Round(se)
+	out.Predicted, out.Parameters = figures(kpi.Sum(e.predicted)), len(c.kpis)
 	if e.reduce == nil {
 		return out
 	}
 	m := c.modelIn(e, len(c.folds)-1)
 	out.Kendall, out.Parameters = m.Kendall(), c.parameters(m)
 	if total := floats.Sum(e.likelihoods); !math.IsInf(total, 0) && !math.IsNaN(total) {
-		out.LogLikelihood = new(forecast.Round(total / visits))
+		out.LogLikelihood = new(units.Round(total / visits))
 	}
 	return out
 }
@@ -94,7 +94,7 @@ func (c *contest) candidate(e, best *entrant, visits float64) Candidate {
 // that of its expected values against single runs of itself.
 func (c *contest) chanceError(winner *entrant) (float64, error) {
 	const runs = 5
-	var expected []forecast.Tally
+	var expected []kpi.Tally
 	imagined := make([][]block, runs)
 	for k, f := range c.folds {
 		m := c.modelIn(winner, k)
@@ -105,10 +105,10 @@ func (c *contest) chanceError(winner *entrant) (float64, error) {
 			}
 			expected = append(expected, simulated...)
 		}
-		scenario := f.test.with(m)
+		experiment := f.test.with(m)
 		for run := range runs {
-			scenario.Seed++
-			tallies, err := scenario.Mean(1)
+			experiment.Seed++
+			tallies, err := experiment.Mean(1)
 			if err != nil {
 				return 0, err
 			}
@@ -124,7 +124,7 @@ func (c *contest) chanceError(winner *entrant) (float64, error) {
 	for _, blocks := range imagined {
 		total += scoreOf(blocks, expected, c.kpis).mean
 	}
-	return forecast.Round(total / runs), nil
+	return units.Round(total / runs), nil
 }
 
 func (c *contest) trust(s *Selection, winner, average *entrant) (level, note string) {

@@ -6,7 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/sim"
 	"github.com/queuefit/queuefit/trace"
@@ -29,7 +30,7 @@ func (c *contest) eachRow(blocks []block, visit func(row int)) {
 
 // eachVisit calls visit for simulated attempts in the stretch's blocks.
 func (st *stretch) eachVisit(m model.Model, budget float64, visit func(*sim.Visit)) error {
-	return st.with(m).Each(st.scenario.Runs(budget, 1, 50), func(v *sim.Visit) {
+	return st.with(m).Each(st.experiment.Runs(budget, 1, 50), func(v *sim.Visit) {
 		if st.owner[v.Interval] >= 0 {
 			visit(v)
 		}
@@ -72,7 +73,7 @@ func (c *contest) waitCurves(winner *entrant) (*WaitCurves, error) {
 		if err != nil {
 			return nil, err
 		}
-		floats.AddScaled(predicted, f.test.scenario.Visits()/max(1, floats.Sum(counts)), counts)
+		floats.AddScaled(predicted, f.test.experiment.Visits()/max(1, floats.Sum(counts)), counts)
 	}
 	curves.Observed, curves.Predicted = cumulativeShares(observed), cumulativeShares(predicted)
 	return curves, nil
@@ -83,7 +84,7 @@ func cumulativeShares(counts []float64) []float64 {
 	total := max(1, floats.Sum(counts))
 	shares := floats.CumSum(counts, counts)[:len(counts)-1]
 	for i := range shares {
-		shares[i] = forecast.Round(shares[i] / total)
+		shares[i] = units.Round(shares[i] / total)
 	}
 	return shares
 }
@@ -93,7 +94,7 @@ func (c *contest) classes(m model.Model) ([]Class, error) {
 	if len(m.Classes) == 0 || len(c.blocks) == 0 {
 		return nil, nil
 	}
-	seen, simulated := make([]forecast.Tally, len(m.Classes)), make([]forecast.Tally, len(m.Classes))
+	seen, simulated := make([]kpi.Tally, len(m.Classes)), make([]kpi.Tally, len(m.Classes))
 	index := map[string]int{}
 	for k, class := range m.Classes {
 		index[class.Name] = k
@@ -104,12 +105,12 @@ func (c *contest) classes(m model.Model) ([]Class, error) {
 		}
 	})
 	st := c.stretchOf(c.blocks)
-	err := st.eachVisit(m, detailVisits*c.Effort, func(v *sim.Visit) { simulated[v.Class].CountVisit(v, st.scenario.Within) })
-	queuedWait := func(t *forecast.Tally) *float64 {
+	err := st.eachVisit(m, detailVisits*c.Effort, func(v *sim.Visit) { v.CountIn(&simulated[v.Class], st.experiment.Within) })
+	queuedWait := func(t *kpi.Tally) *float64 {
 		if t.Queued == 0 {
 			return nil
 		}
-		return new(forecast.Round(t.Wait / t.Queued))
+		return new(units.Round(t.Wait / t.Queued))
 	}
 	classes := make([]Class, len(m.Classes))
 	for k, class := range m.Classes {

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/sim"
 	"github.com/queuefit/queuefit/solve"
@@ -17,7 +17,7 @@ import (
 // its real volume and mean service, with the volume spread by m's profile. A
 // steady-state formula overreacts to the chance in a single interval's count.
 func (c *contest) smoothed(st *stretch, m model.Model) []sim.Interval {
-	schedule := slices.Clone(st.scenario.Schedule)
+	schedule := slices.Clone(st.experiment.Schedule)
 	expected := make([]float64, len(st.blocks))
 	for i := range schedule {
 		in := &schedule[i]
@@ -43,8 +43,8 @@ func (c *contest) smoothed(st *stretch, m model.Model) []sim.Interval {
 
 // byFormula solves each interval's steady state, as a calculator does. An
 // interval's Rate, if it has one, is used in place of its count.
-func (st *stretch) byFormula(m model.Model, schedule []sim.Interval) ([]forecast.Tally, error) {
-	tallies := make([]forecast.Tally, len(st.slots))
+func (st *stretch) byFormula(m model.Model, schedule []sim.Interval) ([]kpi.Tally, error) {
+	tallies := make([]kpi.Tally, len(st.slots))
 	for i, in := range schedule {
 		if in.Count == 0 || st.owner[i] < 0 {
 			continue
@@ -54,7 +54,7 @@ func (st *stretch) byFormula(m model.Model, schedule []sim.Interval) ([]forecast
 		if in.MeanService > 0 {
 			one = one.WithMeanService(in.MeanService)
 		}
-		solution, err := solve.Solve(one, solve.Options{Method: solve.Exact, AnswerWithin: st.scenario.Within.Answer})
+		solution, err := solve.Solve(one, solve.Options{Method: solve.Exact, AnswerWithin: st.experiment.Within.Answer})
 		k := solution.KPIs
 		if unstable := new(solve.UnstableError); errors.As(err, &unstable) {
 			k = model.KPIs{PWait: 1, MeanWait: length, MeanSpeedOfAnswer: length}
@@ -62,7 +62,7 @@ func (st *stretch) byFormula(m model.Model, schedule []sim.Interval) ([]forecast
 			return nil, fmt.Errorf("solving %s: %w", one.Kendall(), err)
 		}
 		served := n * (1 - k.PAbandon)
-		t := forecast.Tally{
+		t := kpi.Tally{
 			Attempts: n, Admitted: n, Gone: n, Queued: n * k.PWait, Answered: served, Services: served,
 			Wait: n * min(k.MeanWait, length), AnsweredWait: served * min(k.MeanSpeedOfAnswer, length),
 			Work: served * one.MeanService(), Length: length, ServerTime: length * in.Servers,
@@ -77,8 +77,8 @@ func (st *stretch) byFormula(m model.Model, schedule []sim.Interval) ([]forecast
 }
 
 // byAverage gives every block the past's KPIs.
-func (st *stretch) byAverage(past *forecast.Tally) []forecast.Tally {
-	tallies := make([]forecast.Tally, len(st.blocks))
+func (st *stretch) byAverage(past *kpi.Tally) []kpi.Tally {
+	tallies := make([]kpi.Tally, len(st.blocks))
 	for i, b := range st.blocks {
 		tallies[i].Add(past, b.seen.Attempts/past.Attempts)
 	}

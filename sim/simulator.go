@@ -70,7 +70,7 @@ func New(m model.Model) (*Simulator, error) {
 		sharing: m.Discipline == model.ProcessorSharing,
 		elastic: m.Discipline == model.ProcessorSharing || m.BirthDeath != nil,
 	}
-	s.noRoom = m.Capacity > 0 && float64(m.Capacity) == math.Ceil(m.EffectiveServers())
+	s.noRoom = m.HasNoWaitingRoom()
 	if m.Balking > 0 {
 		s.balking = []float64{m.Balking}
 	}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"math"
 	"os"
 	"regexp"
 	"slices"
@@ -176,7 +175,7 @@ func (f *modelFlags) apply(m model.Model) (model.Model, error) {
 }
 
 func (f *modelFlags) applyCounts(m *model.Model) {
-	noRoom := m.Capacity > 0 && float64(m.Capacity) == math.Ceil(m.EffectiveServers())
+	noRoom := m.HasNoWaitingRoom()
 	if f.set.Changed("servers") {
 		*m = m.WithServers(f.servers)
 	}
@@ -185,7 +184,7 @@ func (f *modelFlags) applyCounts(m *model.Model) {
 		m.Capacity = f.capacity
 	} else if noRoom && !m.UnlimitedServers {
 		// A system without a waiting room stays so when its servers change.
-		m.Capacity = int(math.Ceil(min(m.EffectiveServers(), math.MaxInt32)))
+		*m = m.WithoutWaitingRoom()
 	}
 	if f.set.Changed("population") {
 		m.Population = f.population

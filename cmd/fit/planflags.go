@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/queuefit/queuefit/ingest"
-	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
@@ -98,5 +97,5 @@ func (f *planFlags) rowHead(start, end time.Time, attempts float64) (when, volum
 	if f.steady {
 		return "any time", units.Rate(attempts / end.Sub(start).Seconds())
 	}
-	return forecast.When(start, end, f.path == ""), units.Number(attempts)
+	return units.When(start, end, f.path == ""), units.Number(attempts)
 }

@@ -10,8 +10,8 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/plan"
 )
 
@@ -112,12 +112,12 @@ func csvFigure(figures plan.Figures, name string) string {
 
 func writePredictionCSV(out io.Writer, p plan.Prediction) error {
 	records := [][]string{{"start", "end", "arrivals", "servers"}}
-	for _, name := range forecast.KPIs {
+	for _, name := range kpi.Names {
 		records[0] = append(records[0], name, name+"_low", name+"_high")
 	}
 	for _, in := range p.Intervals {
 		record := []string{in.Start.Format(time.RFC3339Nano), in.End.Format(time.RFC3339Nano), csvNumber(in.Arrivals), csvNumber(in.Servers)}
-		for _, name := range forecast.KPIs {
+		for _, name := range kpi.Names {
 			record = append(record, csvFigure(in.Expected, name), csvFigure(in.Low, name), csvFigure(in.High, name))
 		}
 		records = append(records, record)
@@ -128,8 +128,8 @@ func writePredictionCSV(out io.Writer, p plan.Prediction) error {
 // predictionJSON has the keys of the CSV in each interval.
 func predictionJSON(p plan.Prediction) any {
 	flat := func(f plan.Forecast, row map[string]any) map[string]any {
-		for kpi, value := range f.Expected {
-			row[string(kpi)], row[string(kpi)+"_low"], row[string(kpi)+"_high"] = value, f.Low[kpi], f.High[kpi]
+		for name, value := range f.Expected {
+			row[string(name)], row[string(name)+"_low"], row[string(name)+"_high"] = value, f.Low[name], f.High[name]
 		}
 		return row
 	}

@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -149,16 +149,16 @@ func writeStaffingCSV(out io.Writer, s plan.Staffing, rows []trace.PlanRow, o pl
 	if rows[0].Demand != nil {
 		volume = "demand"
 	}
-	records := [][]string{append([]string{"start", "end", volume, "servers", "mean_service", "erlang_c_servers"}, forecast.KPIs[:]...)}
+	records := [][]string{append([]string{"start", "end", volume, "servers", "mean_service", "erlang_c_servers"}, kpi.Names[:]...)}
 	for i, in := range s.Intervals {
 		if rows[i].Demand != nil {
-			in.Arrivals = forecast.Round(*rows[i].Demand * cmp.Or(o.ScaleVolume, 1))
+			in.Arrivals = units.Round(*rows[i].Demand * cmp.Or(o.ScaleVolume, 1))
 		}
 		record := []string{in.Start.Format(time.RFC3339Nano), in.End.Format(time.RFC3339Nano), csvNumber(in.Arrivals), strconv.Itoa(in.Servers), "", strconv.Itoa(in.ErlangC)}
 		if in.MeanService > 0 {
 			record[4] = csvNumber(in.MeanService)
 		}
-		for _, name := range forecast.KPIs {
+		for _, name := range kpi.Names {
 			record = append(record, csvFigure(in.Expected, name))
 		}
 		records = append(records, record)

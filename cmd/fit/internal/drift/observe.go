@@ -7,7 +7,7 @@ import (
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/calendar"
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -42,7 +42,7 @@ type reading struct {
 
 func (d day) put(m Measure, value, level, variance float64) {
 	if sum := value + level + variance; !math.IsNaN(sum) && !math.IsInf(sum, 0) {
-		d.Readings[m] = reading{forecast.Round(value), forecast.Round(level), forecast.Round(variance)}
+		d.Readings[m] = reading{units.Round(value), units.Round(level), units.Round(variance)}
 	}
 }
 

@@ -14,8 +14,8 @@ import (
 	"github.com/queuefit/queuefit/cmd/fit/internal/drift"
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/internal/atomicfile"
-	"github.com/queuefit/queuefit/internal/forecast"
 	"github.com/queuefit/queuefit/internal/strict"
+	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/plan"
 )
 
@@ -95,7 +95,7 @@ func parametersOf(r *analysis.Result) map[string]float64 {
 	m, parameters := r.Model, map[string]float64{}
 	put := func(name string, value float64) {
 		if value > 0 && !math.IsInf(value, 0) {
-			parameters[name] = forecast.Round(value)
+			parameters[name] = units.Round(value)
 		}
 	}
 	if !m.Arrivals.IsZero() {

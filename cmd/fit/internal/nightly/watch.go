@@ -8,7 +8,7 @@ import (
 	"github.com/queuefit/queuefit/analysis"
 	"github.com/queuefit/queuefit/cmd/fit/internal/drift"
 	"github.com/queuefit/queuefit/identify"
-	"github.com/queuefit/queuefit/internal/forecast"
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/trace"
@@ -141,11 +141,11 @@ func (j *jobRun) describe(log *trace.Trace, open []string, run *analysis.Run, sc
 }
 
 func kpisOf(log *trace.Trace, answerWithin float64) plan.Figures {
-	var tally forecast.Tally
+	var tally kpi.Tally
 	for row := range log.Len() {
-		tally.CountRow(log, row, forecast.Thresholds{Answer: answerWithin})
+		tally.CountRow(log, row, kpi.Thresholds{Answer: answerWithin})
 	}
-	figures := forecast.Named[plan.KPI](tally.Ratios())
+	figures := kpi.Named[plan.KPI](tally.Ratios())
 	if answerWithin == 0 {
 		delete(figures, plan.ServiceLevel)
 	}

@@ -1,6 +1,6 @@
-// Package forecast runs a model over a schedule of intervals many times, and
-// counts simulated and logged visits in the same way.
-package forecast
+// Package kpi counts visits, logged or simulated, in one way, and turns the
+// counts of a stretch of time into its KPIs.
+package kpi
 
 import (
 	"math"
@@ -8,16 +8,11 @@ import (
 	"github.com/queuefit/queuefit/trace"
 )
 
-// KPIs are the names of what a Tally measures, in the order of Tally.Ratios.
-var KPIs = [...]string{
-	"mean_wait", "service_level", "p_abandon", "p_wait", "p_block", "p_balk", "p_timeout",
-	"mean_speed_of_answer", "mean_response", "mean_queue", "occupancy",
-}
-
 // Thresholds are the times, in seconds, within which a visit is answered and finished in time.
 type Thresholds struct{ Answer, Response float64 }
 
-// Tally is the sums over the attempts that arrived in some stretch of time.
+// Tally is the sums over the attempts that arrived in some stretch of time. A
+// count that is 0 makes the KPIs that divide by it undefined.
 type Tally struct {
 	Attempts float64
 	// Outcomes counts the attempts whose outcome is known.
@@ -125,52 +120,4 @@ func (t *Tally) Ended() float64 {
 		ended += n
 	}
 	return ended
-}
-
-// Values are the KPIs in order, with NaN for those that are undefined.
-type Values [len(KPIs)]float64
-
-// Ratios are the tally's KPIs. The mean queue follows from Little's law.
-func (t *Tally) Ratios() Values {
-	ended := t.Ended()
-	queued, queue, occupancy := math.NaN(), math.NaN(), math.NaN()
-	if t.Admitted > 0 {
-		admitted := ended - t.Outcomes[trace.Blocked] - t.Outcomes[trace.Balked]
-		queued, queue = t.Queued/t.Admitted*admitted/ended, ratio(t.Wait, t.Length)
-	}
-	if t.Services > 0 {
-		occupancy = min(1, ratio(t.Work, t.ServerTime))
-	}
-	return Values{
-		ratio(t.Wait, t.Admitted), ratio(t.InTime, t.Admitted), ratio(t.Outcomes[trace.Abandoned], ended), queued,
-		ratio(t.Outcomes[trace.Blocked], ended), ratio(t.Outcomes[trace.Balked], ended), ratio(t.Outcomes[trace.Timeout], ended),
-		ratio(t.AnsweredWait, t.Answered), ratio(t.Response, t.Gone), queue, occupancy,
-	}
-}
-
-func ratio(sum, count float64) float64 {
-	if count <= 0 {
-		return math.NaN()
-	}
-	return sum / count
-}
-
-// Named gives the defined values by name, to seven significant digits.
-func Named[K ~string](values Values) map[K]float64 {
-	named := make(map[K]float64, len(values))
-	for k, value := range values {
-		if !math.IsNaN(value) && !math.IsInf(value, 0) {
-			named[K(KPIs[k])] = Round(value)
-		}
-	}
-	return named
-}
-
-// Round keeps seven significant digits, more than any simulation resolves.
-func Round(x float64) float64 {
-	if math.Abs(x) < 1e-100 {
-		return 0
-	}
-	scale := math.Pow10(6 - int(math.Floor(math.Log10(math.Abs(x)))))
-	return math.Round(x*scale) / scale
 }
