@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/queuefit/queuefit/internal/erlang"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
@@ -122,16 +123,10 @@ func (t Targets) missed(tally *kpi.Tally) string {
 // abandonment or blocking, so those targets only ask it for a stable queue.
 func (t Targets) erlangC(rate, service float64) int {
 	load := rate * service
-	// 1/B(c) = 1 + c/(load·B(c−1)) forgets its start within a few √load steps.
-	first := int(max(0, load-10*math.Sqrt(load)))
-	inverse, best, cheapest := 1.0, 0, math.Inf(1)
-	for c := first + 1; ; c++ {
+	best, cheapest := 0, math.Inf(1)
+	for c := int(load) + 1; ; c++ {
 		servers := float64(c)
-		inverse = 1 + inverse*servers/load
-		if servers <= load {
-			continue
-		}
-		pWait := 1 / (inverse*(1-load/servers) + load/servers)
+		pWait := erlang.C(servers, load)
 		drain := (servers - load) / service
 		steady := kpi.Tally{Admitted: rate, Gone: rate, Wait: rate * pWait / drain, Work: load, ServerTime: servers, Length: 1}
 		steady.Outcomes[trace.Served], steady.Queued, steady.Answered, steady.AnsweredWait = rate, rate*pWait, rate, steady.Wait
