@@ -21,6 +21,12 @@ var (
 	unlimited      = []string{"INF", "INFINITY", "∞"}
 )
 
+var kendallLike = regexp.MustCompile(`(?i)^(erlang-[abc]|engset)\b|` +
+	`^(m|d|e\d*|h\d*|gi?|ln|geo|ph|map|mmpp|mt|[a-z])(\^?\[\w*\])?/[^.]*(\.\d.*)?$`)
+
+// LooksLikeKendall tells a Kendall name, right or wrong, from the path of a file.
+func LooksLikeKendall(text string) bool { return kendallLike.MatchString(text) }
+
 // maxKendallOrder bounds the k of Ek and of a batch [k].
 const maxKendallOrder = 10_000
 
