@@ -56,7 +56,7 @@ func Parse(data []byte) (Model, error) {
 	if err := cmp.Or(checkZeros(data), m.Validate()); err != nil {
 		return Model{}, err
 	}
-	return m, nil
+	return m.WithGroupTotals(), nil
 }
 
 // checkZeros refuses a 0 that a Model would take as an absent part, though the

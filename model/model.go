@@ -37,6 +37,22 @@ type Model struct {
 	// is waiting. It takes no work until the rest is over.
 	Pauses dist.Spec `json:"pauses,omitzero"`
 
+	// Greeting comes before the queue and holds no server. It counts as waiting.
+	Greeting dist.Spec `json:"greeting,omitzero"`
+	// PickUp runs from a free server being offered a customer to the start of
+	// service. It counts as waiting, and the customer may give up in it.
+	PickUp dist.Spec `json:"pick_up,omitzero"`
+	// WrapUp is unlogged work after each service, whether or not anyone waits.
+	WrapUp         dist.Spec       `json:"wrap_up,omitzero"`
+	Slots          *Slots          `json:"slots,omitempty"`
+	Groups         []Group         `json:"groups,omitempty"`
+	Breaks         *Breaks         `json:"breaks,omitempty"`
+	OtherWork      *OtherWork      `json:"other_work,omitempty"`
+	ServiceFactors *ServiceFactors `json:"service_factors,omitempty"`
+	// Paces are the speeds of the first, second, ... server of each group, and
+	// repeat for further ones.
+	Paces []float64 `json:"paces,omitempty"`
+
 	// Population makes the source finite; Arrivals.Rate is then per idle source.
 	Population int `json:"population,omitempty"`
 	// Sources is a finite source whose members differ.

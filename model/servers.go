@@ -9,12 +9,12 @@ import (
 // HasNoWaitingRoom reports whether the capacity is just that of the servers.
 // Such a system stays without a waiting room when its servers change.
 func (m Model) HasNoWaitingRoom() bool {
-	return m.Capacity > 0 && float64(m.Capacity) == math.Ceil(m.EffectiveServers())
+	return m.Capacity > 0 && float64(m.Capacity) == math.Ceil(m.EffectiveServers()*float64(m.SlotLimit()))
 }
 
 // WithoutWaitingRoom is the model with a capacity just that of its servers.
 func (m Model) WithoutWaitingRoom() Model {
-	m.Capacity = int(math.Ceil(min(m.EffectiveServers(), math.MaxInt32)))
+	m.Capacity = int(math.Ceil(min(m.EffectiveServers()*float64(m.SlotLimit()), math.MaxInt32)))
 	return m
 }
 

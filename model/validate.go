@@ -99,6 +99,7 @@ func (m Model) Validate() error {
 	c.birthDeath(m)
 	c.environment(m.Environment)
 	c.network(m)
+	c.agents(m)
 	c.amount("answer_within", m.AnswerWithin)
 	c.frame(m)
 	c.fitted(m.Fitted)
@@ -123,7 +124,7 @@ func (m Model) Complete() error {
 	} else if m.BirthDeath == nil {
 		lacks(m.Arrivals.MeanRate() == 0 && len(m.Sources) == 0, `"arrivals" (--arrival-rate)`)
 		lacks(!m.hasService(), `"service" (--service)`)
-		lacks(m.Servers == 0 && m.Staffing == nil && !m.UnlimitedServers, `"servers" (--servers)`)
+		lacks(m.Servers == 0 && m.Staffing == nil && !m.UnlimitedServers && m.Groups == nil, `"servers" (--servers)`)
 	}
 	if missing != nil {
 		return errors.New("the model lacks " + strings.Join(missing, " and "))

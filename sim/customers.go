@@ -17,6 +17,8 @@ const (
 	serving                  // with a server
 	interrupted              // back in the queue with part of its service done
 	stuck                    // served, and holding its server until the next station has room
+	greeted                  // hearing the greeting that comes before the queue
+	ringing                  // offered to an agent who has yet to answer
 )
 
 // customer is one person, from first attempt to leaving for good.
@@ -31,7 +33,7 @@ type customer struct {
 	next, previous int32
 	// company is the size of the group it is served in.
 	company int32
-	// target is the station at which it waits for room.
+	// target is the station at which it waits for room, or the agent to whom it is offered.
 	target int32
 	// key is the stream from which this attempt's draws are forked.
 	key stream
@@ -74,13 +76,16 @@ func (e *engine) newCustomer(key stream) int32 {
 // attempt is a customer's arrival at a station.
 func (e *engine) attempt(st *station, id int32) {
 	c := &e.customers[id]
-	c.Arrival, c.Wait, c.Service, c.Delay = e.now, 0, 0, 0
+	c.Arrival, c.Wait, c.Service, c.Delay, c.Ring, c.Group = e.now, 0, 0, 0, 0, 0
 	c.Outcome, c.Interval, c.Station, c.Server = trace.Served, e.intervals-1, st.index, none
 	c.row, c.counted, c.work, c.deadline = e.attempts, e.interval.Count > 0, e.serviceScale, never
 	e.attempts++
-	if st.present >= st.capacity {
+	switch {
+	case st.present >= st.capacity:
 		e.fail(id, trace.Blocked)
-	} else {
+	case st.teams != nil:
+		e.admitToTeams(st, id)
+	default:
 		e.admit(st, id)
 	}
 	if e.attempts == e.limit && !e.ended {
@@ -97,7 +102,7 @@ func (e *engine) admit(st *station, id int32) {
 		if c.crowded {
 			busy, queued = true, st.present-int(math.Ceil(st.level))
 		}
-		if busy && c.key.chance(forBalking) < lastHolds(e.balking, queued) {
+		if busy && e.balks(c, queued) {
 			e.fail(id, trace.Balked)
 			return
 		}
@@ -109,11 +114,24 @@ func (e *engine) admit(st *station, id int32) {
 		return
 	}
 	c.state = waiting
+	e.setDeadline(st, c, st.queue.length)
 	e.enqueue(&st.queue, id)
+	if c.deadline < never {
+		e.alarms.Start(id, c.deadline)
+	}
+}
+
+// balks decides for a newcomer who finds no server free and so many waiting.
+func (e *engine) balks(c *customer, queued int) bool {
+	return c.key.chance(forBalking) < lastHolds(e.balking, queued)
+}
+
+// setDeadline draws when a newcomer who finds so many waiting would leave unserved.
+func (e *engine) setDeadline(st *station, c *customer, queued int) {
 	limit := never
 	if law := st.patience[c.Class]; law != nil {
 		for _, entry := range st.byQueue[c.Class] {
-			if st.queue.length > entry.Waiting { // the queue has this customer in it
+			if queued >= entry.Waiting {
 				law = entry.Patience.Distribution
 			}
 		}
@@ -124,7 +142,6 @@ func (e *engine) admit(st *station, id int32) {
 	}
 	if limit < never {
 		c.deadline = e.after(limit)
-		e.alarms.Start(id, c.deadline)
 	}
 }
 
@@ -162,6 +179,8 @@ func (e *engine) alarm(id int32) {
 		st.present--
 		e.giveUp(id)
 		e.unblock(st)
+	case c.state == greeted || c.state == ringing:
+		e.alarmBeforeAnswer(st, id)
 	case e.open && e.interval.Count == 0:
 		c.Attempt++
 		c.key, c.entered, c.lost = c.key.fork(forNextAttempt), e.now, 0

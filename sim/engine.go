@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/queuefit/queuefit/internal/timers"
 	"github.com/queuefit/queuefit/trace"
@@ -33,6 +34,9 @@ type engine struct {
 	// boundary is when the next interval starts or this one ends.
 	boundary     float64
 	serviceScale float64
+	// classes and groupShares are the model's, unless the interval has a mix.
+	classes     choice
+	groupShares []float64
 
 	stations  []station
 	customers []customer
@@ -68,6 +72,9 @@ type station struct {
 	capacity int
 	queue    queue
 	crew
+	// teams and their agents take the place of the crew's servers, if there are any.
+	teams  []team
+	agents []*agent
 	// work measures the service given to each customer being served.
 	work clock
 	feed feed
@@ -83,6 +90,7 @@ func (s *Simulator) newEngine(seed uint64, schedule func() (Interval, bool)) *en
 	if len(s.classes) > 1 {
 		e.fates = make([]fate, len(s.classes))
 	}
+	e.classes, e.groupShares = s.classes, slices.Repeat([]float64{1}, len(s.skills))
 	e.dice.rand = rand.New(&e.dice.source)
 	e.order = e.seed.fork(forOrder)
 	e.stations = make([]station, len(s.layouts))
@@ -92,6 +100,9 @@ func (s *Simulator) newEngine(seed uint64, schedule func() (Interval, bool)) *en
 		key := e.seed.fork(forStations + uint64(i))
 		st.queue = newQueue(&s.model, len(st.service))
 		st.crew = newCrew(st.meanService, key.chance(forDuty))
+		if s.skills != nil {
+			e.prepareTeams(st, key)
+		}
 		e.prepareFeed(st, key)
 	}
 	return e
@@ -189,9 +200,16 @@ func (e *engine) crossBoundary() {
 func (e *engine) begin(in Interval) {
 	e.interval, e.open, e.boundary = in, true, in.End
 	e.intervals++
-	e.serviceScale = 1
-	if in.MeanService > 0 {
-		e.serviceScale = in.MeanService / e.meanService
+	meanService := e.applyMix(in.Mix)
+	switch byTime := e.serviceProfile(); {
+	case in.MeanService > 0:
+		e.serviceScale = in.MeanService / meanService
+	case byTime != nil && e.profileTime != nil:
+		e.serviceScale = byTime.At(e.profileTime(e.now))
+	case byTime != nil:
+		e.serviceScale = byTime.At((in.Start + in.End) / 2)
+	default:
+		e.serviceScale = 1
 	}
 	share, counted := 0.0, 0
 	for i := range e.stations {
@@ -202,7 +220,7 @@ func (e *engine) begin(in Interval) {
 		}
 		e.staff(st, rostered*cmp.Or(e.model.Availability, 1))
 		if e.noRoom {
-			st.capacity = int(math.Ceil(min(st.level, math.MaxInt32)))
+			st.capacity = int(math.Ceil(min(st.level*float64(e.slots), math.MaxInt32)))
 		}
 		if st.inflow != nil {
 			share += st.inflow.rate / e.rate

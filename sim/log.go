@@ -153,7 +153,7 @@ func (w *logWriter) write(c *customer) {
 	}
 	server := uint32(0)
 	if c.Outcome == trace.Served {
-		server = uint32(c.Server*len(w.layouts) + c.Station + 1)
+		server = uint32(c.Server*w.pools() + c.Station + c.Group + 1)
 	} else {
 		service = math.NaN()
 	}
@@ -167,6 +167,9 @@ func (w *logWriter) write(c *customer) {
 	put(&t.Queue.IDs, c.row, uint32(c.Station+1))
 	put(&t.Visit.IDs, c.row, uint32(c.journey+1))
 }
+
+// pools is the number of stations or of groups; no model has several of both.
+func (w *logWriter) pools() int { return max(len(w.layouts), len(w.model.Groups)) }
 
 func (w *logWriter) ticks(seconds float64) float64 {
 	return math.Floor(seconds*w.perSecond + frameSlack)
@@ -212,6 +215,9 @@ func (w *logWriter) name() {
 		if w.network {
 			text = append(append(text, stations[i%len(stations)].Name...), '-')
 		}
-		return prefixed('s')(text, i/len(w.layouts))
+		if groups := w.model.Groups; len(groups) > 0 {
+			text = append(append(text, groups[i%len(groups)].Name...), '-')
+		}
+		return prefixed('s')(text, i/w.pools())
 	})
 }

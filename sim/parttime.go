@@ -41,6 +41,16 @@ func (p *partTimer) finish(now float64) {
 	}
 }
 
+// end is when the present or next spell should end.
+func (p *partTimer) end() float64 { return p.start + p.share*p.cycle }
+
+// endSpellIfOver is finish for one whose timer rings at the end of every spell.
+func (p *partTimer) endSpellIfOver(now float64) {
+	if now >= p.end() {
+		p.start += max(p.cycle, (now-p.start)/p.share)
+	}
+}
+
 // setShare changes the share, and carries over the time owed.
 func (p *partTimer) setShare(now, share float64, taken bool) {
 	if share == p.share {

@@ -68,10 +68,43 @@ func randomModel(r *rand.Rand) model.Model {
 	return m
 }
 
+// withRandomAgents adds some of the keys that describe agents.
+func withRandomAgents(m model.Model, r *rand.Rand) model.Model {
+	law := func() dist.Spec {
+		return spec([]dist.Distribution{dist.Exponential{Rate: 2}, dist.Deterministic{Value: 1}}[r.IntN(2)])
+	}
+	for _, part := range []func(){
+		func() { m.Greeting = law() },
+		func() { m.PickUp = law() },
+		func() { m.WrapUp = law() },
+		func() { m.Slots = &model.Slots{Limit: 3, Speeds: []float64{1, 0.6}} },
+		func() { m.Breaks = &model.Breaks{Share: 0.3, Duration: law()} },
+		func() { m.OtherWork = &model.OtherWork{KeepIdle: r.IntN(2), Duration: law()} },
+		func() { m.ServiceFactors = &model.ServiceFactors{ByQueue: []float64{1, 2}} },
+		func() { m.Paces = []float64{2, 0.5} },
+		func() {
+			m.Classes = []model.Class{{Name: "a", Share: 0.5}, {Name: "b", Share: 0.5, Patience: law()}}
+			m.Groups = []model.Group{
+				{Name: "one", Servers: 1, Serves: []string{"a"}},
+				{Name: "both", Servers: 2, Serves: []string{"b", "a"}, LongestWait: r.IntN(2) == 0},
+			}
+		},
+	} {
+		if r.IntN(3) == 0 {
+			part()
+		}
+	}
+	return m
+}
+
 func TestAnyModelKeepsItsRules(t *testing.T) {
 	ran := 0
-	for seed := range uint64(1500) {
-		m := randomModel(rand.New(rand.NewPCG(seed, 1)))
+	for seed := range uint64(4500) {
+		r := rand.New(rand.NewPCG(seed, 1))
+		m := randomModel(r)
+		if seed >= 1500 {
+			m = withRandomAgents(m, r)
+		}
 		if _, err := sim.New(m); err != nil {
 			continue
 		}
@@ -88,7 +121,7 @@ func TestAnyModelKeepsItsRules(t *testing.T) {
 			t.Errorf("seed %d: %s in %s %s", seed, fault, m.Kendall(), m.Discipline)
 		}
 	}
-	if ran < 700 {
+	if ran < 1300 {
 		t.Errorf("only %d models were valid", ran)
 	}
 }

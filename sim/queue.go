@@ -27,7 +27,7 @@ func newQueue(m *model.Model, classes int) queue {
 	switch {
 	case m.Discipline == model.Random:
 		return q
-	case m.Discipline == model.Priority || m.Discipline == model.Preemptive:
+	case len(m.Groups) > 0 || m.Discipline == model.Priority || m.Discipline == model.Preemptive:
 		lanes = classes
 	case slices.ContainsFunc(m.Classes, func(c model.Class) bool { return c.HeadStart > 0 }):
 		lanes = classes

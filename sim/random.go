@@ -36,7 +36,7 @@ func (s stream) chance(label uint64) float64 {
 }
 
 // The labels of forks. Changing a value changes the results of every seed, so
-// add new ones at the end. Station i forks the run's seed by forStations + i.
+// add new ones at the end of the next list. Station i forks the run's seed by forStations + i.
 const (
 	forGaps = iota + 1
 	forCustomers
@@ -55,6 +55,16 @@ const (
 	forDuty
 	forPause
 	forStations
+)
+
+// Further labels lie beyond those of the stations. Team i forks its station's
+// stream by forTeams + i, and member i its team's by forMembers + i.
+const (
+	forGreeting = (iota + 1) << 32
+	forPickUp
+	forWrapUp
+	forTeams
+	forMembers
 )
 
 // dice lends a stream to the distributions, which draw from a rand.Rand.

@@ -22,11 +22,14 @@ type Interval struct {
 	// Servers is the number rostered, before availability, and may be
 	// fractional. A network keeps the servers of its stations.
 	Servers float64
-	// MeanService, when positive, rescales the service of those who arrive.
+	// MeanService, when positive, rescales the service of those who arrive. Like
+	// the model's, it is the time before slots, paces, queue or wait change it.
 	MeanService float64
 	// Measured says that MeanService is what those served of the Count attempts
 	// really averaged, so that chance does not move it.
 	Measured bool
+	// Mix, if any, divides Servers among groups and the attempts among classes.
+	Mix *Mix
 }
 
 // Run is one replication. The system starts empty, and the queue carries over
@@ -58,8 +61,12 @@ type Visit struct {
 	Interval int
 	// Class indexes the model's classes or sources, and Station its stations.
 	Class, Station int
-	// Server counts from 0 at each station; -1 unless served.
+	// Server counts from 0 at each station, or in each group; -1 unless served.
 	Server int
+	// Group indexes the model's groups; 0 if it has none, or unless served.
+	Group int
+	// Ring is the last part of Wait, in which an agent was picking up.
+	Ring float64
 	// Customer is shared by the attempts of one person or source.
 	Customer int
 	// Attempt is 1 for a first attempt, 2 for its redial, and so on.
@@ -79,6 +86,9 @@ var ErrOverload = errors.New("more than 2,000,000 customers are in the system at
 // the call, and must not be changed.
 func (s *Simulator) Run(r Run, visit func(*Visit)) error {
 	if err := checkSchedule(r.Schedule); err != nil {
+		return err
+	}
+	if err := s.checkMixes(r.Schedule); err != nil {
 		return err
 	}
 	next := 0

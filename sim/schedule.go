@@ -19,10 +19,24 @@ func (s *Simulator) profiles() (profiles []*model.Profile) {
 	return profiles
 }
 
+// allProfiles adds those that do not say when the system is open.
+func (s *Simulator) allProfiles() []*model.Profile {
+	profiles := s.profiles()
+	if byTime := s.serviceProfile(); byTime != nil {
+		profiles = append(profiles, byTime)
+	}
+	for _, g := range s.model.Groups {
+		if g.Staffing != nil {
+			profiles = append(profiles, g.Staffing)
+		}
+	}
+	return profiles
+}
+
 // newOwnEngine runs the model at its own rates and staffing from one time
 // until another. wallClock maps the run's time to that of the profiles.
 func (s *Simulator) newOwnEngine(seed uint64, from, until float64, wallClock func(float64) float64) *engine {
-	profiles, finest := s.profiles(), never
+	profiles, opening, finest := s.allProfiles(), s.profiles(), never
 	for _, p := range profiles {
 		finest = min(finest, p.Step)
 	}
@@ -31,14 +45,17 @@ func (s *Simulator) newOwnEngine(seed uint64, from, until float64, wallClock fun
 	e := s.newEngine(seed, func() (Interval, bool) {
 		for from < until {
 			in, at := Interval{Start: from, End: until, Servers: s.layouts[0].rostered}, profileTime(from)
-			idle := s.model.Staffing != nil && len(profiles) == 2 && !s.network
+			idle := s.model.Staffing != nil && len(opening) == 2 && !s.network
 			for _, p := range profiles {
 				in.End = min(in.End, from+(math.Floor(at/p.Step)+1)*p.Step-wallClock(from))
+			}
+			for _, p := range opening {
 				idle = idle && p.At(at) == 0
 			}
 			if s.model.Staffing != nil {
 				in.Servers = s.model.Staffing.At(at)
 			}
+			in.Mix = ownMix(s.model.Groups, at)
 			from = in.End
 			if !idle {
 				return in, true

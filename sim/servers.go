@@ -45,12 +45,28 @@ func newCrew(meanService, phase float64) crew {
 	return crew{head: none, tail: none, wake: never, part: newPartTimer(meanService, phase)}
 }
 
+// snapped is level, or the whole number that it misses only by rounding.
+func snapped(level float64) float64 {
+	rounded := math.Round(level)
+	if math.Abs(level-rounded) < 1e-9 {
+		return rounded
+	}
+	return level
+}
+
+// splitLevel gives the whole servers and the fraction of one in a level.
+func splitLevel(level float64) (whole, fraction float64) {
+	return math.Modf(min(snapped(level), math.MaxInt32))
+}
+
 // staff changes the number of servers on duty.
 func (e *engine) staff(st *station, level float64) {
-	if rounded := math.Round(level); math.Abs(level-rounded) < 1e-9 {
-		level = rounded
+	level = snapped(level)
+	if st.teams != nil {
+		e.staffTeams(st, level)
+		return
 	}
-	whole, fraction := math.Modf(min(level, math.MaxInt32))
+	whole, fraction := splitLevel(level)
 	if e.sharing {
 		whole, fraction = math.MaxInt32, 0 // everyone has a server, and level sets their speed
 	}
@@ -160,9 +176,12 @@ func (e *engine) free(st *station, id int32) {
 
 // serverDue is the ringing of a taken server's timer.
 func (e *engine) serverDue(st *station, id int32) {
-	if st.servers[id].resting {
+	switch {
+	case st.teams != nil:
+		e.agentDue(st, st.agents[id])
+	case st.servers[id].resting:
 		e.free(st, id)
-	} else {
+	default:
 		e.finish(st, id)
 	}
 }

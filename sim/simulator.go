@@ -37,6 +37,11 @@ type Simulator struct {
 	elastic bool
 	// noRoom is set for a station without a waiting room, whose capacity follows its servers.
 	noRoom bool
+	// skills has an entry for each team of agents; nil where servers are plain.
+	skills []skills
+	// slots is the most customers that a server holds, and meanBreak the mean length of its breaks.
+	slots     int
+	meanBreak float64
 }
 
 // layout is what never changes about a station.
@@ -62,7 +67,9 @@ func New(m model.Model) (*Simulator, error) {
 	if m.Population > maxPresent {
 		return nil, errors.New("population: at most 2,000,000 can be simulated; so large a source is an endless one, so leave it out and give the total arrival rate")
 	}
+	m = m.WithGroupTotals()
 	s := &Simulator{
+		slots:   m.SlotLimit(),
 		model:   m,
 		balking: m.BalkingByQueue,
 		network: len(m.Stations) > 0,
@@ -71,6 +78,12 @@ func New(m model.Model) (*Simulator, error) {
 		elastic: m.Discipline == model.ProcessorSharing || m.BirthDeath != nil,
 	}
 	s.noRoom = m.HasNoWaitingRoom()
+	if len(m.AgentKeys()) > 0 {
+		s.skills = skillsOf(&m)
+	}
+	if m.Breaks != nil {
+		s.meanBreak = m.Breaks.Duration.Mean()
+	}
 	if m.Balking > 0 {
 		s.balking = []float64{m.Balking}
 	}

@@ -125,9 +125,10 @@ func (s *Simulator) newWatch(o SteadyOptions) (*watch, error) {
 		Simulator: s, threshold: cmp.Or(o.AnswerWithin, s.model.Threshold()) * (1 + 1e-9), classCount: len(s.classNames()),
 		budget: max(1000, cmp.Or(o.MaxVisits, 10_000_000)), shortest: 2 * s.slowest(),
 	}
+	w.placesOnDuty = s.model.PlacesPerServer() / cmp.Or(s.model.Availability, 1)
 	w.tallies = 1 + w.classCount + len(s.model.Stations)
 	w.current.tallies = make([]tally, w.tallies)
-	for _, p := range s.profiles() {
+	for _, p := range s.allProfiles() {
 		w.period = commonPeriod(w.period, p.Period())
 	}
 	needed := fewestBatches * w.period * s.rate
@@ -151,7 +152,7 @@ func commonPeriod(a, b float64) float64 {
 
 // slowest is the longest of the times over which the model remembers its past.
 func (s *Simulator) slowest() float64 {
-	slowest := s.meanService
+	slowest := max(s.meanService, s.meanBreak)
 	if r := s.model.Retrial; r != nil {
 		slowest = max(slowest, r.Delay.Mean())
 	}

@@ -29,6 +29,8 @@ type watch struct {
 	*Simulator
 	threshold           float64
 	classCount, tallies int
+	// placesOnDuty is the mean number of customers that an agent on duty can hold.
+	placesOnDuty float64
 
 	batches []batch
 	current batch
@@ -82,6 +84,9 @@ func (w *watch) account(e *engine, to float64) {
 		}
 		if busy := float64(st.busy); busy > available && !e.sharing {
 			available += max(0, busy-math.Ceil(available))
+		}
+		if st.teams != nil {
+			available *= w.placesOnDuty
 		}
 		w.current.tallies[0].sum[sumAvailable] += available * elapsed
 		if w.network {

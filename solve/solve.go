@@ -104,6 +104,7 @@ func Solve(m model.Model, o Options) (Solution, error) {
 	if err := m.Complete(); err != nil {
 		return Solution{}, err
 	}
+	m = m.WithGroupTotals()
 	method, err := ParseMethod(string(cmp.Or(o.Method, Auto)))
 	if err != nil {
 		return Solution{}, err

@@ -58,6 +58,10 @@ func checkStable(m model.Model) error {
 		return nil
 	case m.UnlimitedServers && m.Capacity == 0 || closes(m):
 		return nil
+	case len(m.Paces) > 0 || slices.ContainsFunc(m.Groups, func(g model.Group) bool { return g.Pace > 1 }):
+		return nil // the capacity depends on who is on duty, so only a simulation can tell
+	case m.ServiceFactors != nil && m.ServiceFactors.ByTime != nil:
+		return nil
 	}
 	err := checkLoad("", persistentLoad(m), serviceCapacity(m), m.Availability)
 	if err != nil && (m.Staffing != nil || m.Arrivals.Profile != nil) {
@@ -116,9 +120,9 @@ func persistentLoad(m model.Model) float64 {
 	if len(classes) == 0 {
 		classes = []model.Class{{Share: 1}}
 	}
-	handover, work := m.Handover, 0.0
+	work := 0.0
 	if m.Capacity > 0 && float64(m.Capacity) < m.EffectiveServers()+1 {
-		handover = 0
+		m.Handover = 0
 	}
 	for _, class := range classes {
 		service := class.Service
@@ -126,7 +130,7 @@ func persistentLoad(m model.Model) float64 {
 			service = m.Service
 		}
 		if retry == 1 || class.Patience.IsZero() && m.Patience.IsZero() {
-			work += class.Share * (service.Mean() + handover)
+			work += class.Share * m.HoldingTime(service.Mean())
 		}
 	}
 	if balking := orLast(balkingByQueue(m), noLimit); retry < 1 {
