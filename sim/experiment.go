@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"cmp"
 	"runtime"
 
 	"golang.org/x/sync/errgroup"
@@ -138,7 +137,7 @@ func (x Experiment) Empty() []kpi.Tally {
 	for i, in := range x.Schedule {
 		tallies[i].Length = in.End - in.Start
 		if !x.Model.UnlimitedServers {
-			tallies[i].ServerTime = tallies[i].Length * in.Servers * cmp.Or(x.Model.Availability, 1)
+			tallies[i].ServerTime = tallies[i].Length * in.Servers * x.Model.PlacesPerServer()
 		}
 		if b := x.Model.Bulk; b != nil {
 			tallies[i].ServerTime *= float64(b.Size)
