@@ -78,7 +78,7 @@ func (a *asterisk) value(cells [][]byte, n int) []byte {
 	return cell.Trim(value)
 }
 
-func (a *asterisk) read(cells [][]byte, rec *record) rejection {
+func (a *asterisk) read(_ *rowReader, cells [][]byte, rec *record) rejection {
 	var buffer [20]byte
 	name := lowered(buffer[:0], cells[a.event])
 	event, known := asteriskEvents[string(name)]

@@ -30,6 +30,9 @@ type decoder struct {
 	rules     []boundRule
 	decimal   byte
 	events    eventReader
+	correct   rowCorrection
+	// endpoints are the columns from which the class is made, if it is the endpoint.
+	endpoints []int
 	// judges is set when the mapping can tell one outcome from another.
 	judges bool
 }
@@ -61,15 +64,11 @@ func (d *decoder) has(r role) bool { return d.first[r] >= 0 }
 func (s *session) newDecoder(t *table.Table, f *format) (*decoder, error) {
 	given := s.options.Mapping
 	var m Mapping
+	if f != nil && f.Refusal != "" {
+		return nil, errors.New(f.Refusal)
+	}
 	if f != nil {
-		m = f.mappingFor(t)
-		if f.Greedy != "" {
-			t.Greedy = columnNamed(t, f.Greedy)
-		}
-		if f.Name == "jmeter" && given.Columns == nil && stampsMarkEnds(t, &m) {
-			m.Columns[roleEnd.String()] = m.Columns[roleArrival.String()]
-			delete(m.Columns, roleArrival.String())
-		}
+		m = s.nativeMapping(t, f)
 	} else {
 		// One guess serves all tables with a header, so that a short file cannot differ.
 		header := strings.Join(t.Columns, "\n")
@@ -93,8 +92,9 @@ func (s *session) newDecoder(t *table.Table, f *format) (*decoder, error) {
 	if err == nil {
 		err = d.bindOutcomes(t)
 	}
-	if err == nil && f.Events != "" {
-		d.events, d.judges = eventReaders[f.Events](t, d), true
+	if err == nil {
+		d.bindEndpoints(t)
+		d.bindNative(s, t)
 	}
 	for i := range d.renames {
 		name := (roleQueue + role(i)).String()
@@ -294,33 +294,4 @@ func (d *decoder) outcomeOf(word []byte) (trace.Outcome, bool) {
 		return outcome, true
 	}
 	return commonOutcome(word)
-}
-
-// stampsMarkEnds reports whether JMeter stamped the ends of its samples, which the
-// file does not say. One thread's samples cannot overlap, so the reading that
-// makes far fewer overlaps is right.
-func stampsMarkEnds(t *table.Table, m *Mapping) bool {
-	threads := m.Columns[roleCustomer.String()]
-	if threads == nil {
-		return false
-	}
-	sampleOf := func(r role) []string { return t.Sample(columnNamed(t, m.Columns[r.String()][0])) }
-	type sample struct{ stamp, elapsed float64 }
-	last := map[string]sample{}
-	ifStarts, ifEnds := 0, 0
-	for i, thread := range sampleOf(roleCustomer) {
-		stamp, stampOK := cell.Plain([]byte(sampleOf(roleArrival)[i]), '.')
-		elapsed, elapsedOK := cell.Plain([]byte(sampleOf(roleResponse)[i]), '.')
-		if before, seen := last[thread]; seen && stampOK && elapsedOK && stamp > before.stamp {
-			const slack = 2 // milliseconds
-			if stamp+slack < before.stamp+before.elapsed {
-				ifStarts++
-			}
-			if stamp-elapsed+slack < before.stamp {
-				ifEnds++
-			}
-		}
-		last[thread] = sample{stamp, elapsed}
-	}
-	return ifStarts >= 3 && ifEnds*10 < ifStarts
 }

@@ -10,7 +10,7 @@ import (
 // eventReader reads a format in which several rows make one visit.
 type eventReader interface {
 	// read completes a record, whose outcome becomes one of the events below.
-	read(cells [][]byte, rec *record) rejection
+	read(r *rowReader, cells [][]byte, rec *record) rejection
 	// join turns records in order of time into visits, and may set the trace's rosters.
 	join(l *log, rows []uint32, t *trace.Trace, zone *time.Location) []uint32
 }

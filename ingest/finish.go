@@ -76,6 +76,7 @@ func (l *log) finish() (*trace.Trace, error) {
 	}
 	l.release()
 	l.complete(t)
+	l.finishNative(t)
 	return t, l.ctx.Err()
 }
 

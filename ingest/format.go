@@ -21,20 +21,26 @@ const (
 
 // format is an entry of formats.yaml, which explains the keys.
 type format struct {
-	Name      string     `json:"name"`
-	Kind      trace.Kind `json:"kind"`
-	Signature string     `json:"signature"`
-	Lines     []string   `json:"lines"`
-	Notices   string     `json:"notices"`
-	Requires  []string   `json:"requires"`
-	Mapping   Mapping    `json:"mapping"`
-	UTC       bool       `json:"utc"`
-	Sparse    bool       `json:"sparse"`
-	Greedy    string     `json:"greedy"`
-	Events    string     `json:"events"`
-	Advice    string     `json:"advice"`
+	Name      string            `json:"name"`
+	Kind      trace.Kind        `json:"kind"`
+	Signature string            `json:"signature"`
+	Lines     []string          `json:"lines"`
+	Notices   string            `json:"notices"`
+	Requires  []string          `json:"requires"`
+	Mapping   Mapping           `json:"mapping"`
+	UTC       bool              `json:"utc"`
+	Sparse    bool              `json:"sparse"`
+	Greedy    string            `json:"greedy"`
+	Events    string            `json:"events"`
+	Advice    string            `json:"advice"`
+	Header    []string          `json:"header"`
+	Status    string            `json:"status"`
+	Only      []rowFilter       `json:"only"`
+	Warnings  map[string]string `json:"warnings"`
+	Refusal   string            `json:"refusal"`
 
-	layout *table.Layout
+	signature *regexp.Regexp
+	layout    *table.Layout
 }
 
 //go:embed formats.yaml
@@ -45,20 +51,34 @@ var catalogue = sync.OnceValue(func() (formats []*format) {
 		panic(err)
 	}
 	for _, f := range formats {
-		if f.Lines == nil {
-			continue
-		}
-		var err error
-		if f.layout, err = table.NewLayout(f.Lines...); err != nil {
-			panic(err)
-		}
-		f.layout.Signature = regexp.MustCompile(f.Signature)
-		if f.Notices != "" {
-			f.layout.Notices = regexp.MustCompile(f.Notices)
-		}
+		f.compile()
 	}
 	return formats
 })
+
+// compile panics at a fault in the catalogue, which any test would meet.
+func (f *format) compile() {
+	if f.Signature == "" {
+		return
+	}
+	f.signature = regexp.MustCompile(f.Signature)
+	switch {
+	case f.Header != nil:
+		return
+	case f.Lines == nil:
+		f.layout = codeOf(f.Name).layout()
+	default:
+		layout, err := table.NewLayout(f.Lines...)
+		if err != nil {
+			panic(err)
+		}
+		f.layout = layout
+	}
+	f.layout.Signature = f.signature
+	if f.Notices != "" {
+		f.layout.Notices = regexp.MustCompile(f.Notices)
+	}
+}
 
 // Formats lists the values of Options.Format.
 func Formats() []string {
@@ -93,6 +113,9 @@ func candidates(name, logFormat string) ([]*format, error) {
 func formatOf(t *table.Table, formats []*format) *format {
 	for _, f := range formats {
 		if t.Layout != nil && f.layout == t.Layout || t.Layout == nil && f.Requires != nil && f.lacks(t) == nil {
+			return f
+		}
+		if f.namesColumns(t) {
 			return f
 		}
 	}
@@ -141,7 +164,11 @@ func (f *format) mappingFor(t *table.Table) Mapping {
 			}
 		}
 	}
-	for _, rule := range f.Mapping.Rules {
+	rules := f.Mapping.Rules
+	if f.Status != "" {
+		rules = slices.Concat(rules, statusRules(f.Status))
+	}
+	for _, rule := range rules {
 		when := map[string]List{}
 		for _, choices := range sortedKeys(rule.When) {
 			if name, ok := find(choices); ok {

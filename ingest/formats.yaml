@@ -1,16 +1,24 @@
-# The formats that are detected, in the order tried. Adding one takes no code.
+# The formats that are detected, in the order tried. A format that needs code as well has
+# a file of its own, which codeOf in native.go names.
 #
 #   signature  a regular expression that the format's lines match
 #   lines      patterns that cut a line into columns (see table.Layout)
+#   header     the columns of a table that has no header; its signature is then matched
+#              with the first row, joined by tabs
 #   notices    a regular expression for other lines that the same program logs
 #   requires   the columns that identify a table; "a|b" is either
 #   mapping    as the input settings; in columns, "a|b" is the first that the file has,
 #              and columns and rules that the file cannot supply are left out
+#   status     the column of HTTP status codes, whose rules follow the mapping's own
+#   only       rows are skipped unless a column holds one of some values; with if_seen,
+#              only in a file whose first rows have such a value
 #   utc        stamps without a zone are UTC
 #   sparse     JSON fields may be missing from all of the first rows
 #   greedy     the column that may hold the delimiter unquoted
 #   events     rows are events of calls, which the named reader joins
 #   advice     a warning for the user
+#   warnings   a warning for each reason under which rows were skipped
+#   refusal    why such a file cannot be used
 
 - name: bank
   kind: calls
@@ -32,11 +40,13 @@
   kind: requests
   signature: '\S \[\d\d/\w{3}/\d{4}:[\d:.]+\] \S+ \S+/\S+ [-+\d]+(/[-+\d]+){2,4} '
   lines:
-    - $_ [$date] $_ $backend/$server $TR/$Tw/$_/$_/$Ta $_ $_ $_ $_ $state $_/$_/
-    - $_ [$date] $_ $backend/$server $Tw/$_/$Ta $_ $state $_/$_/
-  notices: '^(<\d+>)?(\w{3} +\d+ [\d:]{8}|\d{4}-\S+) (\S+ )?\S+: +(\D|$)|^(Proxy|Server|Stopping|Pausing|Connect|Health|backend|proxy|\[[A-Z]+\]) |\] \S+/\S+: [A-Z]'
+    - $_ [$date] $_ $backend/$server $TR/$Tw/$Tc/$_/$Ta $status $_ $_ $_ $state $_/$_/$_ "$request"
+    - $_ [$date] $_ $backend/$server $TR/$Tw/$Tc/$_/$Ta $status $_ $_ $_ $state $_/$_/
+    - $_ [$date] $_ $backend/$server $Tw/$Tc/$Ta $_ $state $_/$_/
+  notices: '^(<\d+>)?(\w{3} +\d+ [\d:]{8}|\d{4}-\S+) (\S+ )?\S+: +(\D|$)|^<\d+>1 (\S+ ){5}(-|\[.*?\]) [A-Za-z]|^(Proxy|Server|Stopping|Pausing|Connect|Health|backend|proxy|\[[A-Z]+\]) |\] \S+/\S+: [A-Z]'
+  status: status
   mapping:
-    columns: {arrival: date, lead: TR, wait: Tw, response: Ta, queue: backend}
+    columns: {arrival: date, lead: TR, wait: Tw, response: Ta, queue: backend, endpoint: request}
     units: {lead: ms, wait: ms, response: ms}
     missing: ["-1", "+*"]
     rules:
@@ -44,9 +54,13 @@
       - {when: {state: CQ*}, outcome: abandoned}
       - {when: {state: "?Q*"}, outcome: timeout}
       - {when: {server: <NOSRV>, state: [SC*, PC*]}, outcome: blocked}
+      - {when: {server: <NOSRV>, state: [PR*, PT*], status: ["429", "503"]}, outcome: blocked}
       - {when: {Tw: "-1"}, skip: never queued}
-      - {when: {server: <NOSRV>, state: CC*}, outcome: abandoned}
-      - {when: {server: [<NOSRV>, <CACHE>]}, skip: never queued}
+      - {when: {state: CC*}, outcome: abandoned}
+      - {when: {server: <NOSRV>}, skip: never queued}
+      - {when: {server: "<*>"}, skip: answered by HAProxy}
+      - {when: {Tc: "-1"}, outcome: blocked}
+      - {when: {state: ["SH??", "SD??", "PH??"]}, outcome: failed}
 
 - name: asterisk
   kind: calls
@@ -100,9 +114,13 @@
   kind: jobs
   requires: [JobID|JobIDRaw, Submit|Eligible, Start, End|Elapsed|ElapsedRaw]
   greedy: JobName
+  warnings:
+    group of array tasks: some rows stand for many array tasks that never ran, and were left out; export with sacct --array to count each
   mapping:
-    columns: {arrival: Eligible|Submit, start: Start, end: End, service: ElapsedRaw|Elapsed, queue: Partition, customer: User}
+    columns: {arrival: Eligible|Submit, start: Start, end: End, service: ElapsedRaw|Elapsed, queue: Partition, customer: User,
+      width: NCPUS|AllocCPUS|ReqCPUS}
     rules:
+      - {when: {JobID: ["*_[*-*", "*_[*,*"]}, skip: group of array tasks}
       - {when: {JobID|JobIDRaw: "*.*"}, skip: job step}
       - {when: {Eligible: [Unknown, None]}, skip: never eligible}
       - {when: {State: [PENDING, RUNNING, SUSPENDED]}, outcome: open}
@@ -112,119 +130,167 @@
 - name: jmeter
   kind: requests
   requires: [timeStamp, elapsed, responseCode|threadName|allThreads|IdleTime]
-  mapping:
-    columns: {arrival: timeStamp, response: elapsed, customer: threadName}
+  mapping: &jmeter
+    columns: {arrival: timeStamp, response: elapsed, customer: threadName, clients: allThreads|grpThreads, endpoint: label}
     units: {response: ms}
     rules:
       - {when: {responseMessage: Number of samples in transaction*}, skip: transaction total}
-      - {when: {responseCode: ["429", "503"]}, outcome: blocked}
-      - {when: {responseCode: "*SocketTimeoutException"}, outcome: abandoned}
-      - {when: {responseCode: "*ConnectException"}, outcome: blocked}
+      - {when: {responseCode: "101"}, skip: upgraded connection}
+      - when: {responseCode: ["429", "503", "*ConnectException", "*ConnectTimeoutException", "*UnknownHostException",
+          "*NoRouteToHostException", "*BindException", "*ConnectionPoolTimeoutException"]}
+        outcome: blocked
+      - {when: {responseCode: "*SocketTimeoutException", responseMessage: "*connect timed out*"}, outcome: blocked}
+      - {when: {responseCode: ["*SocketTimeoutException", "499"]}, outcome: abandoned}
+      - {when: {responseCode: ["5??", "Non HTTP*"]}, outcome: failed}
+      - {when: {responseCode: ["2??", "3??", "4??"]}, outcome: served} # whatever an assertion made of the answer
+      - {when: {success: "false"}, outcome: failed}
+- name: jmeter # saved without field names
+  kind: requests
+  header: [timeStamp, elapsed, label, responseCode, responseMessage, threadName, dataType, success]
+  signature: '^\d{13}\t\d+(\t[^\t]*){4}\t(text|bin|)\t(?i:true|false)(\t|$)'
+  mapping: *jmeter
+
+- name: caddy
+  kind: requests
+  utc: true
+  requires: [ts, logger, request.uri|request.method, duration, status]
+  status: status
+  only: [{column: logger, values: http.log.access*, skip: message that is not a request}]
+  mapping: &caddy
+    columns: {end: ts, response: duration, endpoint: [request.method, request.uri]}
+- name: caddy # the console encoder
+  kind: requests
+  utc: true
+  signature: '^[\d/]+ [\d:.]+\t\S+\thttp\.log\.access\S*\t[^\t]*\t\{"request"'
+  lines: ["$ts\t$_\thttp.log.access$_\"method\": \"$request_method\"$_\"uri\": \"$request_uri\"$_\"duration\": $duration,$_\"status\": $status,"]
+  notices: '^[\d/]+ [\d:.]+\t'
+  status: status
+  mapping: *caddy
 
 - name: envoy
   kind: requests
   signature: '^\[\d{4}-\S+\] "[^"]*" \d+ \S+ \d+ \d+ \d+ '
-  lines: ['[$start_time] "$_" $response_code $response_flags $_ $_ $duration ']
+  lines: ['[$start_time] "$request" $response_code $response_flags $_ $_ $duration ']
   notices: &envoy-notices '^\[[^]]*\]\[|^\d{4}-\S+\s+(info|warn|error|debug)'
+  status: response_code
+  only: &envoy-only
+    - {column: upstream_cluster, values: inbound*, skip: outbound, if_seen: true}
+    - {column: request|protocol, values: "*HTTP/*", skip: TCP connection, if_seen: true}
   mapping: &envoy
-    columns: {arrival: start_time, response: duration}
+    columns: {arrival: start_time, response: duration, endpoint: [method, request|path]}
     units: {response: ms}
     rules:
-      - {when: {response_flags: ["*UO*", "*UH*", "*RL*"]}, outcome: blocked}
-      - {when: {response_code: "0", response_flags: "*DC*"}, outcome: abandoned}
+      - {when: {response_flags: ["*UO*", "*UH*", "*UF*", RL, "RL,*", "*,RL", "*OM*", "*DO*", "*DF*"]}, outcome: blocked}
+      - {when: {response_code: "0", response_flags: ["*DC*", "*DR*"]}, outcome: abandoned}
+      - {when: {response_flags: ["*UC*", "*UR*", "*LR*", "*UT*", "*UPE*"]}, outcome: failed}
+      - {when: {response_flags: "*NR*"}, skip: answered by the proxy}
 - name: envoy # as Istio sets it up
   kind: requests
-  signature: '^\[\d{4}-\S+\] "[^"]*" \d+ \S+ \S+ \S+ "[^"]*" \d+ \d+ \d+ '
-  lines: ['[$start_time] "$_" $response_code $response_flags $_ $_ "$_" $_ $_ $duration $_ "']
+  signature: '^\[\d{4}-\S+\] "[^"]*" \d+ \S+ (\S+ \S+|"[^"]*") "[^"]*" \d+ \d+ \d+ '
+  lines:
+    - '[$start_time] "$request" $response_code $response_flags $_ $_ "$_" $_ $_ $duration $_ "$_" "$_" "$_" "$_" "$_" $upstream_cluster '
+    - '[$start_time] "$request" $response_code $response_flags "$_" "$_" $_ $_ $duration $_ "$_" "$_" "$_" "$_" "$_" $upstream_cluster '
+    - '[$start_time] "$request" $response_code $response_flags $_ $_ "$_" $_ $_ $duration $_ "'
   notices: *envoy-notices
+  status: response_code
+  only: *envoy-only
   mapping: *envoy
 - name: envoy
   kind: requests
   requires: [start_time, duration, response_flags|upstream_host|upstream_cluster]
+  status: response_code
+  only: *envoy-only
   mapping: *envoy
 
 - name: alb
   kind: requests
   signature: '^(https?|h2|grpcs|wss?) \d{4}-\S+Z \S+ \S+ \S+ [-\d.]+ [-\d.]+ [-\d.]+ '
   lines:
-    - $_ $time $_ $_ $_ $_ $_ $_ $elb_status_code $_ $_ $_ "$_" "$_" $_ $_ arn:$_/$target_group/$_ "$_" "$_" "$_" $_ $request_creation_time "
-    - $_ $time $_ $_ $_ $_ $_ $_ $elb_status_code $_ $_ $_ "$_" "$_" $_ $_ $target_group "$_" "$_" "$_" $_ $request_creation_time "
+    - $type $time $_ $_ $_ $_ $_ $_ $elb_status_code $_ $_ $_ "$request" "$_" $_ $_ arn:$_/$target_group/$_ "$_" "$_" "$_" $_ $request_creation_time "
+    - $type $time $_ $_ $_ $_ $_ $_ $elb_status_code $_ $_ $_ "$request" "$_" $_ $_ $target_group "$_" "$_" "$_" $_ $request_creation_time "
+  status: elb_status_code
   mapping:
-    columns: {arrival: request_creation_time, end: time, queue: target_group}
+    columns: {arrival: request_creation_time, end: time, queue: target_group, endpoint: request}
     rules:
+      - {when: {type: [ws, wss]}, skip: upgraded connection}
       - {when: {target_group: "-"}, skip: answered by the load balancer}
-      - {when: {elb_status_code: "460"}, outcome: abandoned}
-      - {when: {elb_status_code: ["429", "503"]}, outcome: blocked}
+      - {when: {elb_status_code: ["460", "-"]}, outcome: abandoned}
 
 - name: iis
   kind: requests
   utc: true
   requires: [date, time, cs-uri-stem|cs-method|sc-status|c-ip|s-ip]
+  status: sc-status
   mapping:
-    columns: {date: date, end: time, response: time-taken}
+    columns: {date: date, end: time, response: time-taken, endpoint: [cs-method, cs-uri-stem|cs-uri]}
     units: {response: ms}
-    rules:
-      - {when: {sc-status: ["429", "503"]}, outcome: blocked}
 
 - name: nginx # combined, then rt= or request_time=
   kind: requests
   signature: '\[\d\d/\w{3}/\d{4}:\S+ \S+\] ".*" \d{3} .* (rt|request_time)="?\d+\.\d{3}'
   lines:
-    - $_ [$time_local] "$_" $status $_ rt="$request_time"
-    - $_ [$time_local] "$_" $status $_ rt=$request_time
-    - $_ [$time_local] "$_" $status $_ request_time="$request_time"
-    - $_ [$time_local] "$_" $status $_ request_time=$request_time
+    - $_ [$time_local] "$request" $status $_ rt="$request_time"
+    - $_ [$time_local] "$request" $status $_ rt=$request_time
+    - $_ [$time_local] "$request" $status $_ request_time="$request_time"
+    - $_ [$time_local] "$request" $status $_ request_time=$request_time
+  status: status
   mapping: &nginx
     columns:
       end: msec|time_iso8601|time_local|time|timestamp
       response: request_time|reqtime|upstream_response_time
       wait: upstream_queue_time
       queue: proxy_upstream_name
+      endpoint: [request_method|method, request|request_uri|uri|path|url]
     rules:
-      - {when: {status: "499"}, outcome: abandoned}
-      - {when: {status: ["429", "503"]}, outcome: blocked}
+      - {when: {status: "502", upstream_connect_time: "-"}, outcome: blocked}
 - name: nginx # the Kubernetes ingress controller
   kind: requests
   signature: '\[\d\d/\w{3}/\d{4}:\S+ \S+\] ".*" \d{3} \S+ ".*" ".*" \d+ \d+\.\d{3} \['
-  lines: ['$_ [$time_local] "$_" $status $_ "$_" "$_" $_ $request_time [$proxy_upstream_name]']
+  lines: ['$_ [$time_local] "$request" $status $_ "$_" "$_" $_ $request_time [$proxy_upstream_name]']
+  status: status
   mapping: *nginx
 - name: nginx # combined, or that and the forwarded-for header, then the request time
   kind: requests
   signature: '\[\d\d/\w{3}/\d{4}:\S+ \S+\] ".*" \d{3} \S+ ".*" "[^"]*" \d+\.\d{3}( |$)'
   lines:
-    - $_ [$time_local] "$_" $status $_ "$_" "$_" "$_" $request_time
-    - $_ [$time_local] "$_" $status $_ "$_" "$_" $request_time
+    - $_ [$time_local] "$request" $status $_ "$_" "$_" "$_" $request_time
+    - $_ [$time_local] "$request" $status $_ "$_" "$_" $request_time
+  status: status
   mapping: *nginx
 - name: nginx # as JSON or a table
   kind: requests
   requires: [msec|time_iso8601|time_local|time|timestamp, request_time|reqtime|upstream_response_time]
+  status: status|status_code|response_status|http_status
   mapping: *nginx
 
 - name: apache # common or combined, then %D
   kind: requests
   signature: '\[\d\d/\w{3}/\d{4}:\S+ \S+\] ".*" \d{3} \S+ (".*" ".*" )?\d+$'
   lines:
-    - $_ [$time] "$_" $status $_ "$_" "$_" $duration_us
-    - $_ [$time] "$_" $status $_ $duration_us
-  advice: the last number of each line was taken as Apache's %D, in microseconds; if it is not, give --log-format
+    - $_ [$time] "$request" $status $_ "$_" "$_" $duration_us
+    - $_ [$time] "$request" $status $_ $duration_us
+  advice: the last number of each line was taken as %D, the time to serve the request; if it is not, give --log-format
+  status: status
   mapping: &apache
     columns:
       arrival: begin_usec|begin_msec|begin_sec|time
       end: end_usec|end_msec|end_sec|end_time
       response: duration_us|duration_ms|duration_s
+      endpoint: [method, request|uri]
     rules:
       - {when: {connection_status: X}, outcome: abandoned}
-      - {when: {status: ["429", "503"]}, outcome: blocked}
 
 - name: nginx # combined, with no duration
   kind: requests
   signature: '\[\d\d/\w{3}/\d{4}:\S+ \S+\] ".*" \d{3} \S+ ".*" ".*"'
-  lines: ['$_ [$time_local] "$_" $status $_ "$_" "$_"']
+  lines: ['$_ [$time_local] "$request" $status $_ "$_" "$_"']
   advice: &no-duration no duration was found, so only arrivals can be studied; log $request_time (nginx) or %D (Apache), or if it is there, give --log-format
+  status: status
   mapping: *nginx
 - name: apache # common, with no duration
   kind: requests
   signature: '\[\d\d/\w{3}/\d{4}:\S+ \S+\] ".*" \d{3} \S+'
-  lines: ['$_ [$time] "$_" $status $_']
+  lines: ['$_ [$time] "$request" $status $_']
   advice: *no-duration
+  status: status
   mapping: *apache

@@ -394,8 +394,7 @@ func (g *guesser) guessRules() {
 	if c := g.find(func(c *candidate) bool {
 		return c.named(statusHeading) && c.is(number) && c.median() >= 200 && c.median() < 600
 	}); c != nil {
-		add(Rule{When: map[string]List{c.heading(): {"499"}}, Outcome: trace.Abandoned.String()})
-		add(Rule{When: map[string]List{c.heading(): {"429", "503"}}, Outcome: trace.Blocked.String()})
+		g.format.Mapping.Rules = append(g.format.Mapping.Rules, statusRules(c.heading())...)
 		return
 	}
 	service, server, none := g.first(roleService), g.first(roleServer), List{"", "-", "NA", "N/A", "NULL"}

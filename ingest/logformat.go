@@ -20,6 +20,7 @@ var (
 // apacheColumns turns the directives that matter into the columns of the apache format.
 var apacheColumns = map[string]string{
 	"%": "%", "t": "[${time}]", "s": "${status}", "X": "${connection_status}",
+	"r": "${request}", "m": "${method}", "U": "${uri}",
 	"D": "${duration_us}", "T": "${duration_s}", "us T": "${duration_us}", "ms T": "${duration_ms}", "s T": "${duration_s}",
 	"sec t": "${begin_sec}", "msec t": "${begin_msec}", "usec t": "${begin_usec}",
 	"end:sec t": "${end_sec}", "end:msec t": "${end_msec}", "end:usec t": "${end_usec}", "end: t": "[${end_time}]",
@@ -45,7 +46,7 @@ func customFormat(text string) (*format, error) {
 		return nil, fmt.Errorf("cannot use the log format: %w", err)
 	}
 	like := catalogue()[slices.IndexFunc(catalogue(), func(f *format) bool { return f.Name == name })]
-	return &format{Name: name, Kind: like.Kind, Mapping: like.Mapping, layout: layout}, nil
+	return &format{Name: name, Kind: like.Kind, Mapping: like.Mapping, Status: like.Status, layout: layout}, nil
 }
 
 // apacheStamp matches a stamp spelled by strftime, with any fraction and offset that follow it.

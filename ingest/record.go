@@ -67,6 +67,8 @@ type rowReader struct {
 	stamped [roleUpdated + 1]cell.Stamp
 	present [roleUpdated + 1]bool
 	lengths [roleResponse + 1]float64
+	// endpointText holds the endpoints of the rows read.
+	endpointText []byte
 }
 
 func (d *rowReader) read(row *table.Row, rec *record) rejection {
@@ -119,9 +121,12 @@ func (d *rowReader) read(row *table.Row, rec *record) rejection {
 	if no := d.readOthers(cells, rec); no.reason != "" {
 		return no
 	}
+	if d.correct != nil {
+		d.correct(d, cells, rec)
+	}
 	if d.events != nil {
 		rec.wait, rec.service, rec.response = math.NaN(), d.lengths[roleService], math.NaN()
-		return d.events.read(cells, rec)
+		return d.events.read(d, cells, rec)
 	}
 	return d.derive(rec)
 }
@@ -200,7 +205,7 @@ func (d *rowReader) placeArrival(rec *record) rejection {
 		from, back = roleStart, lengths[roleWait]
 	case d.has(roleResponse):
 		from, back = roleEnd, lengths[roleResponse]
-		if math.IsNaN(back) {
+		if math.IsNaN(back) && (rec.outcome == undecided || !rec.outcome.Failed()) {
 			return d.fault(&missingReasons, roleResponse)
 		}
 	default:
@@ -222,6 +227,9 @@ func (d *rowReader) readOthers(cells [][]byte, rec *record) rejection {
 			rec.labels[i] = d.label(r, cells[d.first[r]])
 		}
 	}
+	if d.endpoints != nil {
+		rec.labels[roleClass-roleQueue] = d.label(roleClass, d.endpoint(cells))
+	}
 	rec.ring = d.lengths[roleRing]
 	for i := range rec.numbers {
 		r := roleServers + role(i)
@@ -233,7 +241,9 @@ func (d *rowReader) readOthers(cells [][]byte, rec *record) rejection {
 		if !ok || number < 0 {
 			return d.fault(&badReasons, r)
 		}
-		rec.numbers[i] = number
+		if number > 0 || r == roleServers { // a visit has a client and a width, so zero is "not known"
+			rec.numbers[i] = number
+		}
 	}
 	if d.has(roleID) {
 		rec.id, rec.updated = 0, 0

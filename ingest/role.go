@@ -38,10 +38,11 @@ const (
 	roleVisit
 
 	roleOutcome
-	roleServers // the number on duty
-	roleClients // of a load test, active at the arrival
-	roleWidth   // the servers that the visit holds at once
-	roleID      // of the record: only the latest of each is kept
+	roleServers  // the number on duty
+	roleClients  // of a load test, active at the arrival
+	roleWidth    // the servers that the visit holds at once
+	roleEndpoint // a request line, URL or label, after any column of methods: gives the class
+	roleID       // of the record: only the latest of each is kept
 	roleCount
 
 	labelCount  = int(roleVisit-roleQueue) + 1
@@ -52,7 +53,7 @@ var roleNames = [roleCount]string{
 	"date", "begin", "arrival", "start", "end", "updated",
 	"gap", "lead", "wait", "abandon", "ring", "service", "response",
 	"queue", "server", "customer", "class", "channel", "visit",
-	"outcome", "servers", "clients", "width", "id",
+	"outcome", "servers", "clients", "width", "endpoint", "id",
 }
 
 // Roles lists the keys of Mapping.Columns.

@@ -80,7 +80,7 @@ func (o Options) check() error {
 	fail := func(format string, args ...any) { faults = append(faults, fmt.Errorf(format, args...)) }
 	for _, name := range sortedKeys(o.Columns) {
 		faults = append(faults, oneOf("columns", name, roleNames[:]...))
-		if r := slices.Index(roleNames[:], name); r >= 0 && len(o.Columns[name]) > 1 && !role(r).isDuration() {
+		if r := slices.Index(roleNames[:], name); r >= 0 && len(o.Columns[name]) > 1 && !role(r).isDuration() && role(r) != roleEndpoint {
 			fail("columns: %s takes one column; only durations are summed, and a separate date goes under \"date\"", name)
 		}
 	}

@@ -25,7 +25,7 @@ func new3CX(t *table.Table, d *decoder) eventReader {
 	return &threeCX{d.need(t, "Direction"), d.need(t, "Status"), d.need(t, "Call Activity Details")}
 }
 
-func (x *threeCX) read(cells [][]byte, rec *record) rejection {
+func (x *threeCX) read(_ *rowReader, cells [][]byte, rec *record) rejection {
 	is := func(column int, word string) bool { return bytes.EqualFold(cells[column], []byte(word)) }
 	var details []byte
 	if x.details >= 0 {

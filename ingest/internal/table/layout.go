@@ -23,6 +23,13 @@ type Layout struct {
 	byLine
 	columns  []string
 	patterns []pattern
+	cut      func(line []byte, cells [][]byte) bool
+}
+
+// NewCutLayout is a line format that no pattern describes. Its function is given a line
+// and empty cells, one for each column, and reports whether the line is in the format.
+func NewCutLayout(columns []string, cut func(line []byte, cells [][]byte) bool) *Layout {
+	return &Layout{columns: columns, cut: cut}
 }
 
 type pattern struct {
@@ -37,6 +44,8 @@ type field struct {
 	word, list bool
 	// spaces is how many the field always holds.
 	spaces int
+	// stamp marks a time in brackets that follows the first field.
+	stamp bool
 }
 
 var variable = regexp.MustCompile(`\$\w+|\$\{\w+(:\d)?\}`)
@@ -70,6 +79,7 @@ func NewLayout(patterns ...string) (*Layout, error) {
 				f.spaces = 1
 			}
 			f.word = strings.HasPrefix(until, "/") || until == "" && strings.ContainsAny(before[max(0, len(before)-1):], " =")
+			f.stamp = i == 1 && strings.HasSuffix(before, " [") && (strings.HasPrefix(name, "time") || name == "date")
 			p.fields = append(p.fields, f)
 		}
 		l.patterns = append(l.patterns, p)
@@ -116,15 +126,40 @@ func recognise(head []byte, options Options) *Layout {
 
 func (l *Layout) split(row *Row, _ *scratch) bool {
 	text := cell.Trim(row.Text)
+	if l.cut != nil && len(text) > 0 {
+		clear(row.Cells)
+		if l.cut(text, row.Cells) {
+			return true
+		}
+	}
 	for i := range l.patterns {
 		clear(row.Cells)
-		if l.patterns[i].match(text, row.Cells) {
+		if l.patterns[i].match(l.patterns[i].afterBrackets(text), row.Cells) {
 			return true
 		}
 	}
 	row.Fault = "line not in the format"
 	row.notice = l.Notices != nil && l.Notices.Match(text)
 	return len(text) > 0
+}
+
+// afterBrackets passes over what a syslog prefix holds in brackets, such as RFC 5424's
+// structured data, if the pattern looks there for its stamp.
+func (p *pattern) afterBrackets(text []byte) []byte {
+	if len(p.lead) > 0 || len(p.fields) < 2 || p.fields[0].column >= 0 || !p.fields[1].stamp {
+		return text
+	}
+	for rest := text; ; {
+		n := bytes.Index(rest, p.fields[0].until)
+		after := n + len(p.fields[0].until)
+		if n < 0 || after == len(rest) {
+			return text
+		}
+		if cell.IsDigit(rest[after]) {
+			return rest
+		}
+		rest = rest[after:]
+	}
 }
 
 func (p *pattern) match(text []byte, cells [][]byte) bool {

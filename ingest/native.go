@@ -1,0 +1,172 @@
+package ingest
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/queuefit/queuefit/ingest/internal/table"
+	"github.com/queuefit/queuefit/trace"
+)
+
+// formatCode is what a format needs besides its entry in formats.yaml. Each part is optional.
+type formatCode struct {
+	// layout cuts lines that no pattern describes.
+	layout func() *table.Layout
+	// adapt fits the mapping to what the first rows show, and may give a warning.
+	adapt func(t *table.Table, m *Mapping) (warning string)
+	// correct binds a step that every row passes before its durations are derived.
+	correct func(s *session, t *table.Table, d *decoder) rowCorrection
+}
+
+// rowCorrection changes a record, or the stamps and durations that were read for it.
+type rowCorrection func(r *rowReader, cells [][]byte, rec *record)
+
+// codeOf is the code of a format, by its name.
+func codeOf(name string) formatCode {
+	switch name {
+	case "apache":
+		return formatCode{adapt: adaptApache}
+	case "haproxy":
+		return formatCode{correct: correctHAProxy}
+	case "iis":
+		return formatCode{adapt: adaptW3C}
+	case "jmeter":
+		return formatCode{adapt: adaptJMeter}
+	case "nginx":
+		return formatCode{adapt: adaptNginx}
+	case "slurm":
+		return formatCode{correct: correctSlurm}
+	}
+	return formatCode{}
+}
+
+// rowFilter skips the rows whose column holds none of the values.
+type rowFilter struct {
+	Column string `json:"column"`
+	Values List   `json:"values"`
+	Skip   string `json:"skip"`
+	// IfSeen applies the filter only if one of the first rows passes it.
+	IfSeen bool `json:"if_seen"`
+}
+
+// statusRules are the outcomes that a column of HTTP status codes gives. 499 and 444 are
+// nginx's own, for a client that left and a connection closed unanswered; other proxies copy them.
+func statusRules(column string) []Rule {
+	when := func(codes ...string) map[string]List {
+		values := List(slices.Clone(codes))
+		for _, code := range codes {
+			values = append(values, code+".0") // as data frames write a column with gaps
+		}
+		return map[string]List{column: values}
+	}
+	return []Rule{
+		{When: when("101"), Skip: "upgraded connection"},
+		{When: when("499"), Outcome: trace.Abandoned.String()},
+		{When: when("429", "444", "503"), Outcome: trace.Blocked.String()},
+		{When: when("5??"), Outcome: trace.Errored.String()},
+	}
+}
+
+// nativeMapping is a format's mapping for one table.
+func (s *session) nativeMapping(t *table.Table, f *format) Mapping {
+	m := f.mappingFor(t)
+	if f.Greedy != "" {
+		t.Greedy = columnNamed(t, f.Greedy)
+	}
+	adapt := codeOf(f.Name).adapt
+	if adapt == nil {
+		return m
+	}
+	// What the user has said of the times is not overruled, nor warned about.
+	given := s.options.Mapping
+	timesGiven := len(given.Units) > 0 || slices.ContainsFunc([]role{roleArrival, roleEnd, roleResponse}, func(r role) bool {
+		return given.Columns[r.String()] != nil
+	})
+	adapted := m
+	adapted.Columns, adapted.Units = merged(m.Columns, nil), merged(m.Units, nil)
+	warning := adapt(t, &adapted)
+	if timesGiven {
+		m.Rules = adapted.Rules
+		return m
+	}
+	if warning != "" {
+		s.warn("%s", warning)
+	}
+	return adapted
+}
+
+// bindNative adds the format's filters and its own code to a decoder.
+func (d *decoder) bindNative(s *session, t *table.Table) {
+	var filters []boundRule
+	for _, filter := range d.format.Only {
+		column, values := firstColumn(t, filter.Column), newPatterns(filter.Values)
+		if column < 0 || filter.IfSeen && (!holdsAny(t, column, values) || keepsBy(t, s.options.Keep, column)) {
+			continue
+		}
+		d.needed = append(d.needed, column)
+		filters = append(filters, boundRule{when: []condition{{column: column, values: values, not: true}}, skip: filter.Skip})
+	}
+	d.rules = append(filters, d.rules...)
+	if d.format.Events != "" {
+		d.events, d.judges = eventReaders[d.format.Events](t, d), true
+	}
+	correct := codeOf(d.format.Name).correct
+	if correct != nil {
+		d.correct = correct(s, t, d)
+	}
+}
+
+// keepsBy reports whether the user chose rows by a column.
+func keepsBy(t *table.Table, keep map[string]List, column int) bool {
+	return slices.ContainsFunc(sortedKeys(keep), func(name string) bool { return columnGiven(t, name) == column })
+}
+
+// holdsAny reports whether one of the first rows has one of some values in a column.
+func holdsAny(t *table.Table, column int, values patterns) bool {
+	return column >= 0 && slices.ContainsFunc(t.Sample(column), func(text string) bool {
+		return values.index([]byte(text)) >= 0
+	})
+}
+
+// sampleOf is the first rows of the column that a mapping gives a role; nil if it gives none.
+func sampleOf(t *table.Table, m *Mapping, r role) []string {
+	names := m.Columns[r.String()]
+	if len(names) == 0 {
+		return nil
+	}
+	return t.Sample(columnNamed(t, names[0]))
+}
+
+// namesColumns gives a table without a header the format's own, if its first row is in the format.
+func (f *format) namesColumns(t *table.Table) bool {
+	if f.Header == nil || !t.Headerless || t.Container != table.Delimited || len(t.Sample(0)) == 0 {
+		return false
+	}
+	cells := make([]string, len(t.Columns))
+	for i := range cells {
+		cells[i] = t.Sample(i)[0]
+	}
+	if !f.signature.MatchString(strings.Join(cells, "\t")) {
+		return false
+	}
+	copy(t.Columns, f.Header)
+	return true
+}
+
+// finishNative completes what only the whole trace shows.
+func (l *log) finishNative(t *trace.Trace) {
+	d := l.parts[0].decoder
+	if d.endpoints != nil {
+		t.Class = commonEndpoints(t.Class)
+	}
+	for _, reason := range sortedKeys(d.format.Warnings) {
+		if l.tally.reasons[reason] != nil {
+			l.warn("%s", d.format.Warnings[reason])
+		}
+	}
+	const noneAndOne = 2
+	if len(t.Channel.Names) > noneAndOne {
+		l.warn("the log holds several channels (%s), which are different kinds of work; the means of this summary are over all of them",
+			listed(t.Channel.Names[1:], 6))
+	}
+}
