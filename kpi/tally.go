@@ -37,7 +37,8 @@ func (t *Tally) Count(outcome trace.Outcome, wait, service, response float64, wi
 		return
 	}
 	t.Outcomes[outcome]++
-	if !outcome.Admitted() {
+	// An error is often quick, and would make the times look better than they are.
+	if !outcome.Admitted() || outcome == trace.Errored {
 		return
 	}
 	served := outcome == trace.Served

@@ -10,7 +10,7 @@ import (
 // Names are those of the KPIs, in the order of Values.
 var Names = [...]string{
 	"mean_wait", "service_level", "p_abandon", "p_wait", "p_block", "p_balk", "p_timeout",
-	"mean_speed_of_answer", "mean_response", "mean_queue", "occupancy",
+	"mean_speed_of_answer", "mean_response", "mean_queue", "occupancy", "p_fail",
 }
 
 // Values are the KPIs in the order of Names, with NaN for those that are undefined.
@@ -22,17 +22,21 @@ func (t *Tally) Ratios() Values {
 	share := func(outcome trace.Outcome) float64 { return ratio(t.Outcomes[outcome], ended) }
 	queued, queue, occupancy := math.NaN(), math.NaN(), math.NaN()
 	if t.Admitted > 0 {
-		admitted := ended - t.Outcomes[trace.Blocked] - t.Outcomes[trace.Balked]
+		admitted := ended - t.Outcomes[trace.Blocked] - t.Outcomes[trace.Balked] - t.Outcomes[trace.Errored]
 		queued = t.Queued / t.Admitted * admitted / ended
 		queue = ratio(t.Wait, t.Length)
 	}
 	if t.Services > 0 {
 		occupancy = min(1, ratio(t.Work, t.ServerTime))
 	}
+	failed := math.NaN() // left out where there are no errors, as in every call log
+	if t.Outcomes[trace.Errored] > 0 {
+		failed = share(trace.Errored)
+	}
 	return Values{
 		ratio(t.Wait, t.Admitted), ratio(t.InTime, t.Admitted), share(trace.Abandoned), queued,
 		share(trace.Blocked), share(trace.Balked), share(trace.Timeout),
-		ratio(t.AnsweredWait, t.Answered), ratio(t.Response, t.Gone), queue, occupancy,
+		ratio(t.AnsweredWait, t.Answered), ratio(t.Response, t.Gone), queue, occupancy, failed,
 	}
 }
 

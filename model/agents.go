@@ -184,7 +184,7 @@ func (m Model) keysWithoutAgents() []string {
 }
 
 // AdmitsAgentKeys reports whether nothing in the model rules out the keys of AgentKeys.
-func (m Model) AdmitsAgentKeys() bool { return len(m.keysWithoutAgents()) == 0 }
+func (m Model) AdmitsAgentKeys() bool { return len(m.keysWithoutAgents())+len(m.softwareKeys()) == 0 }
 
 func (c *checker) slots(s *Slots) {
 	if s == nil {

@@ -47,6 +47,7 @@ func (m Model) Kendall() string {
 	note(m.Balking > 0 || len(m.BalkingByQueue) > 0, "balking")
 	note(m.Retrial != nil, "retrial")
 	note(m.Environment != nil, "modulated")
+	words = append(words, m.softwareKeys()...)
 	return strings.Join(append([]string{name}, words...), " ")
 }
 

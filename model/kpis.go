@@ -8,6 +8,8 @@ type KPIs struct {
 	PWait    float64 `json:"p_wait"`
 	PAbandon float64 `json:"p_abandon"`
 	PTimeout float64 `json:"p_timeout"`
+	// PFail counts those that ended in an error, whom the times below leave out.
+	PFail float64 `json:"p_fail,omitempty"`
 
 	// Over the attempts admitted, those who gave up included.
 	MeanWait float64 `json:"mean_wait"`

@@ -53,6 +53,13 @@ type Model struct {
 	// repeat for further ones.
 	Paces []float64 `json:"paces,omitempty"`
 
+	// Latency is the part of a response that needs no server: the network, or
+	// work outside a lock. It counts as neither waiting nor service.
+	Latency  dist.Spec `json:"latency,omitzero"`
+	Slowdown Slowdown  `json:"slowdown,omitzero"`
+	Stalls   *Stalls   `json:"stalls,omitempty"`
+	Errors   *Errors   `json:"errors,omitempty"`
+
 	// Population makes the source finite; Arrivals.Rate is then per idle source.
 	Population int `json:"population,omitempty"`
 	// Sources is a finite source whose members differ.

@@ -100,6 +100,7 @@ func (m Model) Validate() error {
 	c.environment(m.Environment)
 	c.network(m)
 	c.agents(m)
+	c.software(m)
 	c.amount("answer_within", m.AnswerWithin)
 	c.frame(m)
 	c.fitted(m.Fitted)

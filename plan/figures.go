@@ -18,6 +18,7 @@ const (
 	MeanResponse      KPI = "mean_response"
 	MeanQueue         KPI = "mean_queue"
 	Occupancy         KPI = "occupancy"
+	PFail             KPI = "p_fail"
 )
 
 // Figures are KPIs by name. One that is undefined, such as the mean wait of

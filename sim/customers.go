@@ -29,6 +29,8 @@ type customer struct {
 	counted bool
 	// crowded is set when it found a customer for every shared processor.
 	crowded bool
+	// errs is set when the attempt will end in an error after its service.
+	errs bool
 	// next and previous link a queue, a group served together, or the vacant list.
 	next, previous int32
 	// company is the size of the group it is served in.
@@ -79,10 +81,13 @@ func (e *engine) attempt(st *station, id int32) {
 	c.Arrival, c.Wait, c.Service, c.Delay, c.Ring, c.Group = e.now, 0, 0, 0, 0, 0
 	c.Outcome, c.Interval, c.Station, c.Server = trace.Served, e.intervals-1, st.index, none
 	c.row, c.counted, c.work, c.deadline = e.attempts, e.interval.Count > 0, e.serviceScale, never
+	c.Latency, c.errs = 0, e.model.Errors != nil && e.errs(c, st.present)
 	e.attempts++
 	switch {
 	case st.present >= st.capacity:
 		e.fail(id, trace.Blocked)
+	case c.errs && !e.model.Errors.AfterService:
+		e.fail(id, trace.Errored)
 	case st.teams != nil:
 		e.admitToTeams(st, id)
 	default:
@@ -235,6 +240,6 @@ func (e *engine) retire(id int32) {
 	c := &e.customers[id]
 	c.state, c.next, e.vacant = absent, e.vacant, id
 	if st := &e.stations[c.Station]; st.feed.sources != nil {
-		e.sourceRests(st, c.Customer)
+		e.sourceRests(st, c.Customer, c.Latency)
 	}
 }

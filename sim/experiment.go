@@ -128,7 +128,7 @@ func (x Experiment) tally(simulator *Simulator, run int, into []kpi.Tally) error
 
 // CountIn adds the attempt to a tally. Time lost after service began counts as waiting.
 func (v *Visit) CountIn(t *kpi.Tally, within kpi.Thresholds) {
-	t.Count(v.Outcome, v.Wait+v.Delay, v.Service, v.Wait+v.Service+v.Delay, within)
+	t.Count(v.Outcome, v.Wait+v.Delay, v.Service, v.Response(), within)
 }
 
 // Empty is the tallies of the schedule with nobody counted yet.

@@ -34,7 +34,7 @@ const maxLogVisits = 100_000_000
 
 // Log simulates the model at its own rates and staffing, and returns what a
 // logger would have seen. Service runs from first start to leaving the server,
-// so it includes a Visit's Delay. Customers and servers have ids; so do classes
+// so it includes a Visit's Delay and Latency. Customers and servers have ids; so do classes
 // and, in a network, queues and visits.
 func Log(m model.Model, o LogOptions) (*trace.Trace, error) {
 	s, err := New(m)
@@ -146,7 +146,7 @@ func put[T any](column *[]T, row int, value T) {
 
 func (w *logWriter) write(c *customer) {
 	t := w.t
-	arrival, wait, service := c.Arrival, c.Wait, c.Service+c.Delay
+	arrival, wait, service := c.Arrival, c.Wait, c.Service+c.Delay+c.Latency
 	if t.Resolution > 0 {
 		came, began, left := w.ticks(arrival), w.ticks(arrival+wait), w.ticks(arrival+wait+service)
 		arrival, wait, service = w.seconds(came), w.seconds(began-came), w.seconds(left-began)

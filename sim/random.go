@@ -65,6 +65,8 @@ const (
 	forWrapUp
 	forTeams
 	forMembers
+	forLatency
+	forError
 )
 
 // dice lends a stream to the distributions, which draw from a rand.Rand.

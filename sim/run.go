@@ -28,6 +28,9 @@ type Interval struct {
 	// Measured says that MeanService is what those served of the Count attempts
 	// really averaged, so that chance does not move it.
 	Measured bool
+	// Clients, when positive, is the number of a finite source's members who are
+	// active, as in a load test. They keep their own pace, whatever Rate and Count.
+	Clients float64
 	// Mix, if any, divides Servers among groups and the attempts among classes.
 	Mix *Mix
 }
@@ -55,7 +58,9 @@ type Visit struct {
 	Service float64
 	// Delay is the time lost after service began: interrupted, sharing a
 	// processor, or held for want of room at the next station.
-	Delay   float64
+	Delay float64
+	// Latency is the time spent outside the station; 0 unless served.
+	Latency float64
 	Outcome trace.Outcome
 	// Interval indexes the schedule by the time of arrival.
 	Interval int
@@ -72,6 +77,9 @@ type Visit struct {
 	// Attempt is 1 for a first attempt, 2 for its redial, and so on.
 	Attempt int
 }
+
+// Response is the time from arrival to leaving.
+func (v *Visit) Response() float64 { return v.Wait + v.Service + v.Delay + v.Latency }
 
 // maxPresent bounds memory: the most customers present or about to redial.
 const maxPresent = 2_000_000
@@ -113,7 +121,7 @@ func checkSchedule(schedule []Interval) error {
 			return fmt.Errorf("interval %d must end after it starts, but runs from %v to %v", i+1, in.Start, in.End)
 		case in.Start < previous:
 			return fmt.Errorf("interval %d starts before interval %d ends", i+1, i)
-		case !amount(in.Rate) || in.Count < 0 || !amount(in.Servers) || !amount(in.MeanService):
+		case !amount(in.Rate) || in.Count < 0 || !amount(in.Servers) || !amount(in.MeanService) || !amount(in.Clients):
 			return fmt.Errorf("interval %d has a rate, count, number of servers or mean service that is negative or not finite", i+1)
 		}
 		previous = in.End

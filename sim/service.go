@@ -115,6 +115,7 @@ func (e *engine) finish(st *station, serverID int32) {
 			e.route(st, id)
 		default:
 			e.measureService(c)
+			e.respond(c)
 			e.emit(c)
 			e.retire(id)
 			e.leave(st, serverID)

@@ -75,8 +75,8 @@ func New(m model.Model) (*Simulator, error) {
 		network: len(m.Stations) > 0,
 		closed:  len(m.Stations) > 0 && m.Population > 0,
 		sharing: m.Discipline == model.ProcessorSharing,
-		elastic: m.Discipline == model.ProcessorSharing || m.BirthDeath != nil,
 	}
+	s.elastic = s.sharing || m.BirthDeath != nil || m.Slowdown != model.Slowdown{} || m.Stalls != nil
 	s.noRoom = m.HasNoWaitingRoom()
 	if len(m.AgentKeys()) > 0 {
 		s.skills = skillsOf(&m)

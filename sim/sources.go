@@ -13,6 +13,9 @@ type sources struct {
 	idleRate, exposure, elapsed, since float64
 	// owed is the number of attempts that the intervals' counts still ask for.
 	owed int
+	// active is the number who may call; parked marks those beyond it that have stopped.
+	active int
+	parked []bool
 }
 
 // memory is the weight that the recent mean keeps at each call: it spans some
@@ -27,10 +30,11 @@ func (in *inflow) thinkingOf(source int) (mean float64, index int) {
 func (e *engine) prepareSources(st *station) {
 	f := &st.feed
 	f.sources = &sources{keys: make([]stream, st.inflow.population)}
+	f.sources.active, f.sources.parked = st.inflow.population, make([]bool, st.inflow.population)
 	keys := f.key.fork(forCustomers)
 	for i := range f.sources.keys {
 		f.sources.keys[i] = stream(keys.Uint64())
-		e.sourceRests(st, i)
+		e.sourceRests(st, i, 0)
 	}
 }
 
@@ -41,12 +45,13 @@ func (e *engine) openSources(st *station, count int) {
 		s.owed = 0
 	}
 	s.owed += count
+	e.activateClients(st)
 	e.steerSources(st)
 }
 
 // steerSources sets the pace at which the interval's rate or count is met.
 func (e *engine) steerSources(st *station) {
-	if e.profileTime != nil || e.ownPace {
+	if e.profileTime != nil || e.ownPace || e.interval.Clients > 0 {
 		return
 	}
 	s, in := st.feed.sources, &e.interval
@@ -73,13 +78,14 @@ func (e *engine) changeIdleRate(s *sources, by float64) {
 	s.idleRate += by
 }
 
-// sourceRests starts the thinking of a source that has nothing in the system.
-func (e *engine) sourceRests(st *station, source int) {
+// sourceRests starts the thinking of a source that has nothing in the system,
+// once its answer has reached it after the given latency.
+func (e *engine) sourceRests(st *station, source int, latency float64) {
 	f, s := &st.feed, st.feed.sources
 	mean, index := st.inflow.thinkingOf(source)
 	e.changeIdleRate(s, 1/mean)
 	think := e.duration(st.inflow.thinking[index], s.keys[source].fork(forThinking), 1)
-	s.calls.Start(int32(source), f.clock.read(e.now)+think)
+	s.calls.Start(int32(source), f.clock.read(e.now+latency)+think)
 	_, f.due = s.calls.First()
 	e.timeFeed(f)
 }
@@ -91,6 +97,11 @@ func (e *engine) sourceCalls(st *station) {
 	_, f.due = s.calls.First()
 	mean, _ := st.inflow.thinkingOf(int(source))
 	e.changeIdleRate(s, -1/mean)
+	if int(source) >= s.active {
+		s.parked[source] = true
+		e.timeFeed(f)
+		return
+	}
 	s.exposure, s.elapsed, s.owed = s.exposure*memory, s.elapsed*memory, s.owed-1
 	e.steerSources(st)
 	e.tuneFeed(st, e.weather.arrivals)

@@ -44,9 +44,16 @@ func (e *engine) startWeather() {
 	if e.environment != nil {
 		e.enterWeather(e.environment.stationary.pick(e.weather.stream.uniform()))
 	}
+	if e.model.Stalls != nil {
+		e.endStall()
+	}
 }
 
 func (e *engine) changeWeather() {
+	if e.model.Stalls != nil {
+		e.toggleStall()
+		return
+	}
 	state, _ := e.environment.move(e.weather.state, &e.weather.stream)
 	e.enterWeather(state)
 	e.tuneSpeeds()
@@ -88,7 +95,7 @@ func (e *engine) tuneSpeeds() {
 		case e.sharing:
 			service *= min(1, st.level/working)
 		}
-		st.work.setSpeed(e.now, service)
+		st.work.setSpeed(e.now, service*e.model.Slowdown.Speed(int(working)))
 		if st.inflow != nil {
 			e.tuneFeed(st, arrivals)
 		}

@@ -156,6 +156,9 @@ func (s *Simulator) slowest() float64 {
 	if r := s.model.Retrial; r != nil {
 		slowest = max(slowest, r.Delay.Mean())
 	}
+	if stalls := s.model.Stalls; stalls != nil {
+		slowest = max(slowest, 1/stalls.Rate)
+	}
 	if s.environment != nil && slices.Min(s.environment.rates) > 0 {
 		slowest = max(slowest, 1/slices.Min(s.environment.rates))
 	}

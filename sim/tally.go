@@ -9,7 +9,7 @@ import (
 
 // The sums that a tally keeps, after one count for each outcome.
 const (
-	sumWaited = int(trace.Open) + 1 + iota
+	sumWaited = int(trace.Errored) + 1 + iota
 	sumLegs
 	sumQueued
 	sumInTime
@@ -43,6 +43,9 @@ func (t *tally) addLeg(queued bool, busy float64) {
 // add counts a visit. Its wait includes any delay after service began.
 func (t *tally) add(outcome trace.Outcome, wait, response float64, inTime bool, shortest float64) {
 	t.sum[outcome]++
+	if outcome == trace.Errored {
+		return
+	}
 	t.sum[sumResponse] += response
 	if outcome == trace.Served {
 		t.sum[sumServedWait] += wait
@@ -67,7 +70,7 @@ func (t *tally) merge(other *tally) {
 func (t *tally) attempts() float64 { return floats.Sum(t.sum[:sumWaited]) }
 
 func (t *tally) admitted() float64 {
-	return t.attempts() - t.sum[trace.Blocked] - t.sum[trace.Balked]
+	return t.attempts() - t.sum[trace.Blocked] - t.sum[trace.Balked] - t.sum[trace.Errored]
 }
 
 // quantile is that of the wait among those admitted.
@@ -102,7 +105,7 @@ func (t *tally) kpis(frame float64) model.KPIs {
 	return model.KPIs{
 		PBlock: ratio(s[trace.Blocked], attempts), PBalk: ratio(s[trace.Balked], attempts),
 		PWait: ratio(s[sumQueued], s[sumLegs]), PAbandon: ratio(s[trace.Abandoned], attempts),
-		PTimeout: ratio(s[trace.Timeout], attempts),
+		PTimeout: ratio(s[trace.Timeout], attempts), PFail: ratio(s[trace.Errored], attempts),
 		MeanWait: ratio(s[sumWait], admitted), ServiceLevel: new(ratio(s[sumInTime], admitted)),
 		WaitP50: quantile(0.5), WaitP90: quantile(0.9), WaitP95: quantile(0.95), WaitP99: quantile(0.99),
 		MeanResponse: ratio(s[sumResponse], admitted), MeanSpeedOfAnswer: ratio(s[sumServedWait], s[trace.Served]),
@@ -115,7 +118,7 @@ func (t *tally) kpis(frame float64) model.KPIs {
 // figures lists every KPI, so that all can be treated alike.
 func figures(k *model.KPIs) []*float64 {
 	return []*float64{
-		&k.PBlock, &k.PBalk, &k.PWait, &k.PAbandon, &k.PTimeout, &k.MeanWait, k.ServiceLevel,
+		&k.PBlock, &k.PBalk, &k.PWait, &k.PAbandon, &k.PTimeout, &k.PFail, &k.MeanWait, k.ServiceLevel,
 		k.WaitP50, k.WaitP90, k.WaitP95, k.WaitP99, &k.MeanResponse, &k.MeanSpeedOfAnswer,
 		&k.MeanQueue, &k.MeanInSystem, &k.MeanOrbit, &k.Occupancy, &k.Throughput, &k.AttemptRate,
 	}

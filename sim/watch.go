@@ -125,10 +125,10 @@ func (w *watch) record(c *customer) {
 	if wait < 1e-3*shortest {
 		wait = 0 // rounding, where two events fall at one instant
 	}
-	if c.Outcome == trace.Served && w.layouts[c.Station].rostered < never {
+	if c.Service > 0 && w.layouts[c.Station].rostered < never {
 		busy = c.Service / float64(c.company)
 	}
-	outcome, response, inTime := c.Outcome, wait+c.Service, c.Wait <= w.threshold
+	outcome, response, inTime := c.Outcome, wait+c.Service+c.Latency, c.Wait <= w.threshold
 	queued := wait > 0 && c.Wait > 0 || c.crowded && outcome == trace.Served
 	if w.network {
 		station := &tallies[1+w.classCount+c.Station]

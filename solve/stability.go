@@ -56,6 +56,8 @@ func checkStable(m model.Model) error {
 			return &UnstableError{}
 		}
 		return nil
+	case m.Slowdown != model.Slowdown{} || m.Stalls != nil || m.Errors != nil:
+		return checkSoftwareStable(m)
 	case m.UnlimitedServers && m.Capacity == 0 || closes(m):
 		return nil
 	case len(m.Paces) > 0 || slices.ContainsFunc(m.Groups, func(g model.Group) bool { return g.Pace > 1 }):
