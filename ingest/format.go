@@ -82,7 +82,7 @@ func (f *format) compile() {
 
 // Formats lists the values of Options.Format.
 func Formats() []string {
-	names := []string{visitsFormat, tableFormat}
+	names := []string{visitsFormat, tableFormat, intervalsFormat, prometheusFormat, cloudWatchFormat}
 	for _, f := range catalogue() {
 		names = append(names, f.Name)
 	}
@@ -99,7 +99,7 @@ func candidates(name, logFormat string) ([]*format, error) {
 	switch name = strings.ToLower(name); name {
 	case "":
 		return catalogue(), nil
-	case visitsFormat, tableFormat, "csv", "tsv", "jsonl", "parquet", "xlsx":
+	case visitsFormat, tableFormat, intervalsFormat, prometheusFormat, cloudWatchFormat, "csv", "tsv", "jsonl", "parquet", "xlsx":
 		return nil, nil
 	}
 	named := slices.DeleteFunc(slices.Clone(catalogue()), func(f *format) bool { return f.Name != name })

@@ -38,6 +38,14 @@ type Options struct {
 	// megabytes than this. Zero means the memory of the machine.
 	MaxMemoryMB int `json:"max_memory_mb,omitempty"`
 
+	// ServiceLevelOf says whose share an interval report's service level is: offered,
+	// answered, less-short-abandons or with-short-abandons. Empty means the one that its numbers fit.
+	ServiceLevelOf string `json:"service_level_of,omitempty"`
+	// ServiceLevelWithin is its threshold, such as "20s", where the heading has none.
+	ServiceLevelWithin string `json:"service_level_within,omitempty"`
+	// AcceptIntervals lets Read give a trace of Intervals, which has no visits.
+	AcceptIntervals bool `json:"-"`
+
 	// Stdin is read for the path "-". Nil means the process's standard input.
 	Stdin io.Reader `json:"-"`
 	// Progress, if set, is told how many of the files' bytes have been read.

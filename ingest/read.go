@@ -18,6 +18,7 @@ func Expand(paths []string) ([]string, error) { return logfile.Expand(paths) }
 // Read reads files, globs and folders as one log; "-" is standard input. The
 // order of the files does not matter, and rows that overlapping files share are
 // counted once. It fails if no row is a visit or too many are malformed.
+// Interval reports and metrics are read only with Options.AcceptIntervals.
 func Read(ctx context.Context, paths []string, options Options) (*trace.Trace, *Summary, error) {
 	s, err := newSession(ctx, nil, options)
 	if err == nil {
@@ -31,6 +32,9 @@ func Read(ctx context.Context, paths []string, options Options) (*trace.Trace, *
 	var empty error
 	for _, path := range s.paths {
 		err := l.readFile(path)
+		if errors.Is(err, errIntervals) && l.parts == nil {
+			return s.readIntervals()
+		}
 		if errors.Is(err, table.ErrEmpty) || errors.Is(err, errNoRows) {
 			err = (kindError{err, ErrNoVisits})
 			if len(s.paths) == 1 {
@@ -59,11 +63,17 @@ func Read(ctx context.Context, paths []string, options Options) (*trace.Trace, *
 }
 
 func (l *log) readFile(path string) error {
+	if read, _ := l.exportReader(path); read != nil {
+		return inFile(path, errIntervals)
+	}
 	in, err := l.open(path)
 	if err != nil {
 		return err
 	}
 	defer in.close()
+	if in.format == nil && l.holdsIntervals(in.Table) {
+		return inFile(path, errIntervals)
+	}
 	d, err := l.decoderFor(in)
 	if err != nil {
 		return inFile(path, err)
@@ -110,16 +120,12 @@ func (d *decoder) roles() (set uint32) {
 
 // noteEmpty lists a file without rows, as rotation leaves them.
 func (l *log) noteEmpty(path string) error {
-	file, release, err := l.openFile(path)
-	if err != nil {
+	l.warn("%s has no rows", shownPath(path))
+	if err := l.listFile(path); err != nil {
 		return err
 	}
-	defer release()
-	sum, err := file.SHA256(l.ctx)
-	l.summary.Files = append(l.summary.Files, File{Path: path, Bytes: file.Size(), SHA256: sum})
-	l.bytesDone += file.Size()
-	l.warn("%s has no rows", shownPath(path))
-	return err
+	l.bytesDone += l.summary.Files[len(l.summary.Files)-1].Bytes
+	return nil
 }
 
 func totalBytes(paths []string) (total int64) {

@@ -76,10 +76,11 @@ func (o Options) check() error {
 		oneOf("kind", string(o.Kind), string(trace.Calls), string(trace.Requests), string(trace.Jobs), string(trace.Customers)),
 		oneOf("date_order", o.DateOrder, string(cell.DayFirst), string(cell.MonthFirst), string(cell.YearFirst)),
 		table.CheckEncoding(o.Encoding),
+		o.checkIntervals(),
 	}
 	fail := func(format string, args ...any) { faults = append(faults, fmt.Errorf(format, args...)) }
 	for _, name := range sortedKeys(o.Columns) {
-		faults = append(faults, oneOf("columns", name, roleNames[:]...))
+		faults = append(faults, oneOf("columns", name, slices.Concat(roleNames[:], IntervalRoles())...))
 		if r := slices.Index(roleNames[:], name); r >= 0 && len(o.Columns[name]) > 1 && !role(r).isDuration() && role(r) != roleEndpoint {
 			fail("columns: %s takes one column; only durations are summed, and a separate date goes under \"date\"", name)
 		}

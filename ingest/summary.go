@@ -45,7 +45,7 @@ func describeMapping(s *Summary, d *decoder, container table.Container) {
 const mostNamesListed = 2000
 
 func describeTrace(s *Summary, t *trace.Trace) {
-	s.Kind, s.Visits = t.Kind, t.Len()
+	s.Layout, s.Kind, s.Visits = summary.OfVisits, t.Kind, t.Len()
 	s.Resolution, s.DurationResolution = t.Resolution, t.DurationResolution
 	from, to := t.Arrival[0], t.Arrival[t.Len()-1]
 	s.Span = toNanosecond(to - from)

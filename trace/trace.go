@@ -58,6 +58,9 @@ type Trace struct {
 	// Channel is the medium of a contact: voice, chat, e-mail and so on.
 	Channel Labels
 
+	// Intervals is set, and there are no visits, when the log has only totals.
+	Intervals *Intervals
+
 	// Roster is the number of servers on duty, when the log or the user gives it.
 	Roster Roster
 	// QueueRosters holds rosters that apply to one queue, by its name.
@@ -96,10 +99,33 @@ func (t *Trace) ResponseAt(i int) float64 {
 func (t *Trace) Between(from, to float64) *Trace {
 	lo := sort.SearchFloat64s(t.Arrival, from)
 	hi := max(lo, sort.SearchFloat64s(t.Arrival, to))
-	return t.mapColumns(
+	part := t.mapColumns(
 		func(c []float64) []float64 { return span(c, lo, hi) },
 		func(c []uint32) []uint32 { return span(c, lo, hi) },
 		span(t.Outcome, lo, hi))
+	if t.Intervals != nil {
+		part.Intervals = t.Intervals.Between(from, to)
+	}
+	return part
+}
+
+// Extent is the first and last arrival, or the start and end of the intervals; zeros for an empty log.
+func (t *Trace) Extent() (from, to float64) {
+	switch {
+	case t.Intervals != nil && t.Intervals.Len() > 0:
+		return t.Intervals.Start[0], slices.Max(t.Intervals.End)
+	case t.Len() > 0:
+		return t.Arrival[0], t.Arrival[t.Len()-1]
+	}
+	return 0, 0
+}
+
+// Attempts is the number of visits, or of those offered in the intervals.
+func (t *Trace) Attempts() int {
+	if t.Intervals == nil || t.Intervals.Len() == 0 {
+		return t.Len()
+	}
+	return int(math.Round(t.Intervals.Total(Offered)))
 }
 
 // Select copies the given rows, in the given order.

@@ -45,6 +45,8 @@ func textFlags(o *ingest.Options) []textFlag {
 		{&o.Delimiter, "delimiter", "`character` between fields, or tab"},
 		{&o.Encoding, "encoding", "`name` of the code page, such as windows-1251"},
 		{&o.Sheet, "sheet", "`name` of the workbook's sheet"},
+		{&o.ServiceLevelOf, "service-level-of", "`base` of an interval report's service level: offered, answered, less-short-abandons or with-short-abandons (default: what its numbers fit)"},
+		{&o.ServiceLevelWithin, "service-level-within", "`time` that an interval report's service level is within, if its heading has none"},
 	}
 }
 
@@ -132,6 +134,7 @@ func (a *app) readLog(cmd *cobra.Command, in *inputFlags, args []string) (*trace
 	if err != nil {
 		return nil, nil, err
 	}
+	options.AcceptIntervals = cmd.Name() == "inspect" || cmd.Name() == "forecast"
 	var finish func()
 	options.Progress, finish = a.readingProgress()
 	t, summary, err := ingest.Read(cmd.Context(), args, options)
@@ -144,7 +147,8 @@ func (a *app) readLog(cmd *cobra.Command, in *inputFlags, args []string) (*trace
 			return nil, nil, err
 		}
 		t.QueueRosters = nil
-		first, last := t.Time(t.Arrival[0]), t.Time(t.Arrival[t.Len()-1])
+		from, to := t.Extent()
+		first, last := t.Time(from), t.Time(to)
 		if t.Roster.Mean(first, last.Add(time.Second)) == 0 {
 			const layout = time.DateTime
 			return nil, nil, fmt.Errorf("%s has nobody on duty while the log runs: it covers %s to %s, and the log %s to %s",
@@ -152,7 +156,7 @@ func (a *app) readLog(cmd *cobra.Command, in *inputFlags, args []string) (*trace
 		}
 	}
 	if summary.Guessed && cmd.Name() != "inspect" {
-		fmt.Fprintln(a.stderr, "note:", safetext.Line(describeGuess(summary.Mapping)))
+		fmt.Fprintln(a.stderr, "note:", safetext.Line(describeGuess(summary)))
 	}
 	if t.Len() > largeLog {
 		collectEagerly()
@@ -161,9 +165,18 @@ func (a *app) readLog(cmd *cobra.Command, in *inputFlags, args []string) (*trace
 	return t, summary, nil
 }
 
-func describeGuess(m ingest.Mapping) string {
+// rolesOf lists the roles that the columns of a log can have.
+func rolesOf(s *ingest.Summary) []string {
+	if s.Intervals > 0 {
+		return ingest.IntervalRoles()
+	}
+	return ingest.Roles()
+}
+
+func describeGuess(s *ingest.Summary) string {
+	m := s.Mapping
 	var parts []string
-	for _, role := range ingest.Roles() {
+	for _, role := range rolesOf(s) {
 		if len(m.Columns[role]) > 0 {
 			parts = append(parts, role+" = "+strings.Join(m.Columns[role], " + "))
 		}

@@ -48,6 +48,9 @@ give them to any command with --config.`,
 		if err != nil {
 			return err
 		}
+		if export != "" && t.Intervals != nil {
+			return usageErrorf("--export writes visits, and this log has only totals for intervals")
+		}
 		var outputs atomicfile.Set
 		defer outputs.Discard()
 		if export != "" {

@@ -43,12 +43,20 @@ func (s inspection) printLog() {
 	if len(s.Files) > 1 {
 		s.line("Files", units.Count(len(s.Files)))
 	}
-	s.line("Rows", fmt.Sprintf("%s, of which %s are visits", units.Count(s.Rows), units.Count(s.Visits)))
+	if s.Intervals > 0 {
+		s.line("Rows", fmt.Sprintf("%s, which give the totals of %s intervals of %s, with %s %s",
+			units.Count(s.Rows), units.Count(s.Intervals), units.Duration(s.Resolution), units.Count(s.Visits), s.Kind))
+	} else {
+		s.line("Rows", fmt.Sprintf("%s, of which %s are visits", units.Count(s.Rows), units.Count(s.Visits)))
+	}
 	if s.First == nil {
 		s.line("Period", units.Duration(s.Span)+", without dates")
 	} else {
 		s.line("Period", fmt.Sprintf("%s to %s (%s), %s", s.First.Format(time.DateTime), s.Last.Format(time.DateTime),
 			cmp.Or(s.Zone, "as on the log's clock"), units.Duration(s.Span)))
+	}
+	if s.Intervals > 0 {
+		return
 	}
 	tick := func(seconds float64) string {
 		if seconds == 0 {
@@ -70,6 +78,9 @@ func (s inspection) printVisits(t *trace.Trace) {
 			s.line("Mean "+[]string{"wait", "service", "response"}[i], units.Duration(*mean))
 		}
 	}
+	if t.Intervals != nil {
+		s.printTotals(t.Intervals)
+	}
 	s.line("Queues", countsInLine(s.Queues))
 	s.line("Classes", countsInLine(s.Classes))
 	if s.Servers > 0 {
@@ -83,6 +94,24 @@ func (s inspection) printVisits(t *trace.Trace) {
 		s.line("On duty", units.Number(slices.MinFunc(t.Roster, byServers).Servers)+" to "+units.Number(slices.MaxFunc(t.Roster, byServers).Servers))
 	} else if len(t.QueueRosters) > 0 {
 		s.line("On duty", "given for each queue")
+	}
+}
+
+// printTotals gives what only interval reports and metrics have.
+func (s inspection) printTotals(v *trace.Intervals) {
+	if s.MeanSpeedOfAnswer != nil {
+		s.line("Speed of answer", units.Duration(*s.MeanSpeedOfAnswer))
+	}
+	for _, c := range v.Levels(trace.AnsweredWithin) {
+		one := trace.Intervals{Start: v.Start, End: v.End, Columns: []trace.Column{c}}
+		share := one.Total(c.Measure) / v.Total(trace.Offered)
+		s.line("Answered in "+units.Duration(c.Level), units.Percent(share)+" of those offered")
+	}
+	if s.ServiceLevelOf != "" {
+		s.line("Service level", "read as --service-level-of "+s.ServiceLevelOf)
+	}
+	if onDuty := v.Total(trace.OnDuty); onDuty >= 0 {
+		s.line("On duty", units.Number(onDuty)+" on average")
 	}
 }
 
@@ -134,7 +163,7 @@ func (s inspection) printMapping() {
 	} else {
 		fmt.Fprintln(s.out, "\nColumns")
 	}
-	for _, role := range ingest.Roles() {
+	for _, role := range rolesOf(s.Summary) {
 		var parts []string
 		for _, column := range m.Columns[role] {
 			if unit := cmp.Or(m.Units[column], m.Units[role]); unit != "" {

@@ -8,18 +8,32 @@ import (
 	"github.com/queuefit/queuefit/trace"
 )
 
-// Summary says how a log was read. Rows equals Visits plus the sum of Skipped.
+// Layout is what a row of a log stands for.
+type Layout string
+
+// The layouts.
+const (
+	OfVisits    Layout = "visits"
+	OfIntervals Layout = "intervals" // totals; Visits and Outcomes are then sums over them
+)
+
+// Summary says how a log was read. In a log of visits, Rows equals Visits plus the sum of Skipped.
 // It holds no customer ids and no lines of the log, so it may go into a report.
 type Summary struct {
 	Format string `json:"format"`
 	// Container is csv, jsonl, parquet, xlsx or lines.
 	Container string     `json:"container"`
 	Kind      trace.Kind `json:"kind"`
+	// Layout is empty in results of the first release, which are all of visits.
+	Layout Layout `json:"layout,omitempty"`
 	// Guessed is set when the mapping came from the words of the header.
 	Guessed bool `json:"guessed,omitempty"`
 
 	Rows   int `json:"rows"`
 	Visits int `json:"visits"`
+	// Intervals counts the intervals of all queues, and ServiceLevelOf says whose share their service level is.
+	Intervals      int    `json:"intervals,omitempty"`
+	ServiceLevelOf string `json:"service_level_of,omitempty"`
 	// Outcomes counts visits by outcome. It is empty for a log of arrivals alone.
 	Outcomes map[string]int `json:"outcomes"`
 	// Skipped counts the rows that are not visits, by reason.
@@ -44,6 +58,8 @@ type Summary struct {
 	MeanWait     *float64 `json:"mean_wait,omitempty"`
 	MeanService  *float64 `json:"mean_service,omitempty"`
 	MeanResponse *float64 `json:"mean_response,omitempty"`
+	// MeanSpeedOfAnswer is the mean wait of the answered, as interval reports give it.
+	MeanSpeedOfAnswer *float64 `json:"mean_speed_of_answer,omitempty"`
 
 	// Queues and Classes count visits by name; Servers and Customers count distinct ids.
 	Queues    map[string]int `json:"queues,omitempty"`

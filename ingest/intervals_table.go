@@ -1,0 +1,350 @@
+package ingest
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/table"
+	"github.com/queuefit/queuefit/ingest/internal/totals"
+	"github.com/queuefit/queuefit/internal/strict"
+)
+
+// rowIdentity tells a row of totals from all others: by its headings and source, and its time.
+type rowIdentity struct {
+	source uint64
+	at     int64
+}
+
+// intervalTable reads one table of totals into series.
+type intervalTable struct {
+	*intervalLog
+	intervalColumns
+	// filters holds the user's rules, and the columns that are read.
+	filters decoder
+	path    string
+	stamps  map[int]*stampColumn
+	decimal byte
+	clock   wallClock
+	// aggregated is the column in which Locust names the row that sums the others, or -1.
+	aggregated int
+	// bySource holds the series that each column of a source feeds.
+	bySource map[string]map[int][]*totals.Series
+}
+
+func (l *intervalLog) readTable(path string, in *input) error {
+	t := &intervalTable{intervalLog: l, intervalColumns: l.intervalColumnsOf(in.Table), path: shownPath(path),
+		clock: wallClock{zone: l.zone}, stamps: map[int]*stampColumn{}, bySource: map[string]map[int][]*totals.Series{}}
+	if err := t.bind(in.Table); err != nil {
+		return err
+	}
+	if l.summary.Format == "" {
+		l.summary.Format, l.summary.Container = intervalsFormat, string(in.Container)
+		t.describeColumns()
+	}
+	return l.scan(path, in, t.filters.needed, func() table.Worker { return &intervalWorker{intervalTable: t} })
+}
+
+func (t *intervalTable) bind(source *table.Table) error {
+	t.filters.columns = source.Columns
+	for _, role := range sortedKeys(t.options.Columns) {
+		for _, name := range t.options.Columns[role] {
+			if len(t.paths) == 1 && t.metric < 0 && !hasHeading(source, name) {
+				return fmt.Errorf("it has no column %q for %s; %s", name, role, strict.Suggest(name, source.Columns))
+			}
+		}
+	}
+	if t.stamp() < 0 {
+		return fmt.Errorf("no column gives the time of an interval; name it with --map start=NAME (the columns are %s)", listed(source.Columns, 30))
+	}
+	numbers := slices.Sorted(maps.Keys(t.measured))
+	for _, column := range slices.Concat(numbers, t.sources, []int{t.date, t.start, t.end, t.queue, t.metric, t.value}) {
+		if column >= 0 {
+			t.filters.needed = append(t.filters.needed, column)
+		}
+	}
+	t.decimal = decimalMark(source, numbers, t.options.Decimal)
+	t.aggregated = -1
+	for _, column := range t.sources {
+		if slices.Contains(source.Sample(column), locustAggregate) {
+			t.aggregated = column
+		}
+	}
+	m := t.options.Mapping
+	m.Columns = nil
+	if t.date >= 0 {
+		m.Columns = map[string]List{roleDate.String(): {source.Columns[t.date]}}
+	}
+	for r, column := range map[role]int{roleDate: t.date, roleStart: t.start, roleEnd: t.end} {
+		if column < 0 {
+			continue
+		}
+		stamps, err := t.stampColumn(source, column, r, &m, t.decimal)
+		if err != nil {
+			return err
+		}
+		if r != roleDate && t.date >= 0 && stamps.reader.Count == cell.Seconds {
+			stamps.reader.Count, stamps.reader.Unit = clockCountOf(numbersIn(source.Sample(column), t.decimal))
+		}
+		t.stamps[column] = stamps
+	}
+	err := t.filters.bindFilters(source, t.options.Mapping)
+	t.filters.needed = slices.Compact(slices.Sorted(slices.Values(t.filters.needed)))
+	return err
+}
+
+func hasHeading(t *table.Table, name string) bool {
+	return columnGiven(t, name) >= 0 || slices.ContainsFunc(t.Columns, func(heading string) bool { return nameOfSeries(heading) == name })
+}
+
+// hhmm is the count of a time of day written as 830 for 08:30, which only tables of intervals have.
+const hhmm cell.Count = "hhmm"
+
+// clockCountOf says what plain numbers beside a date are: hours of the day, hhmm, or else seconds.
+func clockCountOf(sorted []float64) (count cell.Count, unit float64) {
+	switch {
+	case len(sorted) == 0:
+	case sorted[len(sorted)-1] <= 24:
+		return cell.Seconds, 3600
+	case sorted[len(sorted)-1] <= 2400 && !slices.ContainsFunc(sorted, isNoClock):
+		return hhmm, 0
+	}
+	return cell.Seconds, 0
+}
+
+func (t *intervalTable) describeColumns() {
+	t.summary.Mapping.Columns = map[string]List{}
+	for i, column := range []int{t.date, t.start, t.end, t.queue} {
+		if column >= 0 {
+			t.summary.Mapping.Columns[placingRoles[i]] = List{t.filters.columns[column]}
+		}
+	}
+	for column, heading := range t.filters.columns {
+		if !slices.Contains(t.filters.needed, column) {
+			t.summary.Unused = append(t.summary.Unused, heading)
+		}
+	}
+}
+
+// intervalWorker keeps its rows until they can be taken in the file's order.
+type intervalWorker struct {
+	*intervalTable
+	pending []table.Row
+}
+
+func (w *intervalWorker) Row(row *table.Row) {
+	kept := *row
+	kept.Cells = slices.Clone(row.Cells)
+	kept.Text = slices.Clone(row.Text)
+	w.pending = append(w.pending, kept)
+}
+
+func (w *intervalWorker) Commit(float64) error {
+	for i := range w.pending {
+		w.tally.rows++
+		if no := w.take(&w.pending[i]); no.reason != "" {
+			w.tally.reject(no, &w.pending[i], w.path, w.filters.columns)
+		}
+	}
+	w.pending = w.pending[:0]
+	return nil
+}
+
+// take adds a row's values to their series.
+func (t *intervalTable) take(row *table.Row) rejection {
+	if no := t.screen(row); no.reason != "" {
+		return no
+	}
+	start, end, no := t.readTimes(row)
+	if no.reason != "" {
+		return no
+	}
+	queue, source := t.sourceOf(row)
+	identity := rowIdentity{xxh3.HashString(queue + "\x00" + source + "\x00" + strings.Join(t.filters.columns, "\x00")), start.at}
+	if t.seen[identity] && start.repeat > 0 {
+		identity.at += start.repeat // the second pass of an hour that the clock repeats
+	}
+	if t.seen[identity] {
+		return skip("interval that stands twice")
+	}
+	if end != 0 {
+		end += identity.at
+	}
+	columns := t.seriesOf(row, queue, source)
+	if len(columns) == 0 {
+		return skip("sample of an unused metric")
+	}
+	for _, column := range slices.Sorted(maps.Keys(columns)) {
+		if isMissing(row.Cells[column]) || strings.HasPrefix(string(row.Cells[column]), "#") {
+			continue // as a spreadsheet's #DIV/0! for a mean of no calls
+		}
+		for _, s := range columns[column] {
+			if !s.Add(string(row.Cells[column]), t.decimal, identity.at, end) {
+				takeBack(columns, identity.at)
+				return rejection{"unreadable or negative value", true, column}
+			}
+		}
+	}
+	t.seen[identity] = true
+	return rejection{}
+}
+
+// takeBack removes what a row added before it turned out to be malformed.
+func takeBack(columns map[int][]*totals.Series, at int64) {
+	for _, series := range columns {
+		for _, s := range series {
+			if last := len(s.Points) - 1; last >= 0 && s.Points[last].At == at {
+				s.Points = s.Points[:last]
+			}
+		}
+	}
+}
+
+// sumLabels mark a row that sums other rows.
+var sumLabels = newPatterns([]string{"total", "totals", "subtotal", "grand total", "all queues", "summary", "gesamt", "summe", "totaal", "totale", "итого"})
+
+// screen skips the rows that are not totals of their own.
+func (t *intervalTable) screen(row *table.Row) rejection {
+	if row.Fault != "" {
+		return rejection{row.Fault, true, -1}
+	}
+	for _, column := range append([]int{t.queue, t.date, t.stamp()}, t.sources...) {
+		if column >= 0 && sumLabels.index(row.Cells[column]) >= 0 {
+			return skip("totals row")
+		}
+	}
+	for i := range t.filters.rules {
+		if rule := &t.filters.rules[i]; rule.skip != "" && rule.fits(row.Cells) {
+			return skip(rule.skip)
+		}
+	}
+	if t.aggregated >= 0 && string(row.Cells[t.aggregated]) != locustAggregate {
+		return skip("part of an aggregated row")
+	}
+	return rejection{}
+}
+
+func (t *intervalTable) sourceOf(row *table.Row) (queue, source string) {
+	if t.queue >= 0 {
+		queue = string(row.Cells[t.queue])
+	}
+	for _, column := range append([]int{t.metric}, t.sources...) {
+		if column >= 0 {
+			source += string(row.Cells[column]) + "\x00"
+		}
+	}
+	return queue, source
+}
+
+// seriesOf is the series that each column of a row feeds.
+func (t *intervalTable) seriesOf(row *table.Row, queue, source string) map[int][]*totals.Series {
+	if known, ok := t.bySource[queue+"\x00"+source]; ok {
+		return known
+	}
+	headings := map[int]string{}
+	for column := range t.measured {
+		headings[column] = t.filters.columns[column]
+	}
+	own := source
+	if t.metric >= 0 {
+		headings[t.value] = string(row.Cells[t.metric])
+		_, own, _ = strings.Cut(source, "\x00")
+	}
+	columns := map[int][]*totals.Series{}
+	for _, column := range slices.Sorted(maps.Keys(headings)) {
+		name, labels := totals.SplitLabels(headings[column])
+		meaningOf := t.meaningOf
+		if meaning := t.measured[column]; meaning.Role != "" {
+			meaningOf = func(string) totals.Meaning { return meaning }
+		}
+		for _, s := range totals.Labelled(name, labels, meaningOf) {
+			s.Queue, s.Source = cmp.Or(queue, s.Queue), own+s.Source
+			s.Sampled = labels != nil
+			columns[column] = append(columns[column], s)
+			t.series = append(t.series, s)
+		}
+	}
+	t.bySource[queue+"\x00"+source] = columns
+	return columns
+}
+
+// readTimes gives a row's stamp, and its length in nanoseconds if the table has it.
+func (t *intervalTable) readTimes(row *table.Row) (start moment, length int64, no rejection) {
+	stamp, end, hasEnd, bad := t.readStamps(row)
+	if bad >= 0 {
+		return start, 0, rejection{"unreadable time of interval", true, bad}
+	}
+	if t.date >= 0 && (stamp.Form == cell.Clock || stamp.Form == cell.Elapsed) {
+		date, present, _ := t.stamps[t.date].read(row.Cells[t.date])
+		if !present {
+			return start, 0, rejection{"unreadable date", true, t.date}
+		}
+		stamp = cell.Stamp{Nanos: floorDay(wallOf(date)) + stamp.Nanos}
+	}
+	if hasEnd {
+		length = end.Nanos - stamp.Nanos
+		if end.Form == cell.Clock || end.Form == cell.Elapsed {
+			length = ((end.Nanos-wallOf(stamp))%cell.Day + cell.Day) % cell.Day
+		}
+		// An interval that is printed as ending at 08:29 or 08:29:59 lasts until 08:30.
+		const minute = 60 * cell.Second
+		if length > minute && ((length+minute)%(5*minute) == 0 || length%minute == minute-cell.Second) {
+			length += minute - length%minute
+		}
+		if length <= 0 {
+			return start, 0, rejection{"interval that ends before it starts", true, max(t.end, t.start)}
+		}
+	}
+	t.forms[stamp.Form] = true
+	if stamp.Form == cell.Zoned {
+		seen := offsetSeen{hour: stamp.Nanos / (3600 * cell.Second), offset: stamp.Offset}
+		t.offsets[seen] = stamp.Nanos
+	}
+	if stamp.Form == cell.Wall {
+		return t.clock.place(stamp.Nanos), length, no
+	}
+	return moment{at: stamp.Nanos}, length, no
+}
+
+// readStamps reads a row's start and end, from two columns or from one such as "8:00- 8:30AM".
+// bad is the column at fault, or -1.
+func (t *intervalTable) readStamps(row *table.Row) (start, end cell.Stamp, hasEnd bool, bad int) {
+	read := func(column int, text []byte) (cell.Stamp, bool) {
+		reader := t.stamps[column]
+		if reader.reader.Count == hhmm {
+			digits := fmt.Sprintf("%04s", text)
+			return (&cell.StampReader{}).Read([]byte(digits[:2] + ":" + digits[2:]))
+		}
+		stamp, present, _ := reader.read(text)
+		return stamp, present
+	}
+	column := t.stamp()
+	if found := timeRange.FindSubmatch(row.Cells[column]); found != nil {
+		start, startOK := read(column, found[1])
+		end, endOK := read(column, found[2])
+		if !startOK || !endOK {
+			return start, end, false, column
+		}
+		// The start takes its half of the day from the end.
+		const halfDay = cell.Day / 2
+		length := ((end.Nanos-start.Nanos)%halfDay + halfDay) % halfDay
+		start.Nanos = (end.Nanos - length + cell.Day) % cell.Day
+		return start, end, true, -1
+	}
+	start, ok := read(column, row.Cells[column])
+	if !ok {
+		return start, end, false, column
+	}
+	if t.start < 0 || t.end < 0 {
+		return start, end, false, -1
+	}
+	if end, ok = read(t.end, row.Cells[t.end]); !ok {
+		return start, end, false, t.end
+	}
+	return start, end, true, -1
+}
