@@ -9,19 +9,28 @@ import (
 	"time"
 )
 
+// secondsPer is the one table of units of time, for flags, settings and the cells of logs.
 var secondsPer = map[string]float64{
-	"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "ms": 1e-3,
-	"s": 1, "sec": 1, "second": 1, "seconds": 1,
-	"m": 60, "min": 60, "minute": 60, "minutes": 60,
-	"h": 3600, "hr": 3600, "hour": 3600, "hours": 3600,
+	"ns": 1e-9, "nsec": 1e-9, "nanos": 1e-9, "nanosecond": 1e-9, "nanoseconds": 1e-9,
+	"us": 1e-6, "µs": 1e-6, "μs": 1e-6, "usec": 1e-6, "micros": 1e-6, "microsecond": 1e-6, "microseconds": 1e-6,
+	"ms": 1e-3, "msec": 1e-3, "msecs": 1e-3, "millis": 1e-3, "millisecond": 1e-3, "milliseconds": 1e-3,
+	"s": 1, "sec": 1, "secs": 1, "second": 1, "seconds": 1,
+	"m": 60, "min": 60, "mins": 60, "minute": 60, "minutes": 60,
+	"h": 3600, "hr": 3600, "hrs": 3600, "hour": 3600, "hours": 3600,
 	"d": 86400, "day": 86400, "days": 86400,
 	"w": 604800, "week": 604800, "weeks": 604800,
+}
+
+// Seconds is the length of the unit of time that a lower-case English word or symbol names.
+func Seconds(unit string) (seconds float64, known bool) {
+	seconds, known = secondsPer[unit]
+	return seconds, known
 }
 
 // ParseDuration reads "90", "1.5m", "2 min" or "1h30m" as seconds.
 func ParseDuration(text string) (float64, error) {
 	text = strings.TrimSpace(text)
-	number := strings.TrimRight(text, "abcdefghijklmnopqrstuvwxyzµ ")
+	number := strings.TrimRight(text, "abcdefghijklmnopqrstuvwxyzµμ ")
 	scale, known := secondsPer[strings.TrimSpace(text[len(number):])]
 	if number == text {
 		scale, known = 1, true

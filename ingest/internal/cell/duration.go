@@ -1,21 +1,52 @@
 package cell
 
-import "bytes"
+import (
+	"bytes"
+	"math"
 
-var unitSeconds = map[string]float64{
-	"ns": 1e-9, "nanos": 1e-9, "nanoseconds": 1e-9,
-	"us": 1e-6, "µs": 1e-6, "μs": 1e-6, "usec": 1e-6, "micros": 1e-6, "microseconds": 1e-6,
-	"ms": 1e-3, "msec": 1e-3, "msecs": 1e-3, "millis": 1e-3, "milliseconds": 1e-3,
-	"s": 1, "sec": 1, "secs": 1, "second": 1, "seconds": 1,
-	"m": 60, "min": 60, "mins": 60, "minute": 60, "minutes": 60,
-	"h": 3600, "hr": 3600, "hrs": 3600, "hour": 3600, "hours": 3600,
-	"d": 86400, "day": 86400, "days": 86400,
+	"github.com/queuefit/queuefit/ingest/internal/language"
+	"github.com/queuefit/queuefit/internal/units"
+)
+
+// Seconds in the units that are read in ways of their own.
+const (
+	minuteSeconds = 60
+	hourSeconds   = 3600
+	daySeconds    = 86400
+)
+
+// Unit is the number of seconds in the unit that a folded word names, in any language.
+func Unit(word string) (seconds float64, ok bool) {
+	if seconds, ok = units.Seconds(word); ok {
+		return seconds, true
+	}
+	symbol, _ := language.Unit(word)
+	return units.Seconds(symbol)
 }
 
-// Unit is the number of seconds in the unit that a lower-case word names.
-func Unit(word string) (seconds float64, ok bool) {
-	seconds, ok = unitSeconds[word]
-	return seconds, ok
+// LastPlace is the value of the last digit that a number was written with: 0.01 for 1.25, and 1e-6 for 4.6e-5.
+func LastPlace(b []byte, decimal byte) float64 {
+	var buffer [48]byte
+	text, _ := canonical(buffer[:0], b, decimal)
+	fraction := text[bytes.IndexByte(text, '.')+1:]
+	places := digitRun(fraction)
+	exponent, _ := Number(fraction[min(places+1, len(fraction)):], '.')
+	return math.Pow10(int(max(-400, min(400, exponent))) - places)
+}
+
+// Snap turns minutes, hours or days that were written with a few decimals, such as
+// 0.000162 days, back into the whole seconds that they were made from, if they were.
+func Snap(seconds float64, b []byte, unit float64, decimal byte) float64 {
+	const floatNoise = 1e-4 // of the difference of two spreadsheet dates, with room to spare
+	whole := math.Round(seconds)
+	if whole == seconds {
+		return seconds
+	}
+	rounding := LastPlace(b, decimal) * unit / 2
+	if rounding < 0.5 && math.Abs(seconds-whole) <= rounding+floatNoise {
+		return whole
+	}
+	return seconds
 }
 
 // Scale is x units in seconds. It divides for units below a second, so that
@@ -43,33 +74,36 @@ func Duration(b []byte, unit float64, decimal byte) (float64, bool) {
 }
 
 func spelled(b []byte, unit float64, decimal byte) (float64, bool) {
-	total, parts := 0.0, 0
-	for b = bytes.TrimLeft(b, " T"); len(b) > 0; b = bytes.TrimLeft(b, " ,T") {
+	total, lastUnit := 0.0, 0.0
+	for b = bytes.TrimLeft(b, " T"); len(b) > 0; b = bytes.TrimLeft(b, " .,T\u00a0\u202f") {
 		n := digitRun(b)
-		if n > 0 && n < len(b) && b[n] == ':' {
+		switch {
+		case n > 0 && n < len(b) && b[n] == ':':
 			rest, ok := clockDuration(b, unit)
 			return total + rest, ok
-		}
-		if n > 0 && n < 9 && parts == 0 && n+3 < len(b) && (b[n] == '-' || b[n] == '.') && b[n+3] == ':' {
-			rest, ok := clockDuration(b[n+1:], 3600)
-			return float64(integer(b[:n]))*86400 + rest, ok
+		case n > 0 && n < 9 && lastUnit == 0 && n+3 < len(b) && (b[n] == '-' || b[n] == '.') && b[n+3] == ':':
+			rest, ok := clockDuration(b[n+1:], hourSeconds)
+			return float64(integer(b[:n]))*daySeconds + rest, ok
+		case n == 2 && n == len(b) && (lastUnit == hourSeconds || lastUnit == minuteSeconds): // 1h30, 3 min 10
+			return total + float64(integer(b))*lastUnit/60, integer(b) < 60
 		}
 		for n < len(b) && (IsDigit(b[n]) || b[n] == '.' || b[n] == ',') {
 			n++
 		}
 		amount, ok := Number(b[:n], decimal)
 		b = Trim(b[n:])
-		for n = 0; n < len(b) && (isLetter(b[n]) && b[n] != 'T' || b[n] >= 0x80); {
-			n++
+		n = wordLength(b)
+		if n > 1 && b[n-1] == 'T' && n < len(b) && IsDigit(b[n]) {
+			n-- // P1DT2H
 		}
-		var word [12]byte
-		size, known := unitSeconds[string(lower(word[:0], b[:n]))]
+		var buffer [longestWord]byte
+		size, known := Unit(View(language.AppendFolded(buffer[:0], b[:n])))
 		if !ok || !known {
 			return 0, false
 		}
-		total, parts, b = total+Scale(amount, size), parts+1, b[n:]
+		total, lastUnit, b = total+Scale(amount, size), size, b[n:]
 	}
-	return total, parts > 0
+	return total, lastUnit > 0
 }
 
 func clockDuration(b []byte, unit float64) (float64, bool) {
@@ -87,7 +121,7 @@ func clockDuration(b []byte, unit float64) (float64, bool) {
 		b = b[1:]
 	}
 	if len(b) == 0 {
-		if fields == 2 && unit == 3600 {
+		if fields == 2 && unit == hourSeconds {
 			whole *= 60
 		}
 		return float64(whole), fields > 1

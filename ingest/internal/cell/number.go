@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"math"
 	"strconv"
+	"unicode"
 	"unicode/utf8"
 	"unsafe"
 )
@@ -141,12 +142,28 @@ func digitRun(b []byte) int {
 	return n
 }
 
-func letterRun(b []byte) int {
+// longestWord is room for the name of any unit, month or weekday, in bytes.
+const longestWord = 32
+
+// wordLength is the bytes of the letters with which b begins, in an alphabet that package language knows.
+func wordLength(b []byte) int {
 	n := 0
-	for n < len(b) && isLetter(b[n]) {
-		n++
+	for n < len(b) {
+		if isLetter(b[n]) {
+			n++
+			continue
+		}
+		r, size := utf8.DecodeRune(b[n:])
+		if r < utf8.RuneSelf || !isInAlphabet(r) {
+			break
+		}
+		n += size
 	}
 	return n
+}
+
+func isInAlphabet(r rune) bool {
+	return r == 'µ' || r != 'º' && unicode.In(r, unicode.Latin, unicode.Cyrillic, unicode.Greek, unicode.Mn)
 }
 
 func allDigits(b []byte) bool { return digitRun(b) == len(b) }
@@ -164,18 +181,4 @@ func integer(digits []byte) int64 {
 func billionths(digits []byte) int64 {
 	digits = digits[:min(9, len(digits))]
 	return integer(digits) * int64(powersOfTen[9-len(digits)])
-}
-
-// lower appends a short word to out in lower case; a long one becomes empty.
-func lower(out, word []byte) []byte {
-	if len(word) > cap(out) {
-		return nil
-	}
-	for _, c := range word {
-		if isLetter(c) {
-			c |= 0x20
-		}
-		out = append(out, c)
-	}
-	return out
 }

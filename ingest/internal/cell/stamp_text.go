@@ -2,9 +2,11 @@ package cell
 
 import (
 	"bytes"
-	"fmt"
 	"strings"
-	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/queuefit/queuefit/ingest/internal/language"
 )
 
 // Order is the order of day, month and year in a date of three small numbers.
@@ -17,16 +19,15 @@ const (
 	YearFirst  Order = "ymd"
 )
 
-var (
-	monthNames   = strings.Fields("january february march april may june july august september october november december")
-	ignoredWords = strings.Fields("t at st nd rd th of monday tuesday wednesday thursday friday saturday sunday")
-	// zoneHours leaves out abbreviations that several zones share, such as IST and CST.
-	zoneHours = map[string]int32{
-		"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3,
-		"msk": 3, "jst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13,
-		"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
-	}
-)
+// zoneHours leaves out abbreviations that several zones share, such as IST and CST.
+var zoneHours = map[string]int32{
+	"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3,
+	"mez": 1, "mesz": 2, "msk": 3, "мск": 3, "brt": -3, "jst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13,
+	"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+}
+
+// dateSigns part the numbers of a date or name its weekday, in Chinese, Japanese and Korean, or make an ordinal.
+const dateSigns = "年月日火水木金土曜년월일화수목금토요º"
 
 // spelling collects the parts of a stamp in whatever order they come.
 type spelling struct {
@@ -40,6 +41,30 @@ type spelling struct {
 }
 
 func readText(b []byte, order Order) (Stamp, bool) {
+	stamp, ok := readParts(b, order)
+	if ok {
+		return stamp, true
+	}
+	// A leading "mar" that is not March is Tuesday.
+	word, n := dateWordAt(b)
+	if word.Month != 0 && word.Filler {
+		stamp, ok = readParts(b[n:], order)
+	}
+	return stamp, ok && stamp.Form != Clock
+}
+
+// dateWordAt is the meaning and the length of the word with which b begins.
+func dateWordAt(b []byte) (language.DateWord, int) {
+	n := wordLength(b)
+	if n == 0 {
+		return language.DateWord{}, 0
+	}
+	var buffer [longestWord]byte
+	word, _ := language.InDate(View(language.AppendFolded(buffer[:0], b[:n])))
+	return word, n
+}
+
+func readParts(b []byte, order Order) (Stamp, bool) {
 	var s spelling
 	for len(b) > 0 {
 		n := 0
@@ -48,10 +73,12 @@ func readText(b []byte, order Order) (Stamp, bool) {
 			n = s.readDigits(b)
 		case isLetter(c):
 			n = s.readWord(b)
+		case c >= utf8.RuneSelf:
+			n = s.readBeyondASCII(b)
 		case s.timed && (c == '+' || c == '-'):
 			s.offset, n = readOffset(b)
 			s.zoned = true
-		case c >= 0x80 || strings.IndexByte(" -/.,:_[]()", c) >= 0:
+		case strings.IndexByte(" -/.,:_[]()'", c) >= 0:
 			s.dotted = s.dotted || c == '.' && s.parts == 1
 			n = 1
 		}
@@ -75,8 +102,10 @@ func (s *spelling) readDigits(b []byte) int {
 	n := digitRun(b)
 	dated := s.parts == 3 || s.parts == 2 && s.month != 0
 	switch {
-	case !s.timed && n <= 2 && n < len(b) && (b[n] == ':' || b[n] == '.' && dated):
+	case !s.timed && n <= 2 && n < len(b) && (b[n] == ':' || b[n] == '.' && (dated || s.isDottedTime(b))):
 		return s.readClock(b, b[n])
+	case !s.timed && n <= 2 && (dated || s.parts == 0 && s.month == 0) && isHour(b[n:]):
+		return s.readHour(b)
 	case !s.timed && dated && (n == 6 || n == 4):
 		s.timed = true
 		hour, minute, second := pair(b, 0), pair(b, 2), integer(b[4:n])
@@ -118,49 +147,127 @@ func (s *spelling) readClock(b []byte, mark byte) int {
 	return n
 }
 
-func (s *spelling) readWord(b []byte) int {
-	n := letterRun(b)
-	var buffer [9]byte
-	word := View(lower(buffer[:0], b[:n]))
-	if (word == "a" || word == "p") && len(b) >= 3 && bytes.EqualFold(b[1:3], []byte(".m")) {
-		n = 3
-	} else if word != "am" && word != "pm" {
-		if !s.readName(word) {
-			return 0
+// blanks is the length of the spaces with which b begins.
+func blanks(b []byte) int { return len(b) - len(bytes.TrimLeft(b, " \u00a0\u202f")) }
+
+// isHour reports whether what follows a number makes it an hour, as in "8h30", "8 Uhr" and "8 p.m.".
+func isHour(after []byte) bool {
+	after = after[blanks(after):]
+	word, _ := dateWordAt(after)
+	return word.HourMark || word.Part != 0 || dottedMeridiem(after) > 0
+}
+
+// isDottedTime recognises "8.30 Uhr" and "8.30 pm" with no date before them.
+func (s *spelling) isDottedTime(b []byte) bool {
+	return s.parts == 0 && s.month == 0 && isHour(bytes.TrimLeft(b, "0123456789."))
+}
+
+// readHour reads "8" before "pm", or "8h", "8 h 30", and after a date "08h30m15s".
+func (s *spelling) readHour(b []byte) int {
+	n := digitRun(b)
+	s.timed, s.clock = true, integer(b[:n])*hourSeconds*Second
+	n += blanks(b[n:])
+	if mark, size := dateWordAt(b[n:]); mark.HourMark {
+		n += size
+		for _, step := range [...]int64{minuteSeconds, 1} {
+			n += blanks(b[n:])
+			if digitRun(b[n:]) != 2 || pair(b, n) > 59 {
+				break
+			}
+			s.clock, n = s.clock+pair(b, n)*step*Second, n+2
+			if s.parts > 0 { // alone, "1h30m" is a duration
+				n += unitLength(b[n:], step)
+			}
 		}
-		return n
 	}
-	const half = Day / 2
-	if !s.timed || s.clock >= half+3600*Second {
+	if s.clock > Day {
 		return 0
-	}
-	s.clock %= half
-	if word[0] == 'p' {
-		s.clock += half
 	}
 	return n
 }
 
-func (s *spelling) readName(word string) bool {
-	if hours, known := zoneHours[word]; known && s.timed {
+// unitLength is the length of the word with which b begins, if it names a unit of so many seconds.
+func unitLength(b []byte, seconds int64) int {
+	n := wordLength(b)
+	if size, _ := Unit(View(b[:n])); size == float64(seconds) {
+		return n
+	}
+	return 0
+}
+
+// dottedMeridiem is the length of "a.m" or "p. m" at the start of b, or 0.
+func dottedMeridiem(b []byte) int {
+	if len(b) < 3 || b[0]|0x20 != 'a' && b[0]|0x20 != 'p' {
+		return 0
+	}
+	n := 1
+	if b[n] == '.' {
+		n++
+	}
+	n += blanks(b[n:])
+	if wordLength(b[n:]) != 1 || b[n]|0x20 != 'm' {
+		return 0
+	}
+	return n + 1
+}
+
+// readBeyondASCII passes over marks, but not over an unknown word, which may mean "afternoon".
+func (s *spelling) readBeyondASCII(b []byte) int {
+	r, size := utf8.DecodeRune(b)
+	switch {
+	case isInAlphabet(r):
+		return s.readWord(b)
+	case unicode.IsLetter(r) && !strings.ContainsRune(dateSigns, r):
+		return 0
+	}
+	return size
+}
+
+func (s *spelling) readWord(b []byte) int {
+	var buffer [longestWord]byte
+	n := wordLength(b)
+	text := View(language.AppendFolded(buffer[:0], b[:n]))
+	if dotted := dottedMeridiem(b); dotted > 0 {
+		text, n = "am", dotted
+		if b[0]|0x20 == 'p' {
+			text = "pm"
+		}
+	}
+	if hours, known := zoneHours[text]; known && s.timed {
 		if !s.zoned {
-			s.zoned, s.offset = true, hours*3600
+			s.zoned, s.offset = true, hours*hourSeconds
 		}
-		return true
+		return n
 	}
-	abbreviates := func(name string) bool { return name == word || len(word) >= 3 && strings.HasPrefix(name, word) }
-	for i, name := range monthNames {
-		if s.month == 0 && abbreviates(name) {
-			s.month = int64(i + 1)
-			return true
-		}
+	word, _ := language.InDate(text)
+	understood := true
+	switch {
+	case word.Part != 0:
+		understood = s.moveTo(word.Part)
+	case word.Month != 0:
+		understood, s.month = s.month == 0, int64(word.Month)
+	case word.HourMark:
+		understood = s.timed
+	case !word.Filler:
+		understood = s.zoned // the name of an offset just read
 	}
-	for _, name := range ignoredWords {
-		if abbreviates(name) {
-			return true
-		}
+	if !understood {
+		return 0
 	}
-	return s.zoned && len(word) > 0 // the name of an offset just read
+	return n
+}
+
+// moveTo turns a time on a 12-hour clock into one in that part of the day.
+func (s *spelling) moveTo(part language.DayPart) bool {
+	const half, hour = Day / 2, hourSeconds * Second
+	if !s.timed || s.clock >= half+hour {
+		return false
+	}
+	s.clock %= half
+	if part == language.PM || part == language.Night && s.clock >= 6*hour {
+		s.clock += half
+	}
+	return true
 }
 
 func (s *spelling) days(order Order) (int64, bool) {
@@ -191,51 +298,4 @@ func fullYear(year, width int64) int64 {
 		return 1900 + year
 	}
 	return 2000 + year
-}
-
-var layoutCodes = map[byte]string{
-	'Y': "2006", 'y': "06", 'm': "1", 'd': "2", 'e': "_2", 'b': "Jan", 'B': "January", 'j': "002",
-	'a': "Mon", 'A': "Monday", 'H': "15", 'I': "3", 'M': "04", 'S': "05", 'p': "PM",
-	'f': "999999999", 'z': "Z0700", 'F': "2006-01-02", 'T': "15:04:05", '%': "%",
-}
-
-// GoLayout turns a strftime layout into one for StampReader.Layout. A layout of
-// package time passes unchanged.
-func GoLayout(layout string) (string, error) {
-	if !strings.Contains(layout, "%") && !strings.Contains(layout, "06") && !strings.Contains(layout, "04") {
-		return "", fmt.Errorf("%q is not a layout; write one like %q, or one of %v", layout, "%d/%m/%Y %H:%M:%S", Counts)
-	}
-	var out strings.Builder
-	layout = strings.NewReplacer("%m%d", "0102", "%d%m", "0201").Replace(layout)
-	for i := 0; i < len(layout); i++ {
-		if layout[i] != '%' {
-			out.WriteByte(layout[i])
-			continue
-		}
-		i++
-		if i == len(layout) || layoutCodes[layout[i]] == "" {
-			return "", fmt.Errorf("%q has an unknown code; use %%Y %%y %%m %%b %%B %%d %%j %%H %%I %%M %%S %%f %%p %%z", layout)
-		}
-		out.WriteString(layoutCodes[layout[i]])
-	}
-	return out.String(), nil
-}
-
-func readLayout(layout string, b []byte) (Stamp, bool) {
-	at, err := time.Parse(layout, View(b))
-	if err != nil && strings.Contains(layout, "Z0700") {
-		at, err = time.Parse(strings.Replace(layout, "Z0700", "Z07:00", 1), View(b))
-	}
-	switch {
-	case err != nil:
-		return Stamp{}, false
-	case at.Year() == 0:
-		return Stamp{Nanos: int64(at.Sub(time.Date(0, 1, 1, 0, 0, 0, 0, at.Location()))), Form: Clock}, at.YearDay() == 1
-	}
-	stamp := Stamp{Nanos: at.UnixNano()}
-	if strings.Contains(layout, "07") {
-		_, offset := at.Zone()
-		stamp.Offset, stamp.Form = int32(offset), Zoned
-	}
-	return stamp, at.Year() >= firstYear && at.Year() <= lastYear
 }
