@@ -10,8 +10,8 @@ import (
 	"github.com/queuefit/queuefit/trace"
 )
 
-// entrant is a candidate while it is being scored.
-type entrant struct {
+// candidate is a way to predict, while it is being scored.
+type candidate struct {
 	Candidate
 	// reduce makes its model from the full one, and the tally of the log behind
 	// that. It is nil for the historical average.
@@ -19,9 +19,9 @@ type entrant struct {
 	// formula is set when each interval is solved as if it had always lasted.
 	// smooth gives it smoothed volumes.
 	formula, smooth bool
-	// tunes says which parameters it calibrates; capacities holds them by fold.
-	tunes      tuning
-	capacities []capacity
+	// tuning, if any, is what it calibrates; tuned holds the values by fold.
+	tuning *tuning
+	tuned  [][]float64
 
 	// predicted and likelihoods are by held-out block.
 	predicted   []kpi.Tally
@@ -29,21 +29,13 @@ type entrant struct {
 	score       score
 }
 
-type tuning int
-
-const (
-	tunesNothing tuning = iota
-	tunesAvailability
-	tunesPauses
-)
-
 // fittedName is that of the candidate with the shapes and parts found.
 const fittedName = "Fitted model"
 
-// entrants are the candidates that need no calibration, simplest first.
-func (c *contest) entrants() []*entrant {
-	full := c.Model
-	list := []*entrant{
+// uncalibrated are the candidates that need no calibration, simplest first.
+func (v *validation) uncalibrated() []*candidate {
+	full := v.Model
+	list := []*candidate{
 		{Candidate: Candidate{Name: HistoricalAverage, Description: "No queue model: every interval shows the average of the past."}},
 		{reduce: erlangC, formula: true, Candidate: Candidate{Name: ErlangC,
 			Description: "The textbook formula: nobody gives up. Its wait is capped at the length of the interval, as it has none in overload."}},
@@ -51,9 +43,9 @@ func (c *contest) entrants() []*entrant {
 			Description: "The textbook formula with exponential patience."}},
 	}
 	add := func(name, description string, reduce func(model.Model, *kpi.Tally) model.Model) {
-		list = append(list, &entrant{reduce: reduce, Candidate: Candidate{Name: name, Description: description}})
+		list = append(list, &candidate{reduce: reduce, Candidate: Candidate{Name: name, Description: description}})
 	}
-	extras := slices.DeleteFunc(c.partsOf(full), func(part string) bool { return part == wordPatience || part == wordRedials })
+	extras := slices.DeleteFunc(v.partsOf(full), func(part string) bool { return part == wordPatience || part == wordRedials })
 	if !isExponential(full.Patience) && (len(extras) > 0 || !isExponential(full.Service)) {
 		add("M/M/c+G", "Exponential service with the fitted shape of patience; the queue carries over between intervals.", generalPatience)
 	}
@@ -63,15 +55,6 @@ func (c *contest) entrants() []*entrant {
 		add("Fitted model with redials", "The shapes and parts found, redials too. The test is given all attempts, so redials change what-if answers and not this score.", unchanged)
 	}
 	return list
-}
-
-func calibrated(tunes tuning) *entrant {
-	e := &entrant{reduce: unchanged, tunes: tunes, Candidate: Candidate{Name: "Calibrated model",
-		Description: "All parts found, with the share of servers who really take work tuned to past waits."}}
-	if tunes == tunesPauses {
-		e.Name, e.Description = "Calibrated model with pauses", "All parts found, and servers who pause when nobody is waiting; their pauses and availability are tuned to past waits."
-	}
-	return e
 }
 
 func unchanged(m model.Model, _ *kpi.Tally) model.Model { return m }
@@ -95,7 +78,8 @@ func erlangC(full model.Model, _ *kpi.Tally) model.Model {
 // its maximum-likelihood estimate under censoring.
 func erlangA(full model.Model, past *kpi.Tally) model.Model {
 	m := erlangC(full, past)
-	if gaveUp := past.Outcomes[trace.Abandoned]; !full.Patience.IsZero() && isExponential(full.Patience) {
+	gaveUp := past.Outcomes[trace.Abandoned]
+	if !full.Patience.IsZero() && isExponential(full.Patience) {
 		m.Patience = full.Patience
 	} else if gaveUp > 0 && past.Wait > 0 {
 		m.Patience = exponentialOf(past.Wait / gaveUp)
@@ -117,12 +101,12 @@ const (
 
 // partsOf names the parts of a model beyond Erlang C's that the held-out
 // likelihood does not judge.
-func (c *contest) partsOf(m model.Model) []string {
+func (v *validation) partsOf(m model.Model) []string {
 	a := m.Arrivals
 	pinnedShape := func(part, family string, s dist.Spec) bool {
-		return !isExponential(s) && (c.Status(part) == identify.Pinned || family != "")
+		return !isExponential(s) && (v.Status(part) == identify.Pinned || family != "")
 	}
-	var parts []string
+	parts := m.AgentKeys()
 	for _, part := range []struct {
 		name string
 		has  bool
@@ -143,8 +127,8 @@ func (c *contest) partsOf(m model.Model) []string {
 		{"bulk service", m.Bulk != nil},
 		{"discrete time", m.Frame > 0},
 		{"the changing environment", m.Environment != nil},
-		{"the pinned service", pinnedShape(partService, c.Pins().ServiceFamily, m.Service)},
-		{"the pinned patience", pinnedShape(partPatience, c.Pins().PatienceFamily, m.Patience)},
+		{"the pinned service", pinnedShape(partService, v.Pins().ServiceFamily, m.Service)},
+		{"the pinned patience", pinnedShape(partPatience, v.Pins().PatienceFamily, m.Patience)},
 	} {
 		if part.has {
 			parts = append(parts, part.name)
@@ -154,13 +138,13 @@ func (c *contest) partsOf(m model.Model) []string {
 }
 
 // parameters counts those of the queue, leaving out the demand and the roster.
-func (c *contest) parameters(m model.Model) int {
-	count := 1 + len(c.partsOf(m))
-	if !isExponential(m.Service) && c.Service != nil {
-		count += c.Service.Best.Parameters - 1
+func (v *validation) parameters(m model.Model) int {
+	count := 1 + len(v.partsOf(m))
+	if !isExponential(m.Service) && v.Service != nil {
+		count += v.Service.Best.Parameters - 1
 	}
-	if !isExponential(m.Patience) && c.Patience != nil {
-		count += c.Patience.Best.Parameters - 1
+	if !isExponential(m.Patience) && v.Patience != nil {
+		count += v.Patience.Best.Parameters - 1
 	}
 	if m.Retrial != nil {
 		count++

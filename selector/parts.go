@@ -6,7 +6,6 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/model"
-	"github.com/queuefit/queuefit/trace"
 )
 
 // The parts that selection tunes or simplifies, by their keys in the model file.
@@ -18,9 +17,6 @@ const (
 	partPatience     = "patience"
 )
 
-// confidence is a 95% interval.
-type confidence struct{ Low, High float64 }
-
 func exponentialOf(mean float64) dist.Spec {
 	return dist.Spec{Distribution: dist.Exponential{Rate: 1 / mean}}
 }
@@ -28,19 +24,6 @@ func exponentialOf(mean float64) dist.Spec {
 func hasPatienceByQueue(m model.Model) bool {
 	inClass := func(c model.Class) bool { return c.PatienceByQueue != nil }
 	return m.PatienceByQueue != nil || slices.ContainsFunc(m.Classes, inClass)
-}
-
-func serverNoun(kind trace.Kind) string {
-	switch kind {
-	case trace.Calls:
-		return "agent"
-	case trace.Requests:
-		return "worker"
-	case trace.Jobs:
-		return "slot"
-	default:
-		return "server"
-	}
 }
 
 func capitalised(word string) string { return strings.ToUpper(word[:1]) + word[1:] }

@@ -16,45 +16,67 @@ import (
 // fewestEvents is the fewest occurrences on which the error in a KPI means anything.
 const fewestEvents = 30
 
-// scoredKPIs are the indexes in kpi.Names of those that the blocks can judge.
+// losses are the KPIs that count the attempts with one outcome.
+var losses = []struct {
+	name    plan.KPI
+	outcome trace.Outcome
+}{
+	{plan.PAbandon, trace.Abandoned}, {plan.PBlock, trace.Blocked}, {plan.PBalk, trace.Balked}, {plan.PTimeout, trace.Timeout},
+}
+
+// scoredKPIs are the indexes in kpi.Values of those that the blocks can judge.
 func scoredKPIs(blocks []block) []int {
-	var seen kpi.Tally
-	for i := range blocks {
-		seen.Add(&blocks[i].seen, 1)
-	}
 	var kpis []int
-	add := func(name plan.KPI, events float64) {
-		if events >= fewestEvents {
-			kpis = append(kpis, kpiIndex(name))
+	// add takes a KPI if the blocks that give it have enough of every kind of event.
+	add := func(name plan.KPI, events func(seen *kpi.Tally) float64) bool {
+		k := kpiIndex(name)
+		var seen kpi.Tally
+		for _, b := range blocks {
+			if !math.IsNaN(b.seen.Ratios()[k]) {
+				seen.Add(&b.seen, 1)
+			}
 		}
+		enough := seen.Ratios()[k] > 0 && events(&seen) >= fewestEvents
+		if enough {
+			kpis = append(kpis, k)
+		}
+		return enough
 	}
-	if seen.Wait > 0 {
-		add(plan.MeanWait, seen.Queued)
+	if !add(plan.MeanWait, queued) {
+		add(plan.MeanSpeedOfAnswer, queued)
 	}
-	add(plan.ServiceLevel, min(seen.InTime, seen.Admitted-seen.InTime, seen.Queued))
-	add(plan.PAbandon, seen.Outcomes[trace.Abandoned])
-	add(plan.PBlock, seen.Outcomes[trace.Blocked])
-	add(plan.PBalk, seen.Outcomes[trace.Balked])
-	add(plan.PTimeout, seen.Outcomes[trace.Timeout])
-	if len(kpis) == 0 && seen.Response > 0 {
-		add(plan.MeanResponse, seen.Gone)
+	add(plan.ServiceLevel, func(t *kpi.Tally) float64 { return min(t.InTime, t.Admitted-t.InTime, queued(t)) })
+	for _, loss := range losses {
+		add(loss.name, func(t *kpi.Tally) float64 { return t.Outcomes[loss.outcome] })
+	}
+	if len(kpis) == 0 {
+		add(plan.MeanResponse, func(t *kpi.Tally) float64 { return t.Gone })
 	}
 	return kpis
 }
 
-// misses are the signed errors of the blocks in one KPI: (predicted − observed)
+// queued is the number who had to wait or, where the log does not say, who may have.
+func queued(t *kpi.Tally) float64 {
+	if math.IsNaN(t.Queued) {
+		return t.Attempts
+	}
+	return t.Queued
+}
+
+// misses are the signed errors of some blocks in one KPI: (predicted − observed)
 // × attempts, over the mean of observed × attempts. The mean of their sizes is
 // Σ|predicted − observed| / Σ observed.
-func misses(blocks []block, predicted []kpi.Tally, measure int) []float64 {
-	errors, total := make([]float64, len(blocks)), 0.0
-	for i := range blocks {
-		if observed := blocks[i].values[measure]; !math.IsNaN(observed) {
-			errors[i] = blocks[i].seen.Attempts * (orZero(predicted[i].Ratios()[measure]) - observed)
-			total += blocks[i].seen.Attempts * observed
+func misses(seen, predicted []kpi.Tally, k int) []float64 {
+	errors, total := make([]float64, len(seen)), 0.0
+	for i := range seen {
+		observed := seen[i].Ratios()[k]
+		if !math.IsNaN(observed) {
+			errors[i] = seen[i].Attempts * (orZero(predicted[i].Ratios()[k]) - observed)
+			total += seen[i].Attempts * observed
 		}
 	}
 	if total > 0 {
-		floats.Scale(float64(len(blocks))/total, errors)
+		floats.Scale(float64(len(seen))/total, errors)
 	}
 	return errors
 }
@@ -76,18 +98,18 @@ type score struct {
 	bias float64
 }
 
-func scoreOf(blocks []block, predicted []kpi.Tally, kpis []int) score {
-	s := score{byBlock: make([]float64, len(blocks)), byKPI: plan.Figures{}}
-	for _, measure := range kpis {
-		errors := misses(blocks, predicted, measure)
+func scoreOf(seen, predicted []kpi.Tally, kpis []int) score {
+	s := score{byBlock: make([]float64, len(seen)), byKPI: plan.Figures{}}
+	for _, k := range kpis {
+		errors := misses(seen, predicted, k)
 		for i, e := range errors {
 			s.byBlock[i] += math.Abs(e) / float64(len(kpis))
 		}
-		s.byKPI[plan.KPI(kpi.Names[measure])] = units.Round(floats.Norm(errors, 1) / float64(len(blocks)))
+		s.byKPI[kpiName(k)] = units.Round(floats.Norm(errors, 1) / float64(len(seen)))
 		s.bias = max(s.bias, math.Abs(biasOf(errors)))
 	}
 	// Too few who wait at all is the mark of pauses. Too many can be the clock, which hides short waits.
-	s.bias = max(s.bias, -biasOf(misses(blocks, predicted, kpiIndex(plan.PWait))))
+	s.bias = max(s.bias, -biasOf(misses(seen, predicted, kpiIndex(plan.PWait))))
 	s.mean = stat.Mean(s.byBlock, nil)
 	return s
 }
@@ -97,13 +119,16 @@ const negligibleBias = 0.03
 
 // biasOf is the mean of the errors in standard errors; 0 if it is negligible.
 func biasOf(errors []float64) float64 {
-	if mean, se := meanAndError(errors); se > 0 && math.Abs(mean) > negligibleBias {
+	mean, se := meanAndError(errors)
+	if se > 0 && math.Abs(mean) > negligibleBias {
 		return mean / se
 	}
 	return 0
 }
 
 func kpiIndex(name plan.KPI) int { return slices.Index(kpi.Names[:], string(name)) }
+
+func kpiName(index int) plan.KPI { return plan.KPI(kpi.Names[index]) }
 
 func meanAndError(x []float64) (mean, standardError float64) {
 	mean, sd := stat.MeanStdDev(x, nil)

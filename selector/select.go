@@ -4,7 +4,7 @@ package selector
 
 import (
 	"cmp"
-	"fmt"
+	"errors"
 	"slices"
 
 	"github.com/queuefit/queuefit/gof"
@@ -44,44 +44,55 @@ type Choice struct {
 // are as likely as any, it takes the simplest within one standard error of the
 // least error in the KPIs. s and assumptions are those of the same log.
 func Select(log *trace.Trace, assumptions gof.Assessment, s identify.Structure, o Options) (Choice, error) {
-	o.Effort, o.AnswerWithin = cmp.Or(o.Effort, 1), cmp.Or(o.AnswerWithin, threshold(log, s.Model))
-	c := &contest{Structure: s, Options: o, log: s.Trace, within: kpi.Thresholds{Answer: o.AnswerWithin}}
-	if s.WaitsInferred {
-		c.log = log
+	if s.Trace == nil {
+		return Choice{}, errors.New("the structure has no log, as in a stored result; identify the log again")
 	}
-	slots := slotsOf(c.log, s, assumptions.Interval, c.within)
-	var total kpi.Tally
-	for row := range c.log.Len() {
-		total.CountRow(c.log, row, c.within)
-	}
+	o.AnswerWithin = cmp.Or(o.AnswerWithin, threshold(log, s.Model))
+	within := kpi.Thresholds{Answer: o.AnswerWithin}
+	return selectOn(sourceOfVisits(log, s, assumptions.Interval, within), assumptions, s, o)
+}
+
+// selectOn is Select on the tallies of intervals, which need no visits behind them.
+func selectOn(src source, assumptions gof.Assessment, s identify.Structure, o Options) (Choice, error) {
+	o.Effort = cmp.Or(o.Effort, 1)
+	v := &validation{Structure: s, Options: o, source: src}
 	choice := Choice{Model: s.Model, Findings: slices.Clone(s.Findings)}
-	var pace float64
-	var forecasts map[*slot]*plan.Forecast
+	var found validated
 	if s.Missing == "" {
-		c.blocks, c.daily = blocksOf(slots, studyVisits*min(1, max(0.1, o.Effort)))
 		var err error
-		if forecasts, pace, err = c.choose(&choice, &total); err != nil {
+		found, err = v.choose(&choice)
+		if err != nil {
 			return Choice{}, err
 		}
 	}
-
 	m := &choice.Model
-	m.AnswerWithin = o.AnswerWithin
-	if c.log.Len() > 0 {
-		m.Fitted = fittedOn(c.log, slots, m, &total)
-		m.Fitted.Uncertainty.Pace = pace
-		if assumptions.DayToDay != nil && assumptions.DayToDay.PValue < 0.05 {
-			m.Fitted.Uncertainty.DailyDemand = units.Round(min(1, assumptions.DayToDay.CV))
-		}
+	m.AnswerWithin = src.within.Answer
+	if src.total.Attempts > 0 {
+		m.Fitted = src.fitted(m)
+		m.Fitted.Uncertainty.Pace = found.pace
+		m.Fitted.Uncertainty.DailyDemand = dailyDemand(assumptions)
 	}
-	choice.Intervals = make([]Interval, len(slots))
-	for i := range slots {
-		choice.Intervals[i] = slots[i].interval(c.log, m, len(s.Roster) > 0)
-		choice.Intervals[i].Predicted = forecasts[&slots[i]]
-		total.Length, total.ServerTime = total.Length+slots[i].Length(), total.ServerTime+slots[i].observed(m).ServerTime
+	total := src.total
+	choice.Intervals = make([]Interval, len(src.intervals))
+	for i := range src.intervals {
+		in := &src.intervals[i]
+		choice.Intervals[i] = in.described(src.log, m, src.rostered)
+		choice.Intervals[i].Predicted = found.forecasts[in]
+		total.Length += in.Length()
+		total.ServerTime += in.observed(m).ServerTime
 	}
 	choice.Observed = figures(total)
 	return choice, nil
+}
+
+// dailyDemand is the relative standard deviation of a day's volume, where that is beyond chance.
+func dailyDemand(assumptions gof.Assessment) float64 {
+	const significance = 0.05
+	days := assumptions.DayToDay
+	if days != nil && days.PValue < significance {
+		return units.Round(min(1, days.CV))
+	}
+	return 0
 }
 
 // threshold is 20 s for calls, and otherwise the model's own, which suits its service time.
@@ -92,94 +103,82 @@ func threshold(log *trace.Trace, m model.Model) float64 {
 	return m.Threshold()
 }
 
-// choose holds the contest, and puts its winner, fitted on the whole log, in the choice.
-func (c *contest) choose(choice *Choice, total *kpi.Tally) (forecasts map[*slot]*plan.Forecast, pace float64, err error) {
-	if len(c.blocks) >= fewestBlocks && !c.ServersAtLeast {
-		c.makeFolds()
+// validated is what the tests add to the chosen model and to the log's intervals.
+type validated struct {
+	forecasts map[*interval]*plan.Forecast
+	pace      float64
+}
+
+// leastStudied is the least share of studyVisits on which a low effort tests the models.
+const leastStudied = 0.1
+
+// choose compares the candidates, and puts the chosen one, fitted on the whole log, in the choice.
+func (v *validation) choose(choice *Choice) (found validated, err error) {
+	v.blocks, v.daily = blocksOf(v.intervals, studyVisits*min(1, max(leastStudied, v.Effort)))
+	if len(v.blocks) >= fewestBlocks && !v.ServersAtLeast {
+		v.makeFolds()
 	}
-	if len(c.folds) == 0 {
-		choice.Selection = c.untested()
-		choice.Classes, err = c.classes(choice.Model)
-		return nil, 0, err
+	if len(v.folds) == 0 {
+		choice.Selection = v.untested()
+		choice.Classes, err = v.classes(choice.Model)
+		return found, err
 	}
-	entrants, err := c.run()
+	candidates, err := v.compare()
 	if err != nil {
-		return nil, 0, err
+		return found, err
 	}
-	c.ruleOut(entrants)
-	winner, best := pick(entrants)
-	choice.Model = winner.reduce(c.Model, total)
-	if winner.tunes != tunesNothing {
-		fit, err := c.calibrate(choice.Model, c.stretchOf(c.blocks), winner.start(choice.Model), winner.tunes == tunesPauses, true)
-		if err != nil {
-			return nil, 0, err
-		}
-		choice.Model = fit.in(choice.Model)
-		c.recordCalibration(choice, fit)
+	chosen, best := pick(candidates)
+	err = v.fitOnAll(choice, chosen)
+	if err != nil {
+		return found, err
 	}
-	c.recordSimplerShapes(choice)
-	if choice.Selection, err = c.selection(entrants, winner, best); err != nil {
-		return nil, 0, err
+	choice.Selection, err = v.selection(candidates, chosen, best)
+	if err != nil {
+		return found, err
 	}
-	if forecasts, choice.Selection.Coverage, err = c.forecastHoldOuts(winner); err != nil {
-		return nil, 0, err
+	found.forecasts, choice.Selection.Coverage, err = v.forecastHoldOuts(chosen)
+	if err != nil {
+		return found, err
 	}
-	if choice.Classes, err = c.classes(choice.Model); err != nil {
-		return nil, 0, err
+	choice.Classes, err = v.classes(choice.Model)
+	if err != nil {
+		return found, err
 	}
-	pace, err = c.pace(choice.Model, c.blocks)
-	return forecasts, pace, err
+	found.pace, err = v.pace(choice.Model, v.blocks)
+	return found, err
 }
 
-// untested is the selection of a log that cannot spare a hold-out.
-func (c *contest) untested() *Selection {
-	s := &Selection{Chosen: fittedName, Trust: trustUnknown, Reason: "It has the parts that the log shows. No other model could be scored against it."}
-	switch {
-	case c.ServersAtLeast:
-		s.TrustNote = "The log shows no queueing, so there are no waits to test the model on, and its number of servers is only a lower bound."
-	case len(c.blocks) < fewestBlocks:
-		s.TrustNote = fmt.Sprintf("The log is too short to test the model on unseen data: that takes at least %d visits, over %d or more intervals with servers on duty.",
-			2*fewestBlocks*leastBlockVisits, fewestBlocks)
-	default:
-		s.TrustNote = fmt.Sprintf("The model could not be tested: fewer than %d visits in the later part of the log have a logged wait, loss or response time.", fewestEvents)
+// fitOnAll gives the choice the candidate's model for the whole log, and the findings that go with it.
+func (v *validation) fitOnAll(choice *Choice, c *candidate) error {
+	choice.Model = c.reduce(v.Model, &v.total)
+	v.recordSimplerShapes(choice)
+	if c.tuning == nil {
+		return nil
 	}
-	return s
+	search := v.calibrationOf(c, choice.Model, v.replayOf(v.blocks))
+	estimates, err := search.final(v.Seed)
+	if err != nil {
+		return err
+	}
+	choice.Model = c.tuning.with(choice.Model, search.values)
+	for k, p := range c.tuning.parameters {
+		finding := p.finding(v, choice.Model, estimates[k])
+		if finding != nil && v.Status(p.part) != identify.Pinned {
+			finding.Part = p.part
+			choice.record(*finding)
+		}
+	}
+	return nil
 }
 
-func (c *contest) recordCalibration(choice *Choice, fit calibration) {
-	ranged := func(name, unit string, value float64, in confidence) identify.Estimate {
-		return identify.Estimate{Name: name, Unit: unit, Value: value, Low: new(min(in.Low, value)), High: new(max(in.High, value))}
-	}
-	server := serverNoun(c.log.Kind)
-	if c.Status(partAvailability) != identify.Pinned {
-		found := identify.Finding{Part: partAvailability, Status: string(identify.Found),
-			Evidence:  fmt.Sprintf("The logged waits are those of %s of the %ss on duty taking work, found by simulating the log's own intervals.", units.Percent(fit.availability), server),
-			Estimates: []identify.Estimate{ranged("availability", "share", fit.availability, fit.availabilityRange)},
-		}
-		if c.daily {
-			found.Evidence += " Recent days count most."
-		}
-		if choice.Model.Availability == 0 {
-			found = identify.Finding{Part: partAvailability, Status: string(identify.Absent), Evidence: "Simulating the log's own intervals shows no need to take any " + server + "s off the roster."}
-		}
-		choice.record(found)
-	}
-	if !choice.Model.Pauses.IsZero() && fit.pause > 0 {
-		choice.record(identify.Finding{Part: partPauses, Status: string(identify.Found),
-			Evidence: fmt.Sprintf("More visits wait briefly than lost capacity alone explains. %ss who pause for %s on average when nobody is waiting account for it.",
-				capitalised(server), units.Duration(fit.pause)),
-			Estimates: []identify.Estimate{ranged("mean pause", "seconds", fit.pause, fit.pauseRange)},
-		})
-	}
-}
-
-// recordSimplerShapes says so where the winner has an exponential in place of the shape found.
-func (c *contest) recordSimplerShapes(choice *Choice) {
+// recordSimplerShapes says so where the chosen model has an exponential in place of the shape found.
+func (v *validation) recordSimplerShapes(choice *Choice) {
 	for part, replaced := range map[string]bool{
-		partService:  isExponential(choice.Model.Service) && !isExponential(c.Model.Service),
-		partPatience: isExponential(choice.Model.Patience) && !isExponential(c.Model.Patience),
+		partService:  isExponential(choice.Model.Service) && !isExponential(v.Model.Service),
+		partPatience: isExponential(choice.Model.Patience) && !isExponential(v.Model.Patience),
 	} {
-		if finding := c.Finding(part); replaced {
+		if replaced {
+			finding := v.Finding(part)
 			finding.Evidence += " An exponential did as well on held-out data, so the model uses that."
 			choice.record(finding)
 		}

@@ -53,14 +53,14 @@ func TestSelectKeepsTheTrueSystemAndAddsNothing(t *testing.T) {
 			t.Errorf("%s came out as %s: %+v", want, got.Kendall(), got)
 		}
 		s := choice.Selection
-		if covered := s.Coverage[plan.MeanWait]; s.Trust == trustPoor || math.Abs(covered-0.9) > 0.06 {
+		if covered := s.Coverage[plan.MeanWait]; s.Trust == string(model.Poor) || math.Abs(covered-0.9) > 0.06 {
 			t.Errorf("%s: trust %s, coverage %v", want, s.Trust, covered)
 		}
 		if m.Patience.IsZero() && s.named(ErlangC).Error > 3*s.ChanceError {
 			t.Errorf("Erlang C scored %v on its own system, where chance gives %v", s.named(ErlangC).Error, s.ChanceError)
 		}
 		if !m.Patience.IsZero() && s.named(ErlangC).Error < 3*s.named(s.Chosen).Error {
-			t.Errorf("%s: Erlang C scored %v against the winner's %v", want, s.named(ErlangC).Error, s.named(s.Chosen).Error)
+			t.Errorf("%s: Erlang C scored %v against the chosen model's %v", want, s.named(ErlangC).Error, s.named(s.Chosen).Error)
 		}
 	}
 }
@@ -112,7 +112,7 @@ func TestWaitsThatNoModelExplainsAreCalledPoor(t *testing.T) {
 		}
 		log.Wait[row] += extra
 	}
-	if s := selected(t, log, identify.Pins{Servers: 5}).Selection; s.Trust != trustPoor {
+	if s := selected(t, log, identify.Pins{Servers: 5}).Selection; s.Trust != string(model.Poor) {
 		t.Errorf("trust is %s: %s", s.Trust, s.TrustNote)
 	}
 }
@@ -127,23 +127,23 @@ func TestASaturatedFiniteSourceIsPredicted(t *testing.T) {
 
 func TestAShortLogIsNotScored(t *testing.T) {
 	s := selected(t, loggedFor(t, impatientCentre(), 200), identify.Pins{}).Selection
-	if s.Trust != trustUnknown || len(s.Candidates) > 0 || !strings.Contains(s.TrustNote, "too short") {
+	if s.Trust != string(model.Unknown) || len(s.Candidates) > 0 || !strings.Contains(s.TrustNote, "too short") {
 		t.Errorf("got %+v", s)
 	}
 }
 
 func TestBlocksOfALongLogAreBoundedAndSpread(t *testing.T) {
-	slots := make([]slot, 48*700)
-	for i := range slots {
-		slots[i].Start, slots[i].End, slots[i].day, slots[i].servers = float64(i)*1800, float64(i+1)*1800, i/48, 5
-		slots[i].seen.Attempts = 40
+	intervals := make([]interval, 48*700)
+	for i := range intervals {
+		intervals[i].Start, intervals[i].End, intervals[i].day, intervals[i].servers = float64(i)*1800, float64(i+1)*1800, i/48, 5
+		intervals[i].seen.Attempts = 40
 	}
-	blocks, daily := blocksOf(slots, studyVisits)
+	blocks, daily := blocksOf(intervals, studyVisits)
 	visits, weekdays := 0.0, map[int]bool{}
 	for _, b := range blocks {
-		visits, weekdays[b.slots[0].day%7] = visits+b.seen.Attempts, true
+		visits, weekdays[b.intervals[0].day%7] = visits+b.seen.Attempts, true
 	}
-	if last := blocks[len(blocks)-1].slots[0].day; !daily || visits > studyVisits || len(weekdays) < 7 || last < 680 {
+	if last := blocks[len(blocks)-1].intervals[0].day; !daily || visits > studyVisits || len(weekdays) < 7 || last < 680 {
 		t.Errorf("%v visits on %d weekdays, up to day %d", visits, len(weekdays), last)
 	}
 }

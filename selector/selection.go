@@ -6,16 +6,17 @@ import (
 	"github.com/queuefit/queuefit/plan"
 )
 
-// Selection is the contest between the candidate models on held-out data.
+// Selection is the comparison of the candidate models on held-out data.
 type Selection struct {
-	// Chosen is the name of the winning candidate, and Reason says why it won.
+	// Chosen is the name of the chosen candidate, and Reason says why.
 	Chosen string `json:"chosen"`
 	Reason string `json:"reason"`
-	// Trust is "good", "fair", "poor" or, without enough data to hold any out, "unknown".
+	// Trust is a model.Trust: how well later periods were predicted. Each
+	// question to the model has a trust of its own.
 	Trust string `json:"trust"`
-	// TrustNote says in a sentence or two how well the winner predicted.
+	// TrustNote says in a sentence or two how well the chosen model predicted.
 	TrustNote string `json:"trust_note"`
-	// ChanceError is the error that the winner would have if it were exactly true.
+	// ChanceError is the error that the chosen model would have if it were exactly true.
 	ChanceError float64 `json:"chance_error"`
 	// Candidates run from the least error to the most. They always include
 	// Erlang C, Erlang A and the historical average, unless Trust is unknown.
@@ -29,7 +30,7 @@ type Selection struct {
 	HoldOuts []HoldOut `json:"hold_outs"`
 	// Observed is what the held-out periods really showed.
 	Observed plan.Figures `json:"observed"`
-	// Coverage is the share of held-out intervals inside the winner's 90% band.
+	// Coverage is the share of held-out intervals inside the chosen model's 90% band.
 	Coverage plan.Figures `json:"coverage,omitempty"`
 	// Waits is the distribution of the wait over the held-out periods.
 	Waits *WaitCurves `json:"waits,omitempty"`
@@ -59,7 +60,7 @@ type Candidate struct {
 	LogLikelihood *float64 `json:"log_likelihood,omitempty"`
 	// Predicted is its KPIs over all the held-out periods.
 	Predicted plan.Figures `json:"predicted"`
-	// Note says why it could not win, if so.
+	// Note says why it could not be chosen, if so.
 	Note string `json:"note,omitempty"`
 }
 
@@ -86,7 +87,7 @@ type Interval struct {
 	Servers     *float64     `json:"servers,omitempty"`
 	MeanService *float64     `json:"mean_service,omitempty"`
 	Observed    plan.Figures `json:"observed,omitempty"`
-	// Predicted is the winner's forecast, for held-out intervals only.
+	// Predicted is the chosen model's forecast, for held-out intervals only.
 	Predicted *plan.Forecast `json:"predicted,omitempty"`
 }
 

@@ -3,23 +3,17 @@ package selector
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/queuefit/queuefit/internal/calendar"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/kpi"
-	"github.com/queuefit/queuefit/plan"
-)
-
-// The values of Selection.Trust.
-const (
-	trustGood    = "good"
-	trustFair    = "fair"
-	trustPoor    = "poor"
-	trustUnknown = "unknown"
+	"github.com/queuefit/queuefit/model"
 )
 
 // Mean errors up to which a model is good or fair. Small blocks scatter by
@@ -32,78 +26,100 @@ const (
 	sharpTest = 2000
 )
 
-// selection describes the contest.
-func (c *contest) selection(entrants []*entrant, winner, best *entrant) (*Selection, error) {
-	s := &Selection{Chosen: winner.Name, Block: 86400}
-	for _, measure := range c.kpis {
-		s.KPIs = append(s.KPIs, plan.KPI(kpi.Names[measure]))
+// untested is the selection of a log that cannot spare a hold-out.
+func (v *validation) untested() *Selection {
+	s := &Selection{
+		Chosen: fittedName, Trust: string(model.Unknown),
+		Reason: "It has the parts that the log shows. No other model could be scored against it.",
+	}
+	switch {
+	case v.ServersAtLeast:
+		s.TrustNote = "The log shows no queueing, so there are no waits to test the model on, and its number of servers is only a lower bound."
+	case len(v.blocks) < fewestBlocks:
+		s.TrustNote = fmt.Sprintf("The log is too short to test the model on unseen data: that takes at least %d visits, over %d or more intervals with servers on duty.",
+			2*fewestBlocks*leastBlockVisits, fewestBlocks)
+	default:
+		s.TrustNote = fmt.Sprintf("The model could not be tested: fewer than %d visits in the later part of the log have a logged wait, loss or response time.", fewestEvents)
+	}
+	return s
+}
+
+// selection describes the comparison. The first candidate is the historical average.
+func (v *validation) selection(candidates []*candidate, chosen, best *candidate) (*Selection, error) {
+	s := &Selection{Chosen: chosen.Name, Block: calendar.Day}
+	for _, k := range v.kpis {
+		s.KPIs = append(s.KPIs, kpiName(k))
 	}
 	var observed kpi.Tally
-	for k, f := range c.folds {
-		m, before := c.modelIn(winner, k), observed.Attempts
-		for i, in := range f.test.slots {
+	for k, f := range v.folds {
+		m, before := v.modelIn(chosen, k), observed.Attempts
+		for i, in := range f.test.intervals {
 			if f.test.owner[i] >= 0 {
 				observed.Add(new(in.observed(&m)), 1)
 			}
 		}
+		first, last := f.test.blocks[0], f.test.blocks[len(f.test.blocks)-1]
 		s.HoldOuts = append(s.HoldOuts, HoldOut{
-			Start: c.log.Time(f.test.blocks[0].slots[0].Start), End: c.log.Time(f.test.slots[len(f.test.slots)-1].End),
-			Visits: int(observed.Attempts - before),
+			Start: v.log.Time(first.start()), End: v.log.Time(last.end()), Visits: int(observed.Attempts - before),
 		})
 	}
 	s.Observed = figures(observed)
-	if !c.daily {
-		s.Block = units.Round(observed.Length / float64(len(c.heldOut)))
+	if !v.daily {
+		s.Block = units.Round(observed.Length / float64(len(v.heldOut)))
 	}
-	for _, e := range entrants {
-		s.Candidates = append(s.Candidates, c.candidate(e, best, observed.Attempts))
+	for _, c := range candidates {
+		s.Candidates = append(s.Candidates, v.described(c, best, observed.Attempts))
 	}
 	slices.SortStableFunc(s.Candidates, func(a, b Candidate) int { return cmp.Compare(a.Error, b.Error) })
 
 	s.Reason = "It had the least error on held-out data among the models that fit what the log shows."
-	if winner != best {
+	if chosen != best {
 		s.Reason = fmt.Sprintf("It is the simplest model that fits what the log shows and is within one standard error of the best (%s: %s against %s).",
-			best.Name, units.Percent(best.score.mean), units.Percent(winner.score.mean))
+			best.Name, units.Percent(best.score.mean), units.Percent(chosen.score.mean))
 	}
 	var err error
-	if s.ChanceError, err = c.chanceError(winner); err != nil {
+	s.ChanceError, err = v.chanceError(chosen)
+	if err != nil {
 		return nil, err
 	}
-	s.Trust, s.TrustNote = c.trust(s, winner, entrants[0])
-	s.Waits, err = c.waitCurves(winner)
+	trust, remark := trustInTime(chosen.score, candidates[0].score, s.ChanceError, observed.Attempts)
+	s.Trust, s.TrustNote = string(trust), strings.TrimSpace(v.errorInWords(s, chosen)+" "+remark)
+	s.Waits, err = v.waitCurves(chosen)
 	return s, err
 }
 
-func (c *contest) candidate(e, best *entrant, visits float64) Candidate {
-	out := e.Candidate
-	_, se := gap(e.score.byBlock, best.score.byBlock)
-	out.Errors, out.Error, out.StandardError = e.score.byKPI, units.Round(e.score.mean), units.Round(se)
-	out.Predicted, out.Parameters = figures(kpi.Sum(e.predicted)), len(c.kpis)
-	if e.reduce == nil {
+// described is a candidate as a result gives it.
+func (v *validation) described(c, best *candidate, visits float64) Candidate {
+	out := c.Candidate
+	_, se := gap(c.score.byBlock, best.score.byBlock)
+	out.Errors, out.Error, out.StandardError = c.score.byKPI, units.Round(c.score.mean), units.Round(se)
+	out.Predicted, out.Parameters = figures(kpi.Sum(c.predicted)), len(v.kpis)
+	if c.reduce == nil {
 		return out
 	}
-	m := c.modelIn(e, len(c.folds)-1)
-	out.Kendall, out.Parameters = m.Kendall(), c.parameters(m)
-	if total := floats.Sum(e.likelihoods); !math.IsInf(total, 0) && !math.IsNaN(total) {
+	m := v.modelIn(c, len(v.folds)-1)
+	out.Kendall, out.Parameters = m.Kendall(), v.parameters(m)
+	total := floats.Sum(c.likelihoods)
+	if len(c.likelihoods) > 0 && !math.IsInf(total, 0) && !math.IsNaN(total) {
 		out.LogLikelihood = new(units.Round(total / visits))
 	}
 	return out
 }
 
-// chanceError is the error that the winner would have if it were the truth:
+// chanceError is the error that the candidate would have if it were the truth:
 // that of its expected values against single runs of itself.
-func (c *contest) chanceError(winner *entrant) (float64, error) {
-	const runs = 5
-	var expected []kpi.Tally
-	imagined := make([][]block, runs)
-	for k, f := range c.folds {
-		m := c.modelIn(winner, k)
-		if winner.formula {
-			simulated, err := f.test.simulate(m, scoringVisits*c.Effort, 40)
+func (v *validation) chanceError(c *candidate) (float64, error) {
+	const runs, mostExpectedRuns = 5, 40
+	var simulated []kpi.Tally
+	imagined := make([][]kpi.Tally, runs)
+	for k, f := range v.folds {
+		m := v.modelIn(c, k)
+		if c.formula {
+			tallies, err := f.test.simulate(m, scoringVisits*v.Effort, mostExpectedRuns)
 			if err != nil {
 				return 0, err
 			}
-			expected = append(expected, simulated...)
+			simulated = append(simulated, tallies...)
 		}
 		experiment := f.test.with(m)
 		for run := range runs {
@@ -112,55 +128,54 @@ func (c *contest) chanceError(winner *entrant) (float64, error) {
 			if err != nil {
 				return 0, err
 			}
-			for _, t := range f.test.byBlock(tallies) {
-				imagined[run] = append(imagined[run], block{seen: t, values: t.Ratios()})
-			}
+			imagined[run] = append(imagined[run], f.test.byBlock(tallies)...)
 		}
 	}
-	if !winner.formula {
-		expected = winner.predicted
+	if !c.formula {
+		simulated = c.predicted
 	}
 	total := 0.0
-	for _, blocks := range imagined {
-		total += scoreOf(blocks, expected, c.kpis).mean
+	for _, seen := range imagined {
+		total += scoreOf(seen, simulated, v.kpis).mean
 	}
 	return units.Round(total / runs), nil
 }
 
-func (c *contest) trust(s *Selection, winner, average *entrant) (level, note string) {
-	e, per := winner.score.mean, "for each day"
-	if !c.daily {
-		per = "for each " + units.Duration(s.Block)
+func (v *validation) errorInWords(s *Selection, chosen *candidate) string {
+	period := "day"
+	if !v.daily {
+		period = units.Duration(s.Block)
 	}
-	note = fmt.Sprintf("On data it had not seen, the model's figures %s were off by %.0f%% on average; chance alone would give %.0f%%.",
-		per, 100*e, 100*s.ChanceError)
-	worst := 0.0
-	for _, kpiError := range winner.score.byKPI {
-		worst = max(worst, kpiError)
-	}
-	tested := 0
-	for _, holdOut := range s.HoldOuts {
-		tested += holdOut.Visits
-	}
-	lucky := e <= nearChance*s.ChanceError
-	loss, se := gap(winner.score.byBlock, average.score.byBlock)
+	return fmt.Sprintf("On data it had not seen, the model's figures for each %s were off by %.0f%% on average; chance alone would give %.0f%%.",
+		period, 100*chosen.score.mean, 100*s.ChanceError)
+}
+
+// trustInTime judges a model by its error on so many held-out visits, beside
+// those of the historical average and of chance. The remark may be empty.
+func trustInTime(own, average score, chance, visits float64) (trust model.Trust, remark string) {
+	worstKPI := slices.Max(slices.Collect(maps.Values(own.byKPI)))
+	withinChance := own.mean <= nearChance*chance
+	small := own.mean <= goodError && worstKPI <= fairError
+	sharp := withinChance && own.mean <= fairError && visits >= sharpTest
+	loss, se := gap(own.byBlock, average.byBlock)
 	switch {
-	case loss > 2*se && e > goodError && !lucky:
-		return trustPoor, fmt.Sprintf("%s The plain average of the past did better (%s), so do not plan on this model.", note, units.Percent(average.score.mean))
-	case e <= goodError && worst <= fairError || lucky && e <= fairError && tested >= sharpTest:
-		return trustGood, note
-	case lucky:
-		return trustFair, note + " A longer log would test it more sharply."
-	case e <= fairError:
-		return trustFair, note
+	case loss > clearGain*se && own.mean > goodError && !withinChance:
+		return model.Poor, fmt.Sprintf("The plain average of the past did better (%s), so do not plan on this model.", units.Percent(average.mean))
+	case small || sharp:
+		return model.Good, ""
+	case withinChance:
+		return model.Fair, "A longer log would test it more sharply."
+	case own.mean <= fairError:
+		return model.Fair, ""
 	}
-	return trustPoor, note + " Something that the log does not record moves the waits, so treat its predictions as rough."
+	return model.Poor, "Something that the log does not record moves the waits, so treat its predictions as rough."
 }
 
 // listed joins words as "a, b and c".
 func listed(words []string) string {
-	if n := len(words); n > 1 {
-		return strings.Join(words[:n-1], ", ") + " and " + words[n-1]
+	last := len(words) - 1
+	if last > 0 {
+		return strings.Join(words[:last], ", ") + " and " + words[last]
 	}
 	return strings.Join(words, "")
 }

@@ -17,10 +17,10 @@ import (
 const detailVisits = 300_000
 
 // eachRow calls visit for the log's rows in the blocks.
-func (c *contest) eachRow(blocks []block, visit func(row int)) {
+func (v *validation) eachRow(blocks []block, visit func(row int)) {
 	for _, b := range blocks {
-		for _, s := range b.slots {
-			lo, hi := s.Rows(c.log.Arrival)
+		for _, s := range b.intervals {
+			lo, hi := s.Rows(v.log.Arrival)
 			for row := lo; row < hi; row++ {
 				visit(row)
 			}
@@ -28,24 +28,25 @@ func (c *contest) eachRow(blocks []block, visit func(row int)) {
 	}
 }
 
-// eachVisit calls visit for simulated attempts in the stretch's blocks.
-func (st *stretch) eachVisit(m model.Model, budget float64, visit func(*sim.Visit)) error {
-	return st.with(m).Each(st.experiment.Runs(budget, 1, 50), func(v *sim.Visit) {
-		if st.owner[v.Interval] >= 0 {
-			visit(v)
+// eachVisit calls visit for simulated attempts in the replay's blocks.
+func (r *replay) eachVisit(m model.Model, budget float64, visit func(*sim.Visit)) error {
+	return r.with(m).Each(r.experiment.Runs(budget, 1, 50), func(simulated *sim.Visit) {
+		if r.owner[simulated.Interval] >= 0 {
+			visit(simulated)
 		}
 	})
 }
 
-// waitCurves sets the winner's distribution of the wait beside the held-out
+// waitCurves sets the chosen model's distribution of the wait beside the held-out
 // one, up to that one's 99th percentile. It is nil if hardly anybody waited.
-func (c *contest) waitCurves(winner *entrant) (*WaitCurves, error) {
-	if c.log.Wait == nil {
+func (v *validation) waitCurves(chosen *candidate) (*WaitCurves, error) {
+	if v.log.Wait == nil {
 		return nil, nil
 	}
 	var waits []float64
-	c.eachRow(c.heldOut, func(row int) {
-		if outcome, wait := c.log.OutcomeAt(row), c.log.Wait[row]; outcome.Admitted() && outcome != trace.Open && wait >= 0 {
+	v.eachRow(v.heldOut, func(row int) {
+		outcome, wait := v.log.OutcomeAt(row), v.log.Wait[row]
+		if outcome.Admitted() && outcome != trace.Open && wait >= 0 {
 			waits = append(waits, wait)
 		}
 	})
@@ -63,11 +64,11 @@ func (c *contest) waitCurves(winner *entrant) (*WaitCurves, error) {
 	for _, wait := range waits {
 		observed[sort.SearchFloat64s(curves.Waits, wait)]++
 	}
-	for k, f := range c.folds {
+	for k, f := range v.folds {
 		counts := make([]float64, len(predicted))
-		err := f.test.eachVisit(c.modelIn(winner, k), detailVisits*c.Effort/mostFolds, func(v *sim.Visit) {
-			if v.Outcome.Admitted() {
-				counts[sort.SearchFloat64s(curves.Waits, v.Wait+v.Delay-c.log.DurationResolution/2)]++
+		err := f.test.eachVisit(v.modelIn(chosen, k), detailVisits*v.Effort/mostFolds, func(visit *sim.Visit) {
+			if visit.Outcome.Admitted() {
+				counts[sort.SearchFloat64s(curves.Waits, visit.Wait+visit.Delay-v.log.DurationResolution/2)]++
 			}
 		})
 		if err != nil {
@@ -90,8 +91,8 @@ func cumulativeShares(counts []float64) []float64 {
 }
 
 // classes compares each class of m with the log's visits of that name, over all the blocks.
-func (c *contest) classes(m model.Model) ([]Class, error) {
-	if len(m.Classes) == 0 || len(c.blocks) == 0 {
+func (v *validation) classes(m model.Model) ([]Class, error) {
+	if len(m.Classes) == 0 || len(v.blocks) == 0 || v.log.Len() == 0 {
 		return nil, nil
 	}
 	seen, simulated := make([]kpi.Tally, len(m.Classes)), make([]kpi.Tally, len(m.Classes))
@@ -99,13 +100,15 @@ func (c *contest) classes(m model.Model) ([]Class, error) {
 	for k, class := range m.Classes {
 		index[class.Name] = k
 	}
-	c.eachRow(c.blocks, func(row int) {
-		if k, known := index[c.log.Class.Name(row)]; known {
-			seen[k].CountRow(c.log, row, c.within)
+	v.eachRow(v.blocks, func(row int) {
+		if k, known := index[v.log.Class.Name(row)]; known {
+			seen[k].CountRow(v.log, row, v.within)
 		}
 	})
-	st := c.stretchOf(c.blocks)
-	err := st.eachVisit(m, detailVisits*c.Effort, func(v *sim.Visit) { v.CountIn(&simulated[v.Class], st.experiment.Within) })
+	r := v.replayOf(v.blocks)
+	err := r.eachVisit(m, detailVisits*v.Effort, func(visit *sim.Visit) {
+		visit.CountIn(&simulated[visit.Class], r.experiment.Within)
+	})
 	queuedWait := func(t *kpi.Tally) *float64 {
 		if t.Queued == 0 {
 			return nil

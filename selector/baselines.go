@@ -13,27 +13,27 @@ import (
 	"github.com/queuefit/queuefit/trace"
 )
 
-// smoothed is the stretch's schedule as a planner would have it: each block has
+// smoothed is the replay's schedule as a planner would have it: each block has
 // its real volume and mean service, with the volume spread by m's profile. A
 // steady-state formula overreacts to the chance in a single interval's count.
-func (c *contest) smoothed(st *stretch, m model.Model) []sim.Interval {
-	schedule := slices.Clone(st.experiment.Schedule)
-	expected := make([]float64, len(st.blocks))
+func (v *validation) smoothed(r *replay, m model.Model) []sim.Interval {
+	schedule := slices.Clone(r.experiment.Schedule)
+	expected := make([]float64, len(r.blocks))
 	for i := range schedule {
 		in := &schedule[i]
 		in.Rate = 1
 		if m.Arrivals.Profile != nil {
-			in.Rate = m.Arrivals.Profile.At(trace.WeekSeconds(c.log.Time((in.Start + in.End) / 2)))
+			in.Rate = m.Arrivals.Profile.At(trace.WeekSeconds(v.log.Time((in.Start + in.End) / 2)))
 		}
-		if st.owner[i] >= 0 {
-			expected[st.owner[i]] += in.Rate * (in.End - in.Start)
+		if r.owner[i] >= 0 {
+			expected[r.owner[i]] += in.Rate * (in.End - in.Start)
 		}
 	}
-	for i, owner := range st.owner {
+	for i, owner := range r.owner {
 		if in := &schedule[i]; owner >= 0 && expected[owner] > 0 {
-			seen := &st.blocks[owner].seen
+			seen := &r.blocks[owner].seen
 			in.Rate *= seen.Attempts / expected[owner]
-			if in.MeanService > 0 {
+			if in.MeanService > 0 && seen.Work > 0 {
 				in.MeanService = seen.Work / seen.Services
 			}
 		}
@@ -43,10 +43,10 @@ func (c *contest) smoothed(st *stretch, m model.Model) []sim.Interval {
 
 // byFormula solves each interval's steady state, as a calculator does. An
 // interval's Rate, if it has one, is used in place of its count.
-func (st *stretch) byFormula(m model.Model, schedule []sim.Interval) ([]kpi.Tally, error) {
-	tallies := make([]kpi.Tally, len(st.slots))
+func (r *replay) byFormula(m model.Model, schedule []sim.Interval) ([]kpi.Tally, error) {
+	tallies := make([]kpi.Tally, len(r.intervals))
 	for i, in := range schedule {
-		if in.Count == 0 || st.owner[i] < 0 {
+		if in.Count == 0 || r.owner[i] < 0 {
 			continue
 		}
 		n, length := float64(in.Count), in.End-in.Start
@@ -54,9 +54,10 @@ func (st *stretch) byFormula(m model.Model, schedule []sim.Interval) ([]kpi.Tall
 		if in.MeanService > 0 {
 			one = one.WithMeanService(in.MeanService)
 		}
-		solution, err := solve.Solve(one, solve.Options{Method: solve.Exact, AnswerWithin: st.experiment.Within.Answer})
+		solution, err := solve.Solve(one, solve.Options{Method: solve.Exact, AnswerWithin: r.experiment.Within.Answer})
 		k := solution.KPIs
-		if unstable := new(solve.UnstableError); errors.As(err, &unstable) {
+		var unstable *solve.UnstableError
+		if errors.As(err, &unstable) {
 			k = model.KPIs{PWait: 1, MeanWait: length, MeanSpeedOfAnswer: length}
 		} else if err != nil {
 			return nil, fmt.Errorf("solving %s: %w", one.Kendall(), err)
@@ -73,13 +74,13 @@ func (st *stretch) byFormula(m model.Model, schedule []sim.Interval) ([]kpi.Tall
 		}
 		tallies[i] = t
 	}
-	return st.byBlock(tallies), nil
+	return r.byBlock(tallies), nil
 }
 
 // byAverage gives every block the past's KPIs.
-func (st *stretch) byAverage(past *kpi.Tally) []kpi.Tally {
-	tallies := make([]kpi.Tally, len(st.blocks))
-	for i, b := range st.blocks {
+func (r *replay) byAverage(past *kpi.Tally) []kpi.Tally {
+	tallies := make([]kpi.Tally, len(r.blocks))
+	for i, b := range r.blocks {
 		tallies[i].Add(past, b.seen.Attempts/past.Attempts)
 	}
 	return tallies
