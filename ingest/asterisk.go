@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -49,30 +50,34 @@ var asteriskEvents = map[string]asteriskEvent{
 	"agentlogoff":      {kind: agentLoggedOff},
 }
 
+// newAsterisk knows the values' columns by their stock names. Tables that name them otherwise
+// also order them otherwise, so their durations are left to the stamps.
 func newAsterisk(t *table.Table, d *decoder) eventReader {
-	a := &asterisk{decoder: d, event: d.need(t, "event")}
-	for _, name := range []string{"data1", "data2", "data3", "data4", "data5"} {
-		if column := d.need(t, name); column >= 0 {
-			a.data = append(a.data, column)
+	const valueColumns = 5
+	a := &asterisk{decoder: d, event: d.need(t, "event|verb")}
+	for n := 1; n <= valueColumns; n++ {
+		column := d.need(t, fmt.Sprintf("data%d|arg%[1]d|info%[1]d", n))
+		if column < 0 {
+			break
 		}
+		a.data = append(a.data, column)
 	}
 	// Some tables have both forms, and fill one.
-	if joined := d.need(t, "data"); joined >= 0 && (a.data == nil || !slices.ContainsFunc(t.Sample(a.data[0]), table.IsValue)) {
+	joined := d.need(t, "data")
+	if joined >= 0 && (a.data == nil || !slices.ContainsFunc(t.Sample(a.data[0]), table.IsValue)) {
 		a.data = []int{joined}
 	}
 	return a
 }
 
-// value is an event's nth value, from 1; empty if it has none.
+// value is an event's nth value, from 1; empty if it has none. The last column holds all that remain.
 func (a *asterisk) value(cells [][]byte, n int) []byte {
-	if len(a.data) > 1 {
-		if n > len(a.data) {
-			return nil
-		}
-		return cells[a.data[n-1]]
+	if len(a.data) == 0 {
+		return nil
 	}
+	column := min(n, len(a.data))
 	var value []byte
-	for rest := cells[a.data[0]]; n > 0; n-- {
+	for rest := cells[a.data[column-1]]; n >= column; n-- {
 		value, rest, _ = bytes.Cut(rest, []byte{'|'})
 	}
 	return cell.Trim(value)
@@ -96,6 +101,13 @@ func (a *asterisk) read(_ *rowReader, cells [][]byte, rec *record) rejection {
 	if event.kind == callEntered {
 		rec.labels[customerLabel] = a.decoder.label(roleCustomer, a.value(cells, 2))
 	}
+	if event.kind == callAnswered {
+		const ringValue = 3
+		ring, ok := a.seconds(cells, ringValue)
+		if ok {
+			rec.ring = ring
+		}
+	}
 	var waitOK, talkOK bool
 	rec.wait, waitOK = a.seconds(cells, event.wait)
 	rec.service, talkOK = a.seconds(cells, event.talk)
@@ -117,31 +129,91 @@ func (a *asterisk) seconds(cells [][]byte, n int) (float64, bool) {
 // join opens a visit at each ENTERQUEUE and follows it by call id and queue.
 func (a *asterisk) join(l *log, rows []uint32, t *trace.Trace, zone *time.Location) []uint32 {
 	rosterFromMembers(l, rows, t, zone)
-	type call struct {
-		id    uint64
-		queue uint32
-	}
-	open, visits := map[call]uint32{}, rows[:0]
+	open, visits := openCalls{l, map[queuedCall]uint32{}, map[queueEntry][]queuedCall{}}, rows[:0]
 	for _, row := range rows {
-		event, key := l.outcome.At(row), call{l.id.At(row), l.labels[queueLabel].At(row)}
-		visit, entered := open[key]
-		switch {
-		case event >= memberAdded:
+		event, key := l.outcome.At(row), queuedCall{l.id.At(row), l.labels[queueLabel].At(row)}
+		if event >= memberAdded {
 			l.drop(row, "agent event")
-		case event == callEntered:
-			open[key], visits = row, append(visits, row)
-			l.outcome.Set(row, trace.Open)
-		case !entered:
-			l.drop(row, "event of a call that entered outside the log")
-		default:
-			a.apply(l, visit, row)
-			if event != callAnswered {
-				delete(open, key)
-			}
-			l.drop(row, partOfVisit)
+			continue
 		}
+		if event == callEntered {
+			open.add(key, row)
+			visits = append(visits, row)
+			l.outcome.Set(row, trace.Open)
+			continue
+		}
+		visit, entered := open.find(key, row)
+		if !entered {
+			l.drop(row, "event of a call that entered outside the log")
+			continue
+		}
+		a.apply(l, visit, row)
+		if event != callAnswered {
+			open.remove(key)
+		}
+		l.drop(row, partOfVisit)
 	}
 	return visits
+}
+
+// openCalls holds the visits that have not ended, by call and by when they entered.
+type openCalls struct {
+	log     *log
+	visits  map[queuedCall]uint32
+	entered map[queueEntry][]queuedCall
+}
+
+type queueEntry struct {
+	second int64
+	queue  uint32
+}
+
+func (o openCalls) entryOf(visit uint32) queueEntry {
+	return queueEntry{o.log.at.At(visit) / cell.Second, o.log.labels[queueLabel].At(visit)}
+}
+
+func (o openCalls) add(call queuedCall, visit uint32) {
+	o.remove(call)
+	entry := o.entryOf(visit)
+	o.visits[call], o.entered[entry] = visit, append(o.entered[entry], call)
+}
+
+func (o openCalls) remove(call queuedCall) {
+	visit, open := o.visits[call]
+	if !open {
+		return
+	}
+	entry := o.entryOf(visit)
+	delete(o.visits, call)
+	o.entered[entry] = slices.DeleteFunc(o.entered[entry], func(other queuedCall) bool { return other == call })
+	if len(o.entered[entry]) == 0 {
+		delete(o.entered, entry)
+	}
+}
+
+// find is the visit of an event. A transfer can give a call another id while it is in a queue;
+// the event's own durations then say when it entered, to within the rounding of each.
+func (o openCalls) find(call queuedCall, event uint32) (visit uint32, found bool) {
+	l := o.log
+	visit, found = o.visits[call]
+	if found || math.IsNaN(l.wait.At(event)) {
+		return visit, found
+	}
+	second := l.at.At(event)/cell.Second - int64(addKnown(l.wait.At(event), l.service.At(event)))
+	ends := l.outcome.At(event) == callEnded
+	for _, slack := range []int64{0, -1, 1, -2} {
+		for _, earlier := range o.entered[queueEntry{second + slack, call.queue}] {
+			visit = o.visits[earlier]
+			waiting := l.outcome.At(visit) == trace.Open
+			sameAgent := l.labels[serverLabel].At(visit) == l.labels[serverLabel].At(event)
+			if ends && !waiting && sameAgent || !ends && waiting {
+				o.remove(earlier)
+				o.add(call, visit)
+				return visit, true
+			}
+		}
+	}
+	return 0, false
 }
 
 // apply adds an event to its visit. Where the event gives no duration, the stamps do.
@@ -158,6 +230,9 @@ func (a *asterisk) apply(l *log, visit, row uint32) {
 	}
 	if event == callEnded && math.IsNaN(talk) {
 		talk = max(0, since-wait)
+	}
+	if !math.IsNaN(l.ring.At(row)) {
+		l.ring.Set(visit, l.ring.At(row))
 	}
 	if event == callAnswered || event == callEnded {
 		event = trace.Served

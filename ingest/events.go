@@ -15,7 +15,9 @@ type eventReader interface {
 	join(l *log, rows []uint32, t *trace.Trace, zone *time.Location) []uint32
 }
 
-var eventReaders = map[string]func(*table.Table, *decoder) eventReader{"asterisk": newAsterisk, "3cx": new3CX}
+var eventReaders = map[string]func(*table.Table, *decoder) eventReader{
+	"asterisk": newAsterisk, "asterisk-cdr": newAsteriskCDR, "3cx": new3CX, "k6": newK6, "gatling": newGatling,
+}
 
 // Until they are joined, events are stored as outcomes. A wait that ends without
 // service is stored as the outcome that it gives the visit.
@@ -31,7 +33,16 @@ const (
 	memberUnpaused
 	agentLoggedIn
 	agentLoggedOff
+
+	clientsCounted
+	clientsChanged
 )
+
+// queuedCall is a call in one queue.
+type queuedCall struct {
+	id    uint64
+	queue uint32
+}
 
 // Places among a record's labels, which are in the order of their roles.
 const (
@@ -42,9 +53,9 @@ const (
 
 const partOfVisit = "further event of a counted call"
 
-// need finds a column that an event reader uses; -1 if the table lacks it.
-func (d *decoder) need(t *table.Table, name string) int {
-	column := columnNamed(t, name)
+// need finds the first of the columns "a|b" for a format's own code; -1 if the table has none.
+func (d *decoder) need(t *table.Table, choices string) int {
+	column := firstColumn(t, choices)
 	if column >= 0 {
 		d.needed = append(d.needed, column)
 	}

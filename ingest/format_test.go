@@ -10,23 +10,27 @@ import (
 	"github.com/queuefit/queuefit/trace"
 )
 
-const asteriskVisits = `arrival,wait,service,outcome,queue,server,customer
-	2026-03-02T08:01:40Z,24,180,served,billing,PJSIP/202,2025550142
-	2026-03-02T08:02:10Z,3,90,served,billing,PJSIP/201,
-	2026-03-02T08:02:20Z,41,,abandoned,billing,,2025550177
-	2026-03-02T08:02:20Z,60,,timeout,billing,,2025550108
-	2026-03-02T08:03:44Z,86,70,served,sales,PJSIP/202,
-	2026-03-02T08:06:30Z,9,,abandoned,billing,,2025550177
-	2026-03-02T08:06:50Z,,,open,sales,,2025550119`
+const asteriskVisits = `arrival,wait,service,ring,outcome,queue,server,customer
+	2026-03-02T08:01:40Z,24,180,4,served,billing,PJSIP/202,2025550142
+	2026-03-02T08:02:10Z,3,90,3,served,billing,PJSIP/201,
+	2026-03-02T08:02:20Z,41,,,abandoned,billing,,2025550177
+	2026-03-02T08:02:20Z,60,,,timeout,billing,,2025550108
+	2026-03-02T08:03:44Z,86,70,4,served,sales,PJSIP/202,
+	2026-03-02T08:06:30Z,9,,,abandoned,billing,,2025550177
+	2026-03-02T08:06:50Z,,,,open,sales,,2025550119`
 
 var asteriskSkipped = map[string]int{"agent event": 6, partOfVisit: 9, "unanswered ring": 1, "event that does not affect the queue": 1}
 
 // The expected visits are worked out from each format's documentation.
-var formatCases = []struct {
+var formatCases = append(phoneAndServerCases, furtherCases...)
+
+type formatCase struct {
 	file, format string
 	skipped      map[string]int
 	visits       string
-}{
+}
+
+var phoneAndServerCases = []formatCase{
 	{"queue_log", "asterisk", asteriskSkipped, asteriskVisits},
 	{"queue_log-table.csv", "asterisk", asteriskSkipped, strings.ReplaceAll(asteriskVisits, "Z,", ",")},
 	{"amazon-connect.jsonl", "amazon-connect", map[string]int{"earlier record of the same id": 1, "never queued": 1, "outbound": 1},
@@ -151,7 +155,7 @@ func TestAsteriskMembersGiveTheRoster(t *testing.T) {
 	if got := shifts(log.Roster); got != "08:00:00-08:02:00 1; " {
 		t.Errorf("by logins %s", got)
 	}
-	log, summary := mustRead(t, Options{}, saved(t, "1772438400|CLI|q|SIP/9|ADDMEMBER|\n"+call)...)
+	log, summary := mustRead(t, Options{}, saved(t, call+"1772438600|CLI|q|SIP/9|ADDMEMBER|\n")...)
 	wantWarning(t, summary, "give no roster")
 	if log.Roster != nil {
 		t.Error("a roster that lacks the agent who took the calls was kept")

@@ -68,20 +68,54 @@
   signature: '^(\d{9,10}|\d{4}-\d\d-\d\d [\d:]+)(\.\d+)?(\|[^|]*){3}\|(ENTERQUEUE|CONNECT|COMPLETE|ABANDON|RING|EXIT|\w*PAUSE|\w*MEMBER|AGENT|\w*TRANSFER|QUEUESTART|CONFIGRELOAD|DID)\w*\|'
   lines: ["$time|$callid|$queuename|$agent|$event|$data"]
   mapping: &asterisk
-    columns: {arrival: time|created, id: callid, queue: queuename|queue|qname, server: agent}
+    columns: {arrival: time|created|datetime|time_id|timestamp, id: callid|uniqueid, queue: queuename|queue|qname,
+      server: agent|agent_name|member|type}
     names: {queue: {NONE: ""}, server: {NONE: ""}}
 - name: asterisk
   kind: calls
   events: asterisk
-  requires: [time|created, callid, queuename|queue|qname, agent, event, data|data1]
+  requires: [time|created|datetime|time_id|timestamp, callid|uniqueid, queuename|queue|qname, agent|agent_name|member|type,
+    event|verb, data|data1|arg1|info1|param1]
   mapping: *asterisk
+
+- name: asterisk-cdr
+  kind: calls
+  events: asterisk-cdr
+  requires: [start|calldate, dstchannel, lastapp, duration, billsec, disposition]
+  advice: &cdr-advice call records hide the wait in the talk time if the dial plan answers before it queues; queue_log has the true waits
+  only: &cdr-only
+    - {column: lastapp, values: [Queue, Dial], skip: call that rang no phone}
+    - {column: lastapp, values: Queue, skip: never queued, if_seen: true}
+  mapping: &cdr
+    columns: {arrival: start|calldate, response: duration, service: billsec, id: uniqueid|channel, queue: lastdata,
+      server: dstchannel, customer: src}
+- name: asterisk-cdr # Master.csv
+  kind: calls
+  events: asterisk-cdr
+  header: [accountcode, src, dst, dcontext, clid, channel, dstchannel, lastapp, lastdata, start, answer, end, duration,
+    billsec, disposition, amaflags]
+  signature: '^([^\t]*\t){12}\d+\t\d+\t(ANSWERED|NO ANSWER|BUSY|FAILED|CONGESTION)\t'
+  advice: *cdr-advice
+  only: *cdr-only
+  mapping: *cdr
 
 - name: 3cx
   kind: calls
   events: 3cx
   requires: [Call Time, Call ID, From, To, Direction, Status, Talking]
   mapping:
-    columns: {arrival: Call Time, id: Call ID, service: Talking, queue: To, server: To, customer: From}
+    columns: {arrival: Call Time, id: Call ID, service: Talking, ring: Ringing, queue: To, server: To, customer: From}
+- name: 3cx # the report of inbound calls, which has no call id
+  kind: calls
+  events: 3cx
+  requires: [Call Time, Caller ID, Destination, Status, Talking, Call Type]
+  advice: this report does not say why a caller left a queue, so time-outs count as hang-ups; the call log tells them apart
+  mapping:
+    columns: {arrival: Call Time, id: Caller ID, service: Talking, ring: Ringing, queue: Destination, server: Destination,
+      customer: Caller ID}
+- name: 3cx
+  requires: [Call Time, Polling Attempts, Agent State|Waiting Time]
+  refusal: it is 3CX's report of abandoned calls, which has a row for each agent polled and no answered call; export the call log instead
 
 - name: amazon-connect
   kind: calls
@@ -103,11 +137,15 @@
       queue: Queue.Name
       server: Agent.Username
       customer: CustomerEndpoint.Address
+      channel: Channel
+    names:
+      channel: {VOICE: voice, CHAT: chat, TASK: task, EMAIL: email}
     rules:
-      - {when: {InitiationMethod: ["*OUTBOUND", MONITOR]}, skip: outbound}
+      - {when: {InitiationMethod: ["*OUTBOUND", MONITOR, AGENT_REPLY]}, skip: outbound}
       - {when: {Queue.EnqueueTimestamp: ""}, skip: never queued}
       - {when: {Agent.ConnectedToAgentTimestamp: "?*"}, outcome: served}
       - {when: {NextContactId: "?*"}, outcome: timeout}
+      - {when: {InitiationMethod: CALLBACK}, outcome: timeout} # nobody was on the line to hang up
       - {when: {DisconnectReason: [CONTACT_FLOW_DISCONNECT, EXPIRED]}, outcome: timeout}
 
 - name: slurm
@@ -126,6 +164,109 @@
       - {when: {State: [PENDING, RUNNING, SUSPENDED]}, outcome: open}
       - {when: {State: DEADLINE, Start: [None, Unknown]}, outcome: timeout}
       - {when: {State: CANCELLED*, NodeList: None assigned}, outcome: abandoned}
+
+- name: swf
+  kind: jobs
+  signature: '^\s*\d+(\s+-?\d+(\.\d+)?){17}\s*$'
+  notices: '^\s*;'
+  mapping:
+    columns: {arrival: submit, wait: wait, service: run, width: processors, queue: partition, class: queue, customer: user}
+    time_layout: seconds
+    rules:
+      - {when: {comment: "?*"}, skip: comment}
+      - {when: {status: ["2", "3", "4"]}, skip: part of a job that ran in several}
+      - {when: {status: "5", run: ["", "0", "0.0", "0.00"]}, outcome: abandoned}
+
+- name: spans
+  kind: requests
+  requires: [span_service, span_kind, span_start, span_end]
+  advice: traces are often sampled; if these were, the true load is higher than they show and the queue cannot be modelled from them
+  only: [{column: span_kind, values: server, skip: span that is not a server's}]
+  mapping:
+    columns: {arrival: span_start, end: span_end, id: span_id, queue: span_service, endpoint: span_name}
+    rules:
+      - {when: {http_status: "101"}, skip: upgraded connection}
+      - {when: {http_status: "499"}, outcome: abandoned}
+      - {when: {http_status: ["429", "503"]}, outcome: blocked}
+      - {when: {http_status: "5??"}, outcome: failed}
+      - {when: {http_status: "4??"}, outcome: served} # which older libraries mark as errors
+      - {when: {grpc_status: "1"}, outcome: abandoned} # CANCELLED
+      - {when: {grpc_status: ["8", "14"]}, outcome: blocked} # RESOURCE_EXHAUSTED, UNAVAILABLE
+      - {when: {span_error: "true"}, outcome: failed}
+
+- name: k6
+  kind: requests
+  events: k6
+  requires: [metric_name, timestamp, metric_value, error_code|expected_response|scenario|extra_tags]
+  status: status
+  only: &k6-only
+    - {column: type, values: Point, skip: other metric}
+    - {column: metric_name|metric, values: [http_req_duration, vus], skip: other metric}
+  mapping:
+    columns: {end: timestamp, response: metric_value, endpoint: [method, name|url]}
+    units: {response: ms}
+    rules:
+      - {when: {error_code: ["11??", "121?"]}, outcome: blocked} # DNS; dialling
+      - {when: {error_code: "1050"}, outcome: abandoned} # the request's time-out
+      - {when: {status: "0"}, outcome: failed}
+- name: k6
+  kind: requests
+  events: k6
+  sparse: true
+  requires: [metric, type, data.time, data.value]
+  status: data.tags.status
+  only: *k6-only
+  mapping:
+    columns: {end: data.time, response: data.value, endpoint: [data.tags.method, data.tags.name|data.tags.url]}
+    units: {response: ms}
+    rules:
+      - {when: {data.tags.error_code: ["11??", "121?"]}, outcome: blocked}
+      - {when: {data.tags.error_code: "1050"}, outcome: abandoned}
+      - {when: {data.tags.status: "0"}, outcome: failed}
+
+- name: gatling
+  kind: requests
+  events: gatling
+  signature: '^(REQUEST\t.*\t\d{13}\t\d{13}\t(OK|KO)|USER\t.*\t(START|END)\t\d{13})'
+  notices: '^(RUN|GROUP|ERROR|ASSERTION)\t'
+  mapping:
+    columns: {arrival: start, end: end, endpoint: name}
+    rules:
+      - {when: {status: OK}, outcome: served}
+      - when: {message: ["status*found 429*", "status*found 503*", "*ConnectException*", "*ConnectTimeoutException*",
+          "*UnknownHostException*", "*NoRouteToHostException*", "*Connection refused*"]}
+        outcome: blocked
+      - {when: {message: ["*Request timeout*", "*RequestTimeoutException*"]}, outcome: abandoned}
+      - {when: {message: ["status*found 2??", "status*found 3??", "status*found 4??"]}, outcome: served}
+      - {when: {status: KO}, outcome: failed}
+
+- name: vegeta
+  kind: requests
+  requires: [timestamp, latency, code, bytes_in, bytes_out]
+  status: code
+  mapping: &vegeta
+    columns: {arrival: timestamp, response: latency, endpoint: [method, url]}
+    units: {response: ns}
+    rules:
+      - {when: {code: "0", error: "*dial *"}, outcome: blocked}
+      - {when: {code: "0", error: ["*Client.Timeout*", "*deadline exceeded*"]}, outcome: abandoned}
+      - {when: {code: "0"}, outcome: failed}
+      - {when: {code: "2??", error: "?*"}, outcome: failed} # cut off within the body
+- name: vegeta # as CSV
+  kind: requests
+  header: [timestamp, code, latency, bytes_out, bytes_in, error, body, attack, seq, method, url, headers]
+  signature: '^\d{19}\t\d{1,3}\t\d+\t\d+\t\d+\t'
+  status: code
+  mapping: *vegeta
+
+- name: hey
+  kind: requests
+  requires: [response-time, DNS+dialup, offset]
+  advice: hey leaves out the requests that got no answer, so resets, refused connections and time-outs are not counted
+  status: status-code
+  mapping:
+    columns: {arrival: offset, response: response-time}
+    time_layout: seconds
 
 - name: jmeter
   kind: requests
@@ -166,6 +307,39 @@
   notices: '^[\d/]+ [\d:.]+\t'
   status: status
   mapping: *caddy
+
+- name: traefik
+  kind: requests
+  requires: [StartUTC|StartLocal, Duration, DownstreamStatus|OriginStatus|RouterName|ServiceName]
+  status: DownstreamStatus|OriginStatus
+  only: [{column: StartUTC|StartLocal, values: "?*", skip: message that is not a request}]
+  mapping: &traefik
+    columns: {arrival: StartLocal|StartUTC, response: Duration, queue: ServiceName|BackendName|RouterName,
+      endpoint: [RequestMethod, RequestPath|request]}
+    units: {response: ns}
+    rules:
+      - {when: {ServiceName|RouterName: "*@internal"}, skip: answered by the proxy}
+      - {when: {ServiceName|RouterName: ["", "-"], DownstreamStatus: ["3??", "401", "403", "404"]}, skip: answered by the proxy}
+- name: traefik # its common log format
+  kind: requests
+  signature: '\[\d\d/\w{3}/\d{4}:\S+ \S+\] ".*" \S+ \S+ ".*" ".*" \d+ \S+ \S+ \d+ms$'
+  lines:
+    - $_ [$StartUTC] "$request" $DownstreamStatus $_ "$_" "$_" $_ "$RouterName" $_ $Duration
+    - $_ [$StartUTC] "$request" $DownstreamStatus $_ "$_" "$_" $_ $RouterName $_ $Duration
+  notices: '^time="|^(\x1b\[\d+m)?\d{4}-\d\d-\d\dT\S+ (\x1b\[\d+m)*(TRC|DBG|INF|WRN|ERR)'
+  status: DownstreamStatus
+  mapping: *traefik
+
+- name: heroku
+  kind: requests
+  signature: '\d{4}-\d\d-\d\dT.*heroku.router\b.* at=\w+ .*\bstatus='
+  notices: '^\S+ [\w-]+\[[^]]*\]:|^(\d+ )?<\d+>1 '
+  status: status
+  mapping:
+    columns: {end: time, response: [connect, service], endpoint: [method, path]}
+    rules: # the router gives status 503 to its errors, whether or not a dyno had the request
+      - {when: {code: [H27, H28]}, outcome: abandoned}
+      - {when: {code: [H12, H13, H15, H17, H18, H24, H25]}, outcome: failed}
 
 - name: envoy
   kind: requests
@@ -215,6 +389,18 @@
       - {when: {type: [ws, wss]}, skip: upgraded connection}
       - {when: {target_group: "-"}, skip: answered by the load balancer}
       - {when: {elb_status_code: ["460", "-"]}, outcome: abandoned}
+
+- name: cloudfront
+  kind: requests
+  utc: true
+  requires: [date, time, time-taken, x-edge-location|x-edge-result-type|x-edge-request-id|x-edge-response-result-type]
+  status: sc-status
+  mapping:
+    columns: {date: date, end: time, response: time-taken, endpoint: [cs-method, cs-uri-stem]}
+    rules:
+      - {when: {sc-status: ["000", "0"]}, outcome: abandoned}
+      - {when: {x-edge-detailed-result-type: [OriginConnectError, OriginDnsError]}, outcome: blocked}
+      - {when: {x-edge-detailed-result-type: [ClientCommError, ClientHungUpRequest]}, outcome: abandoned}
 
 - name: iis
   kind: requests

@@ -101,7 +101,7 @@ type batch struct {
 }
 
 func (l *log) newBatch(p *part) *batch {
-	b := &batch{log: l, part: p, tracked: len(l.paths) > 1 || p.decoder.has(roleID) || l.window.set, lastSeen: offsetSeen{hour: math.MinInt64}}
+	b := &batch{log: l, part: p, tracked: len(l.paths) > 1 || p.decoder.has(roleID) || p.decoder.events != nil || l.window.set, lastSeen: offsetSeen{hour: math.MinInt64}}
 	b.reader.decoder, b.reader.clock.zone = p.decoder, l.zone
 	if p.decoder.format.UTC {
 		b.reader.clock.zone = nil

@@ -25,11 +25,15 @@ type seat struct {
 
 // rosterFromMembers counts the agents who are members, logged in and not paused.
 // It gives no roster if they did not take nearly all calls: members fixed in the
-// configuration, or logged under two names, leave no usable trace.
+// configuration, or logged under names that cannot be paired, leave no usable trace.
 func rosterFromMembers(l *log, rows []uint32, t *trace.Trace, zone *time.Location) {
+	doubtful := pairMemberNames(l, rows)
 	agents, anyKnown := agentsAtStart(l, rows)
 	if !anyKnown {
 		return
+	}
+	for _, name := range doubtful {
+		agents[name].known = false
 	}
 	var all rosterBuilder
 	byQueue := map[uint32]*rosterBuilder{}
@@ -66,7 +70,7 @@ func rosterFromMembers(l *log, rows []uint32, t *trace.Trace, zone *time.Locatio
 			recount(a, timeOf(row))
 		}
 	}
-	if explained*10 < answered*9 {
+	if float64(explained) < leastCovered*float64(answered) {
 		l.warn("the logins and pauses in the log cover only %s of answered calls, so they give no roster; supply one with --roster",
 			units.Percent(float64(explained)/float64(answered)))
 		return

@@ -24,10 +24,16 @@ type rowCorrection func(r *rowReader, cells [][]byte, rec *record)
 // codeOf is the code of a format, by its name.
 func codeOf(name string) formatCode {
 	switch name {
+	case "amazon-connect":
+		return formatCode{adapt: adaptConnect}
 	case "apache":
 		return formatCode{adapt: adaptApache}
+	case "gatling":
+		return formatCode{layout: gatlingLayout}
 	case "haproxy":
 		return formatCode{correct: correctHAProxy}
+	case "heroku":
+		return formatCode{layout: herokuLayout}
 	case "iis":
 		return formatCode{adapt: adaptW3C}
 	case "jmeter":
@@ -36,6 +42,8 @@ func codeOf(name string) formatCode {
 		return formatCode{adapt: adaptNginx}
 	case "slurm":
 		return formatCode{correct: correctSlurm}
+	case "swf":
+		return formatCode{layout: swfLayout, correct: correctSWF}
 	}
 	return formatCode{}
 }

@@ -153,7 +153,7 @@ func TestWindow(t *testing.T) {
 	wantCounts(t, summary.Skipped, map[string]int{outsideWindow: 2})
 
 	log, _ = mustRead(t, Options{From: "2026-03-02T09:02:10", To: "2026-03-02T09:02:11", Zone: "+01:00"}, fixture("queue_log"))
-	wantVisits(t, log, "arrival,wait,service,outcome,queue,server\n2026-03-02T09:02:10+01:00,3,90,served,billing,PJSIP/201")
+	wantVisits(t, log, "arrival,wait,service,ring,outcome,queue,server\n2026-03-02T09:02:10+01:00,3,90,3,served,billing,PJSIP/201")
 }
 
 func TestMalformedRowsAreCountedNotZeroed(t *testing.T) {

@@ -2,16 +2,19 @@ package ingest
 
 import (
 	"bytes"
+	"cmp"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/trace"
 )
 
-// threeCX reads the 3CX call log, in which a row is one leg of a call. The
-// "talking" of a queue leg is the wait, and the next answered leg is the service.
+// threeCX reads the 3CX call log and its report of inbound calls, in which a row is one leg
+// of a call. The "talking" of a queue leg is the wait, and the next answered leg is the service.
 type threeCX struct {
+	// direction holds the call log's Direction, or the inbound report's Call Type.
 	direction, status, details int
 }
 
@@ -22,7 +25,7 @@ var (
 )
 
 func new3CX(t *table.Table, d *decoder) eventReader {
-	return &threeCX{d.need(t, "Direction"), d.need(t, "Status"), d.need(t, "Call Activity Details")}
+	return &threeCX{d.need(t, "Direction|Call Type"), d.need(t, "Status"), d.need(t, "Call Activity Details")}
 }
 
 func (x *threeCX) read(_ *rowReader, cells [][]byte, rec *record) rejection {
@@ -34,8 +37,9 @@ func (x *threeCX) read(_ *rowReader, cells [][]byte, rec *record) rejection {
 	switch {
 	case is(x.direction, "Outbound"):
 		return skip("outbound")
-	case !is(x.direction, "Inbound Queue"):
-		if !is(x.direction, "Inbound") || !is(x.status, "Answered") || notAnAgent.index(rec.labels[serverLabel]) >= 0 {
+	case !is(x.direction, "Inbound Queue") && !is(x.direction, "Queue"):
+		toPhone := is(x.direction, "Inbound") || is(x.direction, "Extension")
+		if !toPhone || !is(x.status, "Answered") || notAnAgent.index(rec.labels[serverLabel]) >= 0 {
 			return skip("leg that is neither a queue nor an agent's answer")
 		}
 		rec.outcome, rec.labels[queueLabel] = callAnswered, nil
@@ -51,12 +55,12 @@ func (x *threeCX) read(_ *rowReader, cells [][]byte, rec *record) rejection {
 	default:
 		rec.outcome = trace.Abandoned
 	}
-	rec.wait, rec.service, rec.labels[serverLabel] = rec.service, math.NaN(), nil
+	rec.wait, rec.service, rec.ring, rec.labels[serverLabel] = rec.service, math.NaN(), math.NaN(), nil
 	return rejection{}
 }
 
 func (x *threeCX) join(l *log, rows []uint32, _ *trace.Trace, _ *time.Location) []uint32 {
-	waiting, visits := map[uint64]uint32{}, rows[:0]
+	waiting, visits := map[uint64][]uint32{}, rows[:0]
 	var answers []uint32
 	seen := map[uint64]bool{}
 	// Legs of one second may be in any order, so its queue legs are taken first.
@@ -73,22 +77,42 @@ func (x *threeCX) join(l *log, rows []uint32, _ *trace.Trace, _ *time.Location) 
 			default:
 				seen[content], visits = true, append(visits, row)
 				if l.outcome.At(row) == trace.Served {
-					waiting[l.id.At(row)] = row
+					waiting[l.id.At(row)] = append(waiting[l.id.At(row)], row)
 				}
 			}
 		}
 		for _, row := range answers {
-			visit, queued := waiting[l.id.At(row)]
-			// A menu that hands the call over at once is stamped with the queue leg.
-			if !queued || l.at.At(visit) == l.at.At(row) && l.service.At(row) == 0 {
-				l.drop(row, "answered leg that does not follow a queue")
-				continue
+			waiting[l.id.At(row)] = x.answer(l, waiting[l.id.At(row)], row)
+			if len(waiting[l.id.At(row)]) == 0 {
+				delete(waiting, l.id.At(row))
 			}
-			delete(waiting, l.id.At(row))
-			l.service.Set(visit, l.service.At(row))
-			l.labels[serverLabel].Set(visit, l.labels[serverLabel].At(row))
-			l.drop(row, partOfVisit)
 		}
 	}
 	return visits
+}
+
+// answer gives an answered leg to the queue leg that ended nearest to it, and returns those that
+// still wait. There are several only where the caller's number stands in for an id.
+func (x *threeCX) answer(l *log, waiting []uint32, leg uint32) []uint32 {
+	// longestHandOver is the seconds from the end of a queue leg past which an answer is another call's.
+	const longestHandOver = 300
+	since := func(visit uint32) float64 { return float64(l.at.At(leg)-l.at.At(visit)) / 1e9 }
+	gap := func(visit uint32) float64 { return since(visit) - l.wait.At(visit) }
+	waiting = slices.DeleteFunc(waiting, func(visit uint32) bool { return gap(visit) > longestHandOver })
+	// A menu that hands the call over at once is stamped with the queue leg.
+	if len(waiting) == 0 || since(waiting[len(waiting)-1]) == 0 && l.service.At(leg) == 0 {
+		l.drop(leg, "answered leg that does not follow a queue")
+		return waiting
+	}
+	visit := slices.MinFunc(waiting, func(a, b uint32) int { return cmp.Compare(math.Abs(gap(a)), math.Abs(gap(b))) })
+	// Where the ringing is not timed apart, it reads zero and is part of the queue leg.
+	ring := l.ring.At(leg)
+	if ring > 0 {
+		l.ring.Set(visit, ring)
+		l.wait.Set(visit, max(l.wait.At(visit), since(visit)+ring))
+	}
+	l.service.Set(visit, l.service.At(leg))
+	l.labels[serverLabel].Set(visit, l.labels[serverLabel].At(leg))
+	l.drop(leg, partOfVisit)
+	return slices.DeleteFunc(waiting, func(other uint32) bool { return other == visit })
 }

@@ -33,12 +33,34 @@ type jsonSyntax struct {
 	learn func(path string)
 }
 
+// wrappedRecords is where the records begin in a document that only wraps a list of them, or 0.
+// A lone record may hold a list too, but the list is then the smaller part of it.
+func wrappedRecords(head []byte) int {
+	wrapper, end := jsonWrapper.Find(head), objectEnd(head)
+	switch {
+	case wrapper == nil:
+		return 0
+	case end == 0:
+		return len(wrapper) - 1
+	case end < len(wrapper) || bytes.IndexByte(head[end:], '{') >= 0:
+		return 0
+	}
+	rest, listed := head[len(wrapper)-1:end], 0
+	for len(rest) > 0 && rest[0] == '{' && objectEnd(rest) > 0 {
+		n := objectEnd(rest)
+		rest, listed = bytes.TrimLeft(rest[n:], ", \t\r\n"), listed+n
+	}
+	if 2*listed < end-bytes.Count(head[:end], []byte{' '}) {
+		return 0
+	}
+	return len(wrapper) - 1
+}
+
 func (t *Table) openJSON(source *textSource, head []byte, complete bool) error {
 	syntax := &jsonSyntax{columns: map[string]int{}}
-	first := objectEnd(head)
-	alone := first == 0 || bytes.IndexByte(head[first:], '{') < 0
-	if wrapper := jsonWrapper.Find(head); wrapper != nil && alone && (first == 0 || bytes.Count(head[min(len(wrapper), first):first], []byte("{")) > 0) {
-		source.skip, syntax.flowing = len(wrapper)-1, true
+	wrapped := wrappedRecords(head)
+	if wrapped > 0 {
+		source.skip, syntax.flowing = wrapped, true
 	} else {
 		wholeLines, lines := 0, 0
 		for line := range bytes.Lines(head) {
@@ -75,10 +97,11 @@ func (t *Table) openJSON(source *textSource, head []byte, complete bool) error {
 
 // AddColumn makes a column of a JSON path that the first rows lack. It is -1 for other containers.
 func (t *Table) AddColumn(path string) int {
-	if t.Container != JSON {
+	source, isText := t.source.(*textSource)
+	if t.Container != JSON || !isText {
 		return -1
 	}
-	t.source.(*textSource).syntax.(*jsonSyntax).columns[path] = len(t.Columns)
+	source.syntax.(*jsonSyntax).columns[path] = len(t.Columns)
 	t.Columns = append(t.Columns, path)
 	return len(t.Columns) - 1
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/ingest/internal/logfile"
+	"github.com/queuefit/queuefit/ingest/internal/spans"
 )
 
 // blockBytes is the text in one block: enough to outweigh hand-overs, and small enough to stay in cache.
@@ -78,10 +79,14 @@ func (t *Table) openText(file *logfile.File, options Options) error {
 	switch {
 	case len(start) == 0:
 		return ErrEmpty
+	case binaryLogError(head) != nil:
+		return binaryLogError(head)
 	case isBinary(start):
 		return errors.New("it is not text, a workbook or Parquet; export the log as CSV")
 	case layout != nil:
 		t.Container, t.Layout, t.Columns, source.syntax = Lines, layout, layout.columns, layout
+	case looksLikeJSON(start) && spans.Detect(start):
+		return t.openSpans(file, options.Encoding, start)
 	case looksLikeJSON(start):
 		err = t.openJSON(source, head, complete)
 	case start[0] == '<' && markup.Match(start):
