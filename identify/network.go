@@ -13,6 +13,7 @@ import (
 	"github.com/queuefit/queuefit/estimate"
 	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/calendar"
+	"github.com/queuefit/queuefit/internal/nouns"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/sim"
@@ -58,7 +59,7 @@ func Network(tr *trace.Trace, pools []Pool, models []model.Model, seed uint64) *
 	if !tr.Visit.Present() || !tr.Queue.Present() || tr.Len() < 2 {
 		return nil
 	}
-	n := &network{log: evidence.NewLog(tr), seed: seed, nouns: nounsOf(tr.Kind)}
+	n := &network{log: evidence.NewLog(tr), seed: seed, nouns: nouns.Of(tr.Kind)}
 	for k, pool := range pools {
 		if !models[k].Service.IsZero() && models[k].Servers > 0 && len(n.pools) < mostStations {
 			n.pools, n.models = append(n.pools, pool), append(n.models, models[k])
@@ -86,7 +87,7 @@ type network struct {
 	Journeys
 	log    evidence.Log
 	seed   uint64
-	nouns  nouns
+	nouns  nouns.Set
 	pools  []Pool
 	models []model.Model
 	// station maps a queue id to its pool, or to -1.
@@ -165,7 +166,7 @@ func (n *network) build() {
 		n.warn("The network model has the log's mean rates and staffing. As these vary in time, it understates the waits at the peaks.")
 	}
 	if r.Overflowed > 0 {
-		n.warn("%s left a queue unserved and went on to another leg. The network model counts each as a new arrival there.", counted(r.Overflowed, n.nouns.visit))
+		n.warn("%s left a queue unserved and went on to another leg. The network model counts each as a new arrival there.", counted(r.Overflowed, n.nouns.Visit))
 	}
 }
 
@@ -209,7 +210,7 @@ func (n *network) allowForBlocking() {
 			held := station.Service.Mean()
 			station.Service = n.serviceWithin(holds, held)
 			n.warn("%s of the %ss served at %s had to stay until the next queue had room. Without that, its mean service is %s, not the %s logged.",
-				units.Percent(float64(blocked)/float64(len(holds))), n.nouns.visit, station.Name, units.Duration(station.Service.Mean()), units.Duration(held))
+				units.Percent(float64(blocked)/float64(len(holds))), n.nouns.Visit, station.Name, units.Duration(station.Service.Mean()), units.Duration(held))
 		}
 	}
 }
@@ -260,15 +261,15 @@ func (n *network) measure() {
 	n.Bottleneck = n.Stations[busiest].Name
 	n.EndToEnd, n.EndToEndP90 = intervalEstimate("mean end-to-end time", unitSeconds, r.Duration), r.DurationP90
 	why := fmt.Sprintf("%s of %s had more than one leg, across %s. They took %s from end to end on average.",
-		units.Count(r.Linked), counted(r.Journeys, n.nouns.visit), counted(len(n.Stations), "queue"), units.Duration(r.Duration.Value))
+		units.Count(r.Linked), counted(r.Journeys, n.nouns.Visit), counted(len(n.Stations), "queue"), units.Duration(r.Duration.Value))
 	if r.Closed {
 		why = fmt.Sprintf("The same %s go round %s throughout the log. A round from %s takes %s on average.",
-			counted(r.Journeys, n.nouns.customer), counted(len(n.Stations), "queue"), n.Stations[0].Name, units.Duration(r.Duration.Value))
+			counted(r.Journeys, n.nouns.Customer), counted(len(n.Stations), "queue"), n.Stations[0].Name, units.Duration(r.Duration.Value))
 	}
 	n.Finding = Finding{Part: partStations, Status: string(Found), Estimates: []Estimate{n.EndToEnd, pointEstimate("utilisation of the bottleneck", unitShare, n.Stations[busiest].Utilisation)},
 		Evidence: fmt.Sprintf("%s The bottleneck is %s, busy for %s of the time.", why, n.Bottleneck, units.Percent(n.Stations[busiest].Utilisation))}
 	if r.Between > 0.05*r.Duration.Value {
-		n.warn("A %s spends %s between legs on average, which the network model leaves out.", n.nouns.visit, units.Duration(r.Between))
+		n.warn("A %s spends %s between legs on average, which the network model leaves out.", n.nouns.Visit, units.Duration(r.Between))
 	}
 	budget := min(predictionVisits, max(50_000, 10*n.log.Len()))
 	if e, err := sim.Steady(n.Model, sim.SteadyOptions{Seed: n.seed, Precision: 0.02, MaxVisits: budget}); err != nil {

@@ -41,9 +41,6 @@ func (o Observer) OnDuty() (roster trace.Roster, single bool) {
 	return roster, agents.Single
 }
 
-// leastQueuedServices is the time with a queue, in mean services, that shows availability.
-const leastQueuedServices = 5
-
 // Availability is the share of the roster that was serving while anyone waited.
 // It is not known when the log has no waits, too coarse a clock or too little queueing.
 func (o Observer) Availability(roster trace.Roster, meanService float64) (share Estimate, known bool) {

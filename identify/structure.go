@@ -70,42 +70,6 @@ type Rival struct {
 // Pins are those with which s was found.
 func (s Structure) Pins() Pins { return s.basis.pins }
 
-// Finding is the finding on a part, named by its key in the model file. Its
-// Status is "unknown" if the part was not looked for.
-func (s Structure) Finding(part string) Finding {
-	for _, finding := range s.Findings {
-		if finding.Part == part {
-			return finding
-		}
-	}
-	return Finding{Part: part, Status: string(Unknown)}
-}
-
-// Status is that of the finding on a part.
-func (s Structure) Status(part string) Status { return Status(s.Finding(part).Status) }
-
-// Finding is the evidence on one part of a model.
-type Finding struct {
-	// Part is the part's key in the model file, such as "patience".
-	Part string `json:"part"`
-	// Status is "found", "absent", "pinned" or, when the log cannot tell, "unknown".
-	Status string `json:"status"`
-	// Evidence is one or two plain sentences.
-	Evidence  string     `json:"evidence"`
-	Estimates []Estimate `json:"estimates,omitempty"`
-}
-
-// Estimate is a parameter with its 95% confidence interval, where it has one.
-type Estimate struct {
-	// Name is in plain words, such as "mean patience".
-	Name  string   `json:"name"`
-	Value float64  `json:"value"`
-	Low   *float64 `json:"low,omitempty"`
-	High  *float64 `json:"high,omitempty"`
-	// Unit is "seconds", "per_second", "share" or "number".
-	Unit string `json:"unit"`
-}
-
 // RedialCurves give the share of identified customers who came back within each
 // delay. The excess after a failed attempt is the redials.
 type RedialCurves struct {

@@ -27,6 +27,22 @@ const (
 	discouragementVisits = 100_000
 )
 
+func patienceByQueuePart() part {
+	return part{
+		key:      partPatienceByQueue,
+		place:    90,
+		optional: true,
+		applies:  func(id *identifier) bool { return id.Patience != nil && id.Status(partPatience) == Found },
+		find:     (*identifier).findPatienceByQueue,
+		carry:    func(to *model.Model, from model.Model) { to.PatienceByQueue = from.PatienceByQueue },
+		refit:    refitPatienceByQueue,
+		phrases: named("the effect of the queue on patience", func(m model.Model) bool {
+			inClass := func(c model.Class) bool { return c.PatienceByQueue != nil }
+			return m.PatienceByQueue != nil || slices.ContainsFunc(m.Classes, inClass)
+		}),
+	}
+}
+
 // queued is the latest rows of a log, with the queue that each found and its
 // index in the model's classes with a patience of their own, or one past them.
 type queued struct {
@@ -36,9 +52,8 @@ type queued struct {
 }
 
 func queuedOf(log evidence.Log, m *model.Model, classes evidence.Classes) queued {
-	first := max(0, log.Len()-discouragementVisits)
-	recent := log.Between(log.Arrival[first], math.Inf(1))
-	first = log.Len() - recent.Len()
+	recent := log.Tail(discouragementVisits).Trace
+	first := log.Len() - recent.Len()
 	own := make([]int, len(classes.Names))
 	for k, name := range classes.Names {
 		own[k] = slices.IndexFunc(m.Classes, func(c model.Class) bool { return c.Name == name && !c.Patience.IsZero() })
@@ -46,19 +61,23 @@ func queuedOf(log evidence.Log, m *model.Model, classes evidence.Classes) queued
 			own[k] = len(m.Classes)
 		}
 	}
-	return queued{recent, evidence.QueueFound(recent), func(row int) int {
-		if len(own) == 0 || classes.Of(first+row) < 0 {
+	stratum := func(row int) int {
+		if len(own) == 0 {
 			return len(m.Classes)
 		}
 		return own[classes.Of(first+row)]
-	}}
+	}
+	return queued{recent, evidence.QueueFound(recent), stratum}
 }
 
 // sample is the patience of a stratum's visits in range i of a list.
 func (q queued) sample(stratum int, ranges []model.QueuePatience, i int) estimate.Sample {
-	durations := trace.Trace{Arrival: q.Arrival, Wait: q.Wait, Outcome: q.Outcome, DurationResolution: q.DurationResolution}
-	return patienceSample(durations.Filter(func(row int) bool {
-		return q.stratum(row) == stratum && q.found[row] >= ranges[i].Waiting && (i+1 == len(ranges) || q.found[row] < ranges[i+1].Waiting)
+	from, to := ranges[i].Waiting, math.MaxInt
+	if i+1 < len(ranges) {
+		to = ranges[i+1].Waiting
+	}
+	return patienceSample(durationsOf(q.Trace).Filter(func(row int) bool {
+		return q.stratum(row) == stratum && from <= q.found[row] && q.found[row] < to
 	}))
 }
 
@@ -72,9 +91,11 @@ func (q queued) ranges(stratum int) []model.QueuePatience {
 	}
 	slices.Sort(found)
 	ranges, begun := []model.QueuePatience{{}}, 0
-	for k := range found {
-		if k-begun >= max(fewestPerRange, len(found)/(mostRanges+1)) && len(found)-k >= fewestPerRange && found[k] > found[k-1] && len(ranges) < mostRanges {
-			ranges, begun = append(ranges, model.QueuePatience{Waiting: found[k]}), k
+	size := max(fewestPerRange, len(found)/(mostRanges+1))
+	for k := 1; k <= len(found)-fewestPerRange && len(ranges) < mostRanges; k++ {
+		if k-begun >= size && found[k] > found[k-1] {
+			ranges = append(ranges, model.QueuePatience{Waiting: found[k]})
+			begun = k
 		}
 	}
 	if len(ranges) == 1 {
@@ -85,7 +106,6 @@ func (q queued) ranges(stratum int) []model.QueuePatience {
 
 // listsByQueue are the model's lists, in the order of the strata.
 func listsByQueue(m *model.Model) []*[]model.QueuePatience {
-	m.Classes = slices.Clone(m.Classes)
 	var lists []*[]model.QueuePatience
 	for i := range m.Classes {
 		lists = append(lists, &m.Classes[i].PatienceByQueue)
@@ -93,33 +113,38 @@ func listsByQueue(m *model.Model) []*[]model.QueuePatience {
 	return append(lists, &m.PatienceByQueue)
 }
 
-// findDiscouragement fits a patience for each range of queue lengths, when those
+// findPatienceByQueue fits a patience for each range of queue lengths, when those
 // who find a long queue, and can see or are told so, give up at another rate.
-func (id *identifier) findDiscouragement() {
-	if id.Patience == nil || id.Status(partPatience) != Found || id.pinned(partPatienceByQueue, Estimate{}) {
-		return
-	}
+func (id *identifier) findPatienceByQueue() {
 	q := queuedOf(id.log, &id.Model, id.basis.classes)
 	d := evidence.Discouraged(q.Trace, q.found, len(id.Model.Classes)+1, q.stratum)
-	fitted := false
-	if math.Abs(d.Z) >= discouragedZ && max(d.HazardRatio.Value, 1/d.HazardRatio.Value) >= discouragedRatio {
-		for stratum, list := range listsByQueue(&id.Model) {
-			*list = q.ranges(stratum)
-			for i := range *list {
-				sample := q.sample(stratum, *list, i)
-				sample.Rounding, fitted = id.PatienceSample.Rounding, true
-				(*list)[i].Patience = mostPredictive(id.rank(&sample, "waits before giving up", id.pins.PatienceFamily))
-			}
-		}
-	}
+	fitted := discouraged(d) && id.fitPatienceRanges(q)
 	if !fitted {
 		id.record(partPatienceByQueue, Absent, "How soon people give up does not clearly depend on the queue that they find.")
 		return
 	}
-	id.record(partPatienceByQueue, Found,
-		fmt.Sprintf("%ss who find %d or more waiting give up %s times as fast as others who have waited as long, as when a queue can be seen or is announced. Each range of queue lengths has its own patience.",
-			capitalised(id.nouns.customer), d.Long, units.Number(d.HazardRatio.Value)),
+	why := fmt.Sprintf("%ss who find %d or more waiting give up %s times as fast as others who have waited as long, as when a queue can be seen or is announced. Each range of queue lengths has its own patience.",
+		capitalised(id.nouns.Customer), d.Long, units.Number(d.HazardRatio.Value))
+	id.record(partPatienceByQueue, Found, why,
 		intervalEstimate("giving up behind a long queue over a short one", unitNumber, d.HazardRatio))
+}
+
+func discouraged(d evidence.Discouragement) bool {
+	return math.Abs(d.Z) >= discouragedZ && max(d.HazardRatio.Value, 1/d.HazardRatio.Value) >= discouragedRatio
+}
+
+// fitPatienceRanges reports whether any stratum had enough who gave up for two ranges.
+func (id *identifier) fitPatienceRanges(q queued) (fitted bool) {
+	for stratum, list := range listsByQueue(&id.Model) {
+		*list = q.ranges(stratum)
+		for i := range *list {
+			sample := q.sample(stratum, *list, i)
+			sample.Rounding = id.PatienceSample.Rounding
+			(*list)[i].Patience = mostPredictive(id.rank(&sample, "waits before giving up", id.pins.PatienceFamily))
+			fitted = true
+		}
+	}
+	return fitted
 }
 
 // mostPredictive is the fit with the least AIC, or best when there is no ranking.
@@ -129,20 +154,16 @@ func mostPredictive(ranking *estimate.Ranking, best dist.Spec) dist.Spec {
 		return best
 	}
 	aic := func(fit estimate.Fit) float64 { return 2*float64(fit.Parameters) - 2*fit.LogLikelihood }
-	return slices.MinFunc(ranking.Candidates, func(a, b estimate.Fit) int { return cmp.Compare(aic(a), aic(b)) }).Distribution
+	byAIC := func(a, b estimate.Fit) int { return cmp.Compare(aic(a), aic(b)) }
+	return slices.MinFunc(ranking.Candidates, byAIC).Distribution
 }
 
-// refitDiscouragement estimates the patience of each range from a prefix of the log.
-func refitDiscouragement(m model.Model, s Structure, log evidence.Log) model.Model {
-	if s.Status(partPatienceByQueue) != Found {
-		return m
-	}
-	q := queuedOf(log, &m, s.basis.classes)
-	for stratum, list := range listsByQueue(&m) {
+func refitPatienceByQueue(r *refitting) {
+	q := queuedOf(r.log, &r.Model, r.classes)
+	for stratum, list := range listsByQueue(&r.Model) {
 		*list = slices.Clone(*list)
 		for i, entry := range *list {
-			(*list)[i].Patience = refitShape(q.sample(stratum, *list, i), s.PatienceSample.Rounding, entry.Patience)
+			(*list)[i].Patience = refitShape(q.sample(stratum, *list, i), r.patienceRounding, entry.Patience)
 		}
 	}
-	return m
 }
