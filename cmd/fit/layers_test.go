@@ -10,7 +10,7 @@ import (
 
 // TestImportsPointToEarlierLayers follows imports through internal packages too.
 func TestImportsPointToEarlierLayers(t *testing.T) {
-	layers := []string{"dist", "trace", "model", "kpi", "ingest", "estimate", "gof", "sim", "solve", "identify", "plan", "selector", "analysis", "report"}
+	layers := []string{"dist", "trace", "model", "kpi", "ingest", "estimate", "gof", "sim", "solve", "identify", "forecast", "plan", "selector", "analysis", "report"}
 	for i, layer := range layers {
 		for reached, next := []string{layer}, 0; next < len(reached); next++ {
 			pkg, err := build.ImportDir(filepath.Join("..", "..", reached[next]), 0)
