@@ -17,7 +17,7 @@ func Histories(log *trace.Trace, step time.Duration, seed uint64) []History {
 	end := log.Time(last)
 	var histories []History
 	for _, pool := range poolsOf(log) {
-		h := HistoryOf(pool.Trace, nil, step)
+		h := HistoryOf(pool.Trace, identify.FirstAttempts(pool.Trace, seed), step)
 		h.Queue = pool.Name
 		if end.After(h.End) {
 			h.End = end

@@ -66,18 +66,19 @@ func inRunLanes(runs int, work func(lane, run int) error) error {
 	return group.Wait()
 }
 
-// Mean is each interval's tally, averaged over runs.
+// Mean is each interval's tally, averaged over runs and so over the errors of its rate.
 func (x Experiment) Mean(runs int) ([]kpi.Tally, error) {
 	simulator, err := New(x.Model)
 	if err != nil {
 		return nil, err
 	}
 	var sums [runLanes][]kpi.Tally
+	rates := x.drawRates(runs)
 	err = inRunLanes(runs, func(lane, run int) error {
 		if sums[lane] == nil {
 			sums[lane] = make([]kpi.Tally, len(x.Schedule))
 		}
-		return x.tally(simulator, run, sums[lane])
+		return rates.of(x, run).tally(simulator, run, sums[lane])
 	})
 	if err != nil {
 		return nil, err

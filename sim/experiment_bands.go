@@ -26,16 +26,8 @@ func (x Experiment) Spread(runs int, u model.Uncertainty, weights []float64) (Sp
 	// seen[run*(n+1)+i] is interval i in one run, and entry n that run's total.
 	seen := make([][len(kpi.Names)]float32, runs*(n+1))
 	var sums [runLanes][]kpi.Tally
-	err := inRunLanes(runs, func(lane, run int) error {
-		drawn := x.perturbed(u, rand.New(rand.NewPCG(x.Seed, uint64(run))))
-		simulator, err := New(drawn.Model)
-		if err != nil {
-			return err
-		}
-		tallies := x.Empty()
-		if err := drawn.tally(simulator, run, tallies); err != nil {
-			return err
-		}
+	err := x.EachRun(runs, u, func(run int, tallies []kpi.Tally) {
+		lane := run % runLanes
 		if sums[lane] == nil {
 			sums[lane] = make([]kpi.Tally, n)
 		}
@@ -50,13 +42,31 @@ func (x Experiment) Spread(runs int, u model.Uncertainty, weights []float64) (Sp
 			}
 		}
 		seen[run*(n+1)+n] = compact(total.Ratios())
-		return nil
 	})
 	if err != nil {
 		return Spread{}, err
 	}
 	bands := middleBands(seen, n+1)
 	return Spread{Mean: meanOfLanes(make([]kpi.Tally, n), sums, runs), Bands: bands[:n], Total: bands[n]}, nil
+}
+
+// EachRun gives visit the tallies of each run, made with parameters drawn within
+// u and rates within their errors. It may call visit for several runs at once.
+func (x Experiment) EachRun(runs int, u model.Uncertainty, visit func(run int, tallies []kpi.Tally)) error {
+	rates := x.drawRates(runs)
+	return inRunLanes(runs, func(_, run int) error {
+		drawn := rates.of(x, run).perturbed(u, rand.New(rand.NewPCG(x.Seed, uint64(run))))
+		simulator, err := New(drawn.Model)
+		if err != nil {
+			return err
+		}
+		tallies := x.Empty()
+		if err := drawn.tally(simulator, run, tallies); err != nil {
+			return err
+		}
+		visit(run, tallies)
+		return nil
+	})
 }
 
 func compact(values kpi.Values) (short [len(kpi.Names)]float32) {

@@ -33,6 +33,8 @@ type Interval struct {
 	Clients float64
 	// Mix, if any, divides Servers among groups and the attempts among classes.
 	Mix *Mix
+	// Error is the uncertainty of Rate, where that is a forecast.
+	Error RateError
 }
 
 // Run is one replication. The system starts empty, and the queue carries over
