@@ -9,8 +9,9 @@ import (
 	"sync"
 
 	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/estimate/internal/likelihood"
 	"github.com/queuefit/queuefit/estimate/internal/phasefit"
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
 // Fit is the most likely distribution of one family and order.
@@ -37,13 +38,13 @@ type Fit struct {
 
 // fitter holds what the fits to one table share.
 type fitter struct {
-	table     *tally.Table
+	table     *binned.Table
 	options   Options
-	moments   tally.Moments
-	grids     []*tally.Grid // for the simple families, from coarse to fine
+	moments   binned.Moments
+	grids     []*binned.Grid // for the simple families, from coarse to fine
 	tolerance float64
-	exact     func() *tally.Grid
-	empirical func() []tally.Step
+	exact     func() *binned.Grid
+	empirical func() []binned.Step
 	search    func() *phasefit.Search
 	gamma     func() phasefit.Result
 	acyclic   func() []phasefit.Result
@@ -54,24 +55,24 @@ type fitter struct {
 	rivalShifts []float64
 }
 
-func newFitter(t *tally.Table, options Options) *fitter {
+func newFitter(t *binned.Table, options Options) *fitter {
 	f := &fitter{table: t, options: options, moments: t.Moments(), tolerance: 1e-12 * t.Events}
-	f.exact = sync.OnceValue(func() *tally.Grid { return t.Grid(tally.Unbinned) })
+	f.exact = sync.OnceValue(func() *binned.Grid { return t.Grid(binned.Unbinned) })
 	f.empirical = sync.OnceValue(t.Empirical)
 	f.search = sync.OnceValue(func() *phasefit.Search { return phasefit.NewSearch(t, options.effort(), options.Seed) })
 	f.gamma = sync.OnceValue(func() phasefit.Result { return f.fitSimple(familyGamma) })
 	f.acyclic = sync.OnceValue(f.fitAcyclic)
 	bits := binBits(f.moments)
 	if options.Quick {
-		f.grids, f.tolerance = []*tally.Grid{t.Grid(bits + 1)}, 1e-8*t.Events
+		f.grids, f.tolerance = []*binned.Grid{t.Grid(bits + 1)}, 1e-8*t.Events
 	} else {
-		f.grids = []*tally.Grid{t.Grid(bits), f.exact()}
+		f.grids = []*binned.Grid{t.Grid(bits), f.exact()}
 	}
 	return f
 }
 
 // binBits gives about eight bins to a standard deviation, which loses 0.1% of the information.
-func binBits(m tally.Moments) int { return int(min(20, max(2, 3-math.Log2(m.LogSpread)))) }
+func binBits(m binned.Moments) int { return int(min(20, max(2, 3-math.Log2(m.LogSpread)))) }
 
 // describe turns a result into a Fit in seconds. It fails if the result is unusable.
 func (f *fitter) describe(family string, result phasefit.Result) (Fit, bool) {
@@ -102,9 +103,9 @@ func (f *fitter) describe(family string, result phasefit.Result) (Fit, bool) {
 	if fit.Distribution.Validate() != nil {
 		return Fit{}, false
 	}
-	fit.LogLikelihood = t.LogLikelihood(f.exact(), inSeconds)
+	fit.LogLikelihood = likelihood.InSeconds(t, f.exact(), inSeconds)
 	fit.BIC = f.bic(fit.LogLikelihood, fit.Parameters)
-	fit.CDFGap = t.Gap(f.empirical(), d)
+	fit.CDFGap = likelihood.Gap(t, f.empirical(), d)
 	return fit, !math.IsInf(fit.LogLikelihood, 0) && !math.IsNaN(fit.CDFGap)
 }
 
@@ -148,14 +149,14 @@ func Refit(s Sample, like dist.Distribution) (Fit, error) {
 	if err := (dist.Spec{Distribution: like}).Validate(); err != nil {
 		return Fit{}, err
 	}
-	t, err := s.tallyEvents(tally.Quick)
+	t, err := s.tallyEvents(binned.Quick)
 	if err != nil {
 		return Fit{}, err
 	}
 	f, start := newFitter(t, Options{Quick: true}), like.Scaled(1/t.Unit)
 	var result phasefit.Result
 	if _, _, isSimple := f.simpleForm(start, nil); isSimple {
-		result = f.climbSimple(start)
+		result = f.maximizeSimple(start)
 	} else if like.Family() == familyDeterministic {
 		f = f.underLikeliestRounding(s.Rounding)
 		result, _ = f.fitDeterministic()

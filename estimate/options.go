@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/estimate/internal/phasefit"
+	"github.com/queuefit/queuefit/internal/binned"
 	"github.com/queuefit/queuefit/internal/strict"
-	"github.com/queuefit/queuefit/internal/tally"
 )
 
 const (
@@ -93,11 +93,11 @@ func (o Options) phaseLimit(family string) int {
 	return min(cmp.Or(o.Phases, o.MaxPhases, usual), phasefit.MaxPhases)
 }
 
-func (o Options) precision() tally.Precision {
+func (o Options) precision() binned.Precision {
 	if o.Quick {
-		return tally.Quick
+		return binned.Quick
 	}
-	return tally.Full
+	return binned.Full
 }
 
 func (o Options) effort() phasefit.Effort {

@@ -12,8 +12,8 @@ import (
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate/internal/optimize"
 	"github.com/queuefit/queuefit/estimate/internal/phasefit"
+	"github.com/queuefit/queuefit/internal/binned"
 	"github.com/queuefit/queuefit/internal/strict"
-	"github.com/queuefit/queuefit/internal/tally"
 	"github.com/queuefit/queuefit/internal/units"
 )
 
@@ -165,7 +165,7 @@ func (f *fitter) appendProcess(fits []ProcessFit, name string, r phasefit.Proces
 	if math.IsNaN(logLikelihood) || math.IsInf(logLikelihood, 0) {
 		return fits
 	}
-	if t.Rounding == tally.Exact {
+	if t.Rounding == binned.Exact {
 		logLikelihood -= t.Events * math.Log(t.Unit)
 	}
 	for _, row := range slices.Concat(r.D0, r.D1) {

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/queuefit/queuefit/dist"
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
 var (
@@ -32,7 +32,7 @@ func draw(d dist.Distribution, n int, rounding Rounding) Sample {
 	r := rand.New(rand.NewPCG(7, uint64(n)))
 	s := Sample{Values: make([]float64, n)}
 	for i := range s.Values {
-		s.Values[i] = tally.Rounding(rounding).Record(d.Rand(r), r)
+		s.Values[i] = binned.Rounding(rounding).Record(d.Rand(r), r)
 	}
 	if rounding != "" {
 		s.Resolution = 1
@@ -243,7 +243,7 @@ func TestPatienceOfCallersMostOfWhomNeverWait(t *testing.T) {
 		if r.Float64() < 0.2 {
 			wait = 5 * r.ExpFloat64()
 		}
-		s.Values, s.Censored = append(s.Values, tally.Clock.Record(min(wait, patience), r)), append(s.Censored, wait < patience)
+		s.Values, s.Censored = append(s.Values, binned.Clock.Record(min(wait, patience), r)), append(s.Censored, wait < patience)
 	}
 	best := mustRank(t, s, Options{Quick: true}).Best
 	if best.Name != "exponential" {

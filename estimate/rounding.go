@@ -3,13 +3,14 @@ package estimate
 import (
 	"math"
 
+	"github.com/queuefit/queuefit/estimate/internal/likelihood"
 	"github.com/queuefit/queuefit/estimate/internal/phasefit"
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
 // roundingHandicap is the evidence, in BIC, that each rounding needs. Down and
 // up need more, because they move the mean by half a tick.
-var roundingHandicap = map[tally.Rounding]float64{tally.Clock: 2, tally.Down: 6, tally.Up: 6}
+var roundingHandicap = map[binned.Rounding]float64{binned.Clock: 2, binned.Down: 6, binned.Up: 6}
 
 const (
 	// Below fewTicks in the median, half a tick is over 2% of a duration.
@@ -24,13 +25,13 @@ const (
 // a better likelihood says nothing about the rounding.
 func (f *fitter) underLikeliestRounding(given Rounding) *fitter {
 	t := f.table
-	if given != "" || t.Rounding == tally.Exact {
+	if given != "" || t.Rounding == binned.Exact {
 		return f
 	}
 	if _, ok := f.fitDeterministic(); ok {
 		return f
 	}
-	clock := newFitter(t.With(tally.Clock), f.options)
+	clock := newFitter(t.With(binned.Clock), f.options)
 	if _, ok := clock.fitDeterministic(); ok && f.options.wants(familyDeterministic) {
 		return clock
 	}
@@ -38,19 +39,19 @@ func (f *fitter) underLikeliestRounding(given Rounding) *fitter {
 	if short := (1 - t.ShareAbove(2)) * t.Total(); t.Events < 100 || short < 10 && t.Quantile(0.5) >= fewTicks {
 		return f
 	}
-	best, lowest, bics := tally.Nearest, math.Inf(1), map[tally.Rounding]float64{}
-	for _, rounding := range []tally.Rounding{tally.Nearest, tally.Clock, tally.Down, tally.Up} {
-		if rounding == tally.Up && t.Rows[0].Value == 0 && t.Rows[0].Events > 0 {
+	best, lowest, bics := binned.Nearest, math.Inf(1), map[binned.Rounding]float64{}
+	for _, rounding := range []binned.Rounding{binned.Nearest, binned.Clock, binned.Down, binned.Up} {
+		if rounding == binned.Up && t.Rows[0].Value == 0 && t.Rows[0].Events > 0 {
 			continue
 		}
 		bic, adequate := f.probe(rounding)
 		bics[rounding] = bic
 		bic += roundingHandicap[rounding]
-		if bic < lowest && (adequate || rounding == tally.Nearest) {
+		if bic < lowest && (adequate || rounding == binned.Nearest) {
 			best, lowest = rounding, bic
 		}
 	}
-	if best != tally.Nearest {
+	if best != binned.Nearest {
 		f = newFitter(t.With(best), f.options)
 	}
 	for rounding, bic := range bics {
@@ -65,16 +66,16 @@ func (f *fitter) underLikeliestRounding(given Rounding) *fitter {
 
 // probe returns the lowest BIC of the small models under a rounding, on bins
 // that all roundings share, and whether that fit is within chance of the data.
-func (f *fitter) probe(rounding tally.Rounding) (bic float64, adequate bool) {
+func (f *fitter) probe(rounding binned.Rounding) (bic float64, adequate bool) {
 	t := f.table.With(rounding)
 	probe := newFitter(t, Options{Quick: true})
 	grid := t.Grid(binBits(f.moments))
-	probe.grids = []*tally.Grid{grid}
+	probe.grids = []*binned.Grid{grid}
 	var best phasefit.Result
 	bic = math.Inf(1)
 	consider := func(family string, result phasefit.Result) {
 		if d := result.Distribution; d != nil {
-			if value := f.bic(grid.LogLikelihood(d), parameters(family, d)); value < bic {
+			if value := f.bic(likelihood.OnGrid(grid, d), parameters(family, d)); value < bic {
 				best, bic = result, value
 			}
 		}
@@ -88,5 +89,5 @@ func (f *fitter) probe(rounding tally.Rounding) (bic float64, adequate bool) {
 		consider(familyPhaseType, probe.search().Acyclic(3, nil))
 	}
 	// 1.36 is the 5% point of Kolmogorov's distribution; fitting only makes the gap smaller.
-	return bic, best.Distribution != nil && t.Gap(t.Empirical(), best.Distribution) < 1.36/math.Sqrt(t.Events)
+	return bic, best.Distribution != nil && likelihood.Gap(t, t.Empirical(), best.Distribution) < 1.36/math.Sqrt(t.Events)
 }

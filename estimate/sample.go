@@ -9,7 +9,8 @@ import (
 	"math"
 
 	"github.com/queuefit/queuefit/dist"
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/estimate/internal/likelihood"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
 // Rounding says how durations became multiples of the resolution.
@@ -42,14 +43,14 @@ type Sample struct {
 // ErrAllCensored is the error for a sample in which no duration was seen to end.
 var ErrAllCensored = errors.New("every duration is censored, so the data give only a lower bound; a fit needs some that ended")
 
-func (s Sample) tally(precision tally.Precision) (*tally.Table, error) {
-	return tally.New(tally.Input{
+func (s Sample) tally(precision binned.Precision) (*binned.Table, error) {
+	return binned.New(binned.Input{
 		Values: s.Values, Weights: s.Weights, Censored: s.Censored,
-		Resolution: s.Resolution, Rounding: tally.Rounding(s.Rounding),
+		Resolution: s.Resolution, Rounding: binned.Rounding(s.Rounding),
 	}, precision)
 }
 
-func (s Sample) tallyEvents(precision tally.Precision) (*tally.Table, error) {
+func (s Sample) tallyEvents(precision binned.Precision) (*binned.Table, error) {
 	t, err := s.tally(precision)
 	if err == nil && t.Events == 0 {
 		return nil, ErrAllCensored
@@ -66,9 +67,9 @@ func LogLikelihood(s Sample, d dist.Distribution) float64 {
 	if len(s.Values) == 0 {
 		return 0
 	}
-	t, err := s.tally(tally.Full)
+	t, err := s.tally(binned.Full)
 	if err != nil {
 		return math.Inf(-1)
 	}
-	return t.LogLikelihood(t.Grid(tally.Unbinned), d)
+	return likelihood.InSeconds(t, t.Grid(binned.Unbinned), d)
 }

@@ -5,16 +5,17 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/estimate/internal/likelihood"
 	"github.com/queuefit/queuefit/estimate/internal/optimize"
 	"github.com/queuefit/queuefit/estimate/internal/phasefit"
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
 // simple is the likelihood of a family with a location x[0], the logarithm of
 // a typical duration, and perhaps a spread x[1], the logarithm of something
 // like the coefficient of variation. The two are nearly orthogonal.
 type simple struct {
-	grid   *tally.Grid
+	grid   *binned.Grid
 	events float64
 	law    func(x []float64) dist.Distribution
 	// spread stands in for exp(x[1]) when there is no x[1].
@@ -38,7 +39,7 @@ var twoParameterLaws = map[string]func(x []float64) dist.Distribution{
 }
 
 // simpleForm returns the likelihood of d's family and d's place in it, or false for another family.
-func (f *fitter) simpleForm(d dist.Distribution, grid *tally.Grid) (simple, []float64, bool) {
+func (f *fitter) simpleForm(d dist.Distribution, grid *binned.Grid) (simple, []float64, bool) {
 	form := simple{grid: grid, events: f.table.Events, law: twoParameterLaws[d.Family()], spread: 1}
 	switch d := d.(type) {
 	case dist.Exponential:
@@ -68,12 +69,12 @@ func (s simple) Evaluate(x, gradient []float64) float64 {
 	for i, information := range s.Information(x) {
 		step := 1e-4 * math.Sqrt(s.events/information)
 		moved[i] = x[i] + step
-		above := s.grid.LogLikelihood(s.law(moved))
+		above := likelihood.OnGrid(s.grid, s.law(moved))
 		moved[i] = x[i] - step
-		gradient[i] = (above - s.grid.LogLikelihood(s.law(moved))) / (2 * step)
+		gradient[i] = (above - likelihood.OnGrid(s.grid, s.law(moved))) / (2 * step)
 		moved[i] = x[i]
 	}
-	return s.grid.LogLikelihood(s.law(x))
+	return likelihood.OnGrid(s.grid, s.law(x))
 }
 
 func (s simple) Information(x []float64) []float64 {
@@ -83,9 +84,9 @@ func (s simple) Information(x []float64) []float64 {
 	return []float64{s.events / (spreadOf(x) * spreadOf(x)), 2 * s.events}
 }
 
-// climbSimple maximises within the family of start, on each of the fitter's grids in turn.
-func (f *fitter) climbSimple(start dist.Distribution) phasefit.Result {
-	var c *optimize.Climber
+// maximizeSimple maximises within the family of start, on each of the fitter's grids in turn.
+func (f *fitter) maximizeSimple(start dist.Distribution) phasefit.Result {
+	var c *optimize.Maximizer
 	var form simple
 	for _, grid := range f.grids {
 		var x []float64
@@ -109,10 +110,10 @@ func (f *fitter) climbSimple(start dist.Distribution) phasefit.Result {
 func (f *fitter) fitSimple(family string) phasefit.Result {
 	m := f.moments
 	if family == familyExponential {
-		return f.climbSimple(dist.Exponential{Rate: 1 / m.Mean})
+		return f.maximizeSimple(dist.Exponential{Rate: 1 / m.Mean})
 	}
 	x := []float64{math.Log(m.Mean), math.Log(max(m.LogSpread, 2*leastSpread))}
-	if f.table.Rounding != tally.Exact {
+	if f.table.Rounding != binned.Exact {
 		x[1] = max(x[1], math.Log(0.3/f.table.Quantile(0.5)))
 	}
 	switch largest := f.table.Center(f.table.Largest()); {
@@ -125,7 +126,7 @@ func (f *fitter) fitSimple(family string) phasefit.Result {
 		x[1] = max(x[1], math.Log(math.Log(largest/m.Mean)/math.Log(2+f.table.Events)+leastSpread))
 	}
 	x[1] = min(x[1], math.Log(greatestSpread/2))
-	return f.climbSimple(twoParameterLaws[family](x))
+	return f.maximizeSimple(twoParameterLaws[family](x))
 }
 
 // fitErlang finds the most likely order from least to most. The profile
@@ -136,9 +137,9 @@ func (f *fitter) fitErlang(gamma phasefit.Result, least, most int) phasefit.Resu
 		shape, mean = d.Shape, d.Mean()
 	}
 	below := int(min(max(shape, float64(least)), float64(most)))
-	best := f.climbSimple(erlangWithMean(below, mean))
+	best := f.maximizeSimple(erlangWithMean(below, mean))
 	if below < most && float64(below) < shape {
-		if above := f.climbSimple(erlangWithMean(below+1, mean)); above.LogLikelihood > best.LogLikelihood {
+		if above := f.maximizeSimple(erlangWithMean(below+1, mean)); above.LogLikelihood > best.LogLikelihood {
 			return above
 		}
 	}
@@ -155,7 +156,7 @@ func (f *fitter) fitDeterministic() (phasefit.Result, bool) {
 	if value > 0 && t.Rows[0].Value == 0 && t.Rows[0].Events > 0 {
 		return phasefit.Result{}, false
 	}
-	logLikelihood := t.LogLikelihood(nil, dist.Deterministic{Value: value * t.Unit})
+	logLikelihood := likelihood.InSeconds(t, nil, dist.Deterministic{Value: value * t.Unit})
 	result := phasefit.Result{Distribution: dist.Deterministic{Value: value}, LogLikelihood: logLikelihood, Converged: true}
 	return result, !math.IsInf(logLikelihood, -1)
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
 // Survival describes a sample, censored or not, without a model.
@@ -45,7 +45,7 @@ type HazardSpan struct {
 // KaplanMeier is the product-limit estimate on the values as recorded; at a
 // tie, events come before censoring. An empty or invalid sample has no points.
 func KaplanMeier(s Sample) Survival {
-	t, err := s.tally(tally.Full)
+	t, err := s.tally(binned.Full)
 	if err != nil {
 		return Survival{}
 	}
@@ -63,7 +63,7 @@ func KaplanMeier(s Sample) Survival {
 }
 
 // seconds undoes the table's change of unit, and the rounding error of that change.
-func seconds(t *tally.Table, value float64) float64 {
+func seconds(t *binned.Table, value float64) float64 {
 	x := value * t.Unit
 	if scale := math.Pow(10, 13-math.Ceil(math.Log10(x))); scale >= 1 && scale <= 1e22 {
 		return math.Round(x*scale) / scale
@@ -72,14 +72,14 @@ func seconds(t *tally.Table, value float64) float64 {
 }
 
 // thinned keeps the last step, and steps with events evenly in rank, in height and in the logarithm of height.
-func thinned(steps []tally.Step) []tally.Step {
+func thinned(steps []binned.Step) []binned.Step {
 	const limit = 500
 	last := steps[len(steps)-1]
-	drops := slices.DeleteFunc(slices.Clone(steps[:len(steps)-1]), func(s tally.Step) bool { return s.Events == 0 })
+	drops := slices.DeleteFunc(slices.Clone(steps[:len(steps)-1]), func(s binned.Step) bool { return s.Events == 0 })
 	if len(drops) < limit {
 		return append(drops, last)
 	}
-	var kept []tally.Step
+	var kept []binned.Step
 	previous, lowest := -1, drops[len(drops)-1].Survival
 	for i, step := range drops {
 		progress := (float64(i)/float64(len(drops)) + (1-step.Survival)/(1-lowest) + math.Log(step.Survival)/math.Log(lowest)) / 3
@@ -90,7 +90,7 @@ func thinned(steps []tally.Step) []tally.Step {
 	return append(kept, last)
 }
 
-func unseenTail(t *tally.Table, steps []tally.Step) (horizon, share float64) {
+func unseenTail(t *binned.Table, steps []binned.Step) (horizon, share float64) {
 	const fewAtRisk = 10
 	i := len(steps) - 1
 	hidden := steps[i].Censored > 0
@@ -106,7 +106,7 @@ func unseenTail(t *tally.Table, steps []tally.Step) (horizon, share float64) {
 }
 
 // hazardSpans divides time so that each span has about as many events, and at least 20.
-func hazardSpans(t *tally.Table, steps []tally.Step) []HazardSpan {
+func hazardSpans(t *binned.Table, steps []binned.Step) []HazardSpan {
 	quota := max(20, t.Events/25)
 	var spans []HazardSpan
 	var from, clock, events, exposure float64

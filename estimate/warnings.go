@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 	"github.com/queuefit/queuefit/internal/units"
 )
 
@@ -29,7 +29,7 @@ func (f *fitter) warnings(r Ranking) []string {
 		warn("only %s of the durations ran to their end: too few to tell the families apart, which takes a few hundred", units.Number(t.Events))
 	}
 	if best.family == familyDeterministic {
-		if t.Rounding != tally.Exact && best.Distribution.Mean() < 5*t.Unit {
+		if t.Rounding != binned.Exact && best.Distribution.Mean() < 5*t.Unit {
 			warn("at a resolution of %s all durations look alike; record them more finely to see their spread", units.Duration(t.Unit))
 		}
 		return warnings
@@ -49,7 +49,7 @@ func (f *fitter) warnings(r Ranking) []string {
 		warn("the data do not show how durations were rounded to %s; the fit takes the rounding as %q, and another would move the mean by %s",
 			units.Duration(t.Unit), t.Rounding, units.Duration(t.Unit/2))
 	}
-	if first := t.Rows[0]; t.Rounding == tally.Exact && first.Value == 0 && first.Events > 0 {
+	if first := t.Rows[0]; t.Rounding == binned.Exact && first.Value == 0 && first.Events > 0 {
 		warn("the durations include zeros (%s), which were read as shorter than half the least positive value; if they are rounded, give the resolution", units.Number(first.Events))
 	}
 	if n := len(t.Rows); n > 10 && t.Rows[n-1].Value > 100*t.Rows[n-2].Value {

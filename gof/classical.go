@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/queuefit/queuefit/internal/timers"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -58,7 +59,7 @@ func fQuantile(p, a, b float64) float64 {
 // census follows the number present through open time.
 type census struct {
 	states  []State
-	leaving timeHeap
+	leaving timers.Heap
 	now     float64
 }
 
@@ -80,7 +81,7 @@ func (s *census) advance(to float64) {
 		state.Time += max(0, s.leaving[0]-s.now)
 		state.Deaths++
 		s.now = max(s.now, s.leaving[0])
-		s.leaving.pop()
+		s.leaving.Pop()
 	}
 	s.state().Time += max(0, to-s.now)
 	s.now = max(s.now, to)
@@ -97,7 +98,7 @@ func (c *checker) states() []State {
 	unknown := 0
 	for _, span := range c.cal.Open {
 		for len(s.leaving) > 0 && s.leaving[0] < span.Start {
-			s.leaving.pop()
+			s.leaving.Pop()
 		}
 		s.now = span.Start
 		for lo, hi := span.Rows(c.log.Arrival); lo < hi; lo += len(times) {
@@ -113,7 +114,7 @@ func (c *checker) states() []State {
 				} else if outcome.Admitted() {
 					s.advance(at)
 					s.state().Births++
-					s.leaving.push(at + stay)
+					s.leaving.Push(at + stay)
 				}
 			}
 		}

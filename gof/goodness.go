@@ -7,7 +7,7 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 	"github.com/queuefit/queuefit/internal/units"
 )
 
@@ -53,10 +53,10 @@ func Goodness(sample estimate.Sample, fit estimate.Fit, options Options) (Goodne
 	if fit.Rounding != "" {
 		sample.Rounding = fit.Rounding
 	}
-	t, err := tally.New(tally.Input{
+	t, err := binned.New(binned.Input{
 		Values: sample.Values, Weights: sample.Weights, Censored: sample.Censored,
-		Resolution: sample.Resolution, Rounding: tally.Rounding(sample.Rounding),
-	}, tally.Quick)
+		Resolution: sample.Resolution, Rounding: binned.Rounding(sample.Rounding),
+	}, binned.Quick)
 	if err != nil {
 		return GoodnessOfFit{}, err
 	}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
 // goodnessTable is a life table of the sample, on cells of nearly equal probability under the fit.
@@ -34,7 +34,7 @@ type goodnessCell struct {
 	endsGroup bool
 }
 
-func newGoodnessTable(sample estimate.Sample, t *tally.Table, d dist.Distribution, parameters int) *goodnessTable {
+func newGoodnessTable(sample estimate.Sample, t *binned.Table, d dist.Distribution, parameters int) *goodnessTable {
 	if _, ok := d.(dist.Coxian); ok {
 		d, _ = dist.AsPhaseType(d, math.MaxInt)
 	}
@@ -63,7 +63,7 @@ func newGoodnessTable(sample estimate.Sample, t *tally.Table, d dist.Distributio
 
 // goodnessEnds interpolates between quantiles of d, with smaller cells in the
 // tails. Cells of rounded values end between two ticks.
-func goodnessEnds(t *tally.Table, d dist.Distribution, count int) []float64 {
+func goodnessEnds(t *binned.Table, d dist.Distribution, count int) []float64 {
 	const knots = 16
 	top, limit := 1.0, math.Inf(1)
 	if t.Censored > 0 {
@@ -88,7 +88,7 @@ func goodnessEnds(t *tally.Table, d dist.Distribution, count int) []float64 {
 	}
 	for i, end := range ends {
 		ends[i] = min(end, limit)
-		if first := t.Rows[0].Value; t.Rounding != tally.Exact {
+		if first := t.Rows[0].Value; t.Rounding != binned.Exact {
 			ends[i] = first + math.Floor(ends[i]-first) + 0.5
 		} else if first == 0 && len(t.Rows) > 1 {
 			ends[i] = max(ends[i], t.Rows[1].Value/2)
@@ -99,14 +99,14 @@ func goodnessEnds(t *tally.Table, d dist.Distribution, count int) []float64 {
 	})
 }
 
-func goodnessCDF(t *tally.Table, d dist.Distribution, end float64) float64 {
-	if t.Rounding == tally.Exact {
+func goodnessCDF(t *binned.Table, d dist.Distribution, end float64) float64 {
+	if t.Rounding == binned.Exact {
 		return d.CDF(end)
 	}
 	return t.Rounding.CDF(d.CDF, end-0.5)
 }
 
-func goodnessHazards(t *tally.Table, d dist.Distribution, ends []float64) []float64 {
+func goodnessHazards(t *binned.Table, d dist.Distribution, ends []float64) []float64 {
 	hazards, before := make([]float64, len(ends)), 0.0
 	for i, end := range ends {
 		cdf := min(goodnessCDF(t, d, end), 1-1e-15)
@@ -116,7 +116,7 @@ func goodnessHazards(t *tally.Table, d dist.Distribution, ends []float64) []floa
 }
 
 // count goes back to the sample if the table is binned, since its bins straddle the cells.
-func (g *goodnessTable) count(sample estimate.Sample, t *tally.Table, ends []float64) {
+func (g *goodnessTable) count(sample estimate.Sample, t *binned.Table, ends []float64) {
 	add := func(value, events, censored float64) {
 		g.total += events + censored
 		i, _ := slices.BinarySearch(ends, value)
@@ -126,7 +126,7 @@ func (g *goodnessTable) count(sample estimate.Sample, t *tally.Table, ends []flo
 		from, cell := 0.0, &g.cells[i]
 		if i > 0 {
 			from = ends[i-1]
-		} else if t.Rounding != tally.Exact {
+		} else if t.Rounding != binned.Exact {
 			from = -0.5
 		}
 		cell.events += events

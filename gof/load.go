@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/queuefit/queuefit/internal/stattest"
+	"github.com/queuefit/queuefit/internal/timers"
 )
 
 // checkServiceAgainstLoad tests each service time against the gap before its
@@ -95,19 +96,19 @@ func paired(xRows []int, xs []float64, yRows []int, ys []float64) (x, y []float6
 // congestion gives the wait of each sampled row, and how many it found waiting.
 func (c *checker) congestion() (rows []int, waits, queues []float64) {
 	for _, b := range c.blocks() {
-		var waiting timeHeap
+		var waiting timers.Heap
 		for row := max(0, b.lo-blockRows); row < b.hi; row++ {
 			at, wait := c.log.Arrival[row], c.log.Wait[row]
 			if math.IsNaN(wait) {
 				continue
 			}
 			for len(waiting) > 0 && waiting[0] <= at {
-				waiting.pop()
+				waiting.Pop()
 			}
 			if row >= b.lo {
 				rows, waits, queues = append(rows, row), append(waits, wait), append(queues, float64(len(waiting)))
 			}
-			waiting.push(at + wait)
+			waiting.Push(at + wait)
 		}
 	}
 	return rows, waits, queues

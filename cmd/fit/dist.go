@@ -15,7 +15,7 @@ import (
 	"github.com/queuefit/queuefit/estimate"
 	"github.com/queuefit/queuefit/gof"
 	"github.com/queuefit/queuefit/ingest"
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 	"github.com/queuefit/queuefit/internal/units"
 )
 
@@ -90,7 +90,7 @@ are found from the data unless you give them.`,
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		options.Seed = a.seed
 		renewal, process := splitFamilies(options)
-		if err := cmp.Or(renewal.Validate(), tally.Rounding(f.rounding).Check()); err != nil {
+		if err := cmp.Or(renewal.Validate(), binned.Rounding(f.rounding).Check()); err != nil {
 			return exitError{err, exitUsage}
 		}
 		sample, result, err := a.readDurations(cmd, &f, args[0])

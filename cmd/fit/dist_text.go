@@ -11,8 +11,8 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
+	"github.com/queuefit/queuefit/internal/binned"
 	"github.com/queuefit/queuefit/internal/safetext"
-	"github.com/queuefit/queuefit/internal/tally"
 	"github.com/queuefit/queuefit/internal/units"
 )
 
@@ -155,7 +155,7 @@ func writeDistSurvival(w io.Writer, r *distResult) {
 			continue
 		}
 		p := curve.Points[after-1]
-		fitted := 1 - tally.Rounding(r.Best.Rounding).CDF(inTicks.CDF, p.Time/tick)
+		fitted := 1 - binned.Rounding(r.Best.Rounding).CDF(inTicks.CDF, p.Time/tick)
 		fmt.Fprintf(w, "%s\t%s\t%s to %s\t%s\t%s\n", units.Duration(p.Time), units.Percent(p.Survival),
 			units.Percent(p.Low), units.Percent(p.High), units.Percent(fitted), units.Rate(span.Rate))
 	}

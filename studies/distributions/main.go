@@ -18,7 +18,7 @@ import (
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
 	"github.com/queuefit/queuefit/gof"
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
 func laws() []dist.Distribution {
@@ -42,7 +42,7 @@ func laws() []dist.Distribution {
 type recording struct {
 	name     string
 	mean     float64
-	rounding tally.Rounding
+	rounding binned.Rounding
 	// censor draws the time at which watching stops.
 	censor func(d dist.Distribution, r *rand.Rand) float64
 }
@@ -52,23 +52,23 @@ func early(d dist.Distribution, r *rand.Rand) float64    { return d.Mean() / 3 *
 func atLimit(d dist.Distribution, _ *rand.Rand) float64  { return 3 * d.Mean() }
 
 var recordings = []recording{
-	{"exact", 30, tally.Exact, nil},
-	{"censored", 30, tally.Exact, atRandom},
-	{"rounded", 30, tally.Nearest, nil},
-	{"rounded, censored", 30, tally.Nearest, atRandom},
-	{"rounded, time limit", 30, tally.Nearest, atLimit},
-	{"5 ticks, nearest", 5, tally.Nearest, nil},
-	{"5 ticks, down", 5, tally.Down, nil},
-	{"5 ticks, clock", 5, tally.Clock, nil},
-	{"5 ticks, clock, censored", 5, tally.Clock, atRandom},
+	{"exact", 30, binned.Exact, nil},
+	{"censored", 30, binned.Exact, atRandom},
+	{"rounded", 30, binned.Nearest, nil},
+	{"rounded, censored", 30, binned.Nearest, atRandom},
+	{"rounded, time limit", 30, binned.Nearest, atLimit},
+	{"5 ticks, nearest", 5, binned.Nearest, nil},
+	{"5 ticks, down", 5, binned.Down, nil},
+	{"5 ticks, clock", 5, binned.Clock, nil},
+	{"5 ticks, clock, censored", 5, binned.Clock, atRandom},
 }
 
 // patience is censored so early that most of the law is never seen.
-var patience = recording{"rounded, heavily censored", 150, tally.Nearest, early}
+var patience = recording{"rounded, heavily censored", 150, binned.Nearest, early}
 
 func (how recording) draw(d dist.Distribution, n int, r *rand.Rand) estimate.Sample {
 	var s estimate.Sample
-	if how.rounding != tally.Exact {
+	if how.rounding != binned.Exact {
 		s.Resolution = 1
 	}
 	for range n {

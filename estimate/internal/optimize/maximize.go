@@ -1,5 +1,5 @@
 // Package optimize maximises log-likelihoods by the BFGS method. Unlike gonum's
-// optimizer, a climb starts from a given metric, such as that of EM, and can be
+// optimizer, a search starts from a given metric, such as that of EM, and can be
 // paused, compared with others and resumed on finer data.
 package optimize
 
@@ -18,8 +18,8 @@ type Objective interface {
 	Information(x []float64) []float64
 }
 
-// Climber is a maximisation under way. Its Value never falls, except through Switch.
-type Climber struct {
+// Maximizer is a maximisation under way. Its Value never falls, except through Switch.
+type Maximizer struct {
 	X, Gradient []float64
 	Value       float64
 	// Converged is true when the last run met its tolerance.
@@ -34,122 +34,122 @@ type Climber struct {
 	change, inverseTimesStep []float64
 }
 
-// New starts a climb at x.
-func New(objective Objective, x []float64) *Climber {
+// New starts a search at x.
+func New(objective Objective, x []float64) *Maximizer {
 	vector := func() []float64 { return make([]float64, len(x)) }
-	c := &Climber{
+	m := &Maximizer{
 		X: slices.Clone(x), Gradient: vector(), inverse: make([]float64, len(x)*len(x)),
 		direction: vector(), next: vector(), slope: vector(), change: vector(), inverseTimesStep: vector(),
 	}
-	c.Switch(objective)
-	c.forget()
-	return c
+	m.Switch(objective)
+	m.forget()
+	return m
 }
 
 // Switch goes on with a similar objective, keeping what was learnt of the curvature.
-func (c *Climber) Switch(objective Objective) {
-	c.objective, c.Converged = objective, false
-	c.Value = c.evaluate(c.X, c.Gradient)
+func (m *Maximizer) Switch(objective Objective) {
+	m.objective, m.Converged = objective, false
+	m.Value = m.evaluate(m.X, m.Gradient)
 }
 
 // Enlarge is Switch for an objective with factor times as much data.
-func (c *Climber) Enlarge(objective Objective, factor float64) {
-	floats.Scale(1/factor, c.inverse)
-	c.Switch(objective)
+func (m *Maximizer) Enlarge(objective Objective, factor float64) {
+	floats.Scale(1/factor, m.inverse)
+	m.Switch(objective)
 }
 
-func (c *Climber) evaluate(x, gradient []float64) float64 {
-	value := c.objective.Evaluate(x, gradient)
+func (m *Maximizer) evaluate(x, gradient []float64) float64 {
+	value := m.objective.Evaluate(x, gradient)
 	if check := value + floats.Sum(gradient); math.IsNaN(check) || math.IsInf(check, 0) {
 		return math.Inf(-1)
 	}
 	return value
 }
 
-func (c *Climber) forget() {
-	clear(c.inverse)
-	for i, information := range c.objective.Information(c.X) {
-		c.inverse[i*len(c.X)+i] = 1 / information
+func (m *Maximizer) forget() {
+	clear(m.inverse)
+	for i, information := range m.objective.Information(m.X) {
+		m.inverse[i*len(m.X)+i] = 1 / information
 	}
-	c.fresh = true
+	m.fresh = true
 }
 
 // Jump moves to x if that is higher, and reports whether it did.
-func (c *Climber) Jump(x []float64) bool {
-	value := c.evaluate(x, c.slope)
-	if !(value > c.Value) {
+func (m *Maximizer) Jump(x []float64) bool {
+	value := m.evaluate(x, m.slope)
+	if !(value > m.Value) {
 		return false
 	}
-	copy(c.X, x)
-	copy(c.Gradient, c.slope)
-	c.Value = value
-	c.Steps++
-	c.forget()
+	copy(m.X, x)
+	copy(m.Gradient, m.slope)
+	m.Value = value
+	m.Steps++
+	m.forget()
 	return true
 }
 
 // Run takes at most the given number of steps. One small gain proves nothing on
-// a ridge, so the climb has converged only when as many steps as there are
+// a ridge, so the search has converged only when as many steps as there are
 // parameters (20 at most) have together gained less than tolerance and the
 // quadratic model promises no more, or when no step along the gradient gains anything.
-func (c *Climber) Run(steps int, tolerance float64) {
-	c.Converged = false
-	if math.IsInf(c.Value, -1) {
+func (m *Maximizer) Run(steps int, tolerance float64) {
+	m.Converged = false
+	if math.IsInf(m.Value, -1) {
 		return
 	}
-	mark, calm := c.Value, 0
+	mark, calm := m.Value, 0
 	for range steps {
-		c.apply(c.direction, c.Gradient)
-		rise := floats.Dot(c.direction, c.Gradient)
-		if rise < tolerance && calm >= min(len(c.X), 20) || rise >= 0 && rise < 1e-6*tolerance {
-			c.Converged = true
+		m.apply(m.direction, m.Gradient)
+		rise := floats.Dot(m.direction, m.Gradient)
+		if rise < tolerance && calm >= min(len(m.X), 20) || rise >= 0 && rise < 1e-6*tolerance {
+			m.Converged = true
 			return
 		}
-		if !(rise > 0 && c.search(rise)) {
-			if c.fresh || rise > 0 && rise < tolerance {
-				c.Converged = rise < max(tolerance, 1e-3)
+		if !(rise > 0 && m.search(rise)) {
+			if m.fresh || rise > 0 && rise < tolerance {
+				m.Converged = rise < max(tolerance, 1e-3)
 				return
 			}
-			c.forget()
+			m.forget()
 		}
 		calm++
-		if c.Value-mark > tolerance {
-			mark, calm = c.Value, 0
+		if m.Value-mark > tolerance {
+			mark, calm = m.Value, 0
 		}
 	}
 }
 
-func (c *Climber) apply(out, v []float64) {
+func (m *Maximizer) apply(out, v []float64) {
 	for i := range out {
-		out[i] = floats.Dot(c.inverse[i*len(v):][:len(v)], v)
+		out[i] = floats.Dot(m.inverse[i*len(v):][:len(v)], v)
 	}
 }
 
 // search steps along the direction, whose initial slope is rise, to a point
 // that is high enough (Armijo) and, if it can, flat enough (Wolfe).
-func (c *Climber) search(rise float64) bool {
+func (m *Maximizer) search(rise float64) bool {
 	const longestMove = 2
-	limit := longestMove / floats.Norm(c.direction, math.Inf(1))
+	limit := longestMove / floats.Norm(m.direction, math.Inf(1))
 	length, shrunk := min(1, limit), false
 	for range 25 {
-		floats.AddScaledTo(c.next, c.X, length, c.direction)
-		value := c.evaluate(c.next, c.slope)
-		gain := value - c.Value
+		floats.AddScaledTo(m.next, m.X, length, m.direction)
+		value := m.evaluate(m.next, m.slope)
+		gain := value - m.Value
 		switch {
 		case !(gain >= 1e-4*length*rise):
-			if length*rise < 1e-15*math.Abs(c.Value) {
+			if length*rise < 1e-15*math.Abs(m.Value) {
 				return false
 			}
 			length *= min(0.5, max(0.1, length*rise/(2*(length*rise-gain))))
 			shrunk = true
-		case !shrunk && length < limit && floats.Dot(c.slope, c.direction) > 0.9*rise:
+		case !shrunk && length < limit && floats.Dot(m.slope, m.direction) > 0.9*rise:
 			length = min(4*length, limit)
 		default:
-			c.learn(length)
-			copy(c.X, c.next)
-			copy(c.Gradient, c.slope)
-			c.Value = value
-			c.Steps++
+			m.learn(length)
+			copy(m.X, m.next)
+			copy(m.Gradient, m.slope)
+			m.Value = value
+			m.Steps++
 			return true
 		}
 	}
@@ -157,28 +157,28 @@ func (c *Climber) search(rise float64) bool {
 }
 
 // learn makes the BFGS update for the step length·direction.
-func (c *Climber) learn(length float64) {
-	step, image := c.direction, c.inverseTimesStep
+func (m *Maximizer) learn(length float64) {
+	step, image := m.direction, m.inverseTimesStep
 	floats.Scale(length, step)
-	floats.SubTo(c.change, c.Gradient, c.slope)
-	curvature := floats.Dot(step, c.change)
+	floats.SubTo(m.change, m.Gradient, m.slope)
+	curvature := floats.Dot(step, m.change)
 	if !(curvature > 0) {
 		return
 	}
-	c.apply(image, c.change)
-	expected := floats.Dot(c.change, image)
+	m.apply(image, m.change)
+	expected := floats.Dot(m.change, image)
 	if scale := curvature / expected; scale > 1 {
 		// The metric of EM overstates the curvature, which BFGS alone is slow to unlearn (Al-Baali).
 		scale = min(scale, 4)
-		floats.Scale(scale, c.inverse)
+		floats.Scale(scale, m.inverse)
 		floats.Scale(scale, image)
 		expected *= scale
 	}
 	factor := (1 + expected/curvature) / curvature
 	for i, s := range step {
-		row := c.inverse[i*len(step):][:len(step)]
+		row := m.inverse[i*len(step):][:len(step)]
 		floats.AddScaled(row, factor*s-image[i]/curvature, step)
 		floats.AddScaled(row, -s/curvature, image)
 	}
-	c.fresh = false
+	m.fresh = false
 }

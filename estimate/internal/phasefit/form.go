@@ -77,7 +77,7 @@ func completeInformation(f staged, x []float64, total float64) []float64 {
 }
 
 // stepEM takes one step of EM, whose expected counts follow from the gradient by Fisher's identity.
-func stepEM(f staged, c *optimize.Climber, total float64) bool {
+func stepEM(f staged, c *optimize.Maximizer, total float64) bool {
 	starts, rates := unpack(c.X)
 	m := len(rates)
 	for i := range starts {

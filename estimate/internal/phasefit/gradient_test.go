@@ -7,25 +7,26 @@ import (
 	"testing"
 
 	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/estimate/internal/likelihood"
 	"github.com/queuefit/queuefit/estimate/internal/optimize"
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
 // searches cover every kind of observation, with and without an outlier that would underflow.
 func searches(t *testing.T) (all []*ProcessSearch) {
 	t.Helper()
-	for _, rounding := range []tally.Rounding{tally.Exact, tally.Nearest, tally.Clock} {
+	for _, rounding := range []binned.Rounding{binned.Exact, binned.Nearest, binned.Clock} {
 		for _, outlier := range []float64{40, 40000} {
 			r := rand.New(rand.NewPCG(1, 2))
-			in := tally.Input{Values: []float64{outlier, 0}, Censored: []bool{false, false}, Rounding: rounding}
+			in := binned.Input{Values: []float64{outlier, 0}, Censored: []bool{false, false}, Rounding: rounding}
 			for range 200 {
 				in.Values = append(in.Values, rounding.Record(5*r.ExpFloat64(), r))
 				in.Censored = append(in.Censored, r.IntN(4) == 0)
 			}
-			if rounding != tally.Exact {
+			if rounding != binned.Exact {
 				in.Resolution = 1
 			}
-			table, err := tally.New(in, tally.Full)
+			table, err := binned.New(in, binned.Full)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -70,7 +71,7 @@ func TestValuesAndGradientsMatchPlainComputations(t *testing.T) {
 		for _, d := range laws {
 			f, x := s.formOf(d, s.fine)
 			checkGradient(t, f, x)
-			got, want := f.Evaluate(x, make([]float64, len(x))), s.fine.LogLikelihood(d)
+			got, want := f.Evaluate(x, make([]float64, len(x))), likelihood.OnGrid(s.fine.Grid, d)
 			if !(math.Abs(got-want) < 1e-6*math.Abs(want)) {
 				t.Errorf("%T, rounding %q: log-likelihood %.9g, want %.9g", f, s.table.Rounding, got, want)
 			}
@@ -81,7 +82,7 @@ func TestValuesAndGradientsMatchPlainComputations(t *testing.T) {
 	}
 }
 
-func TestEMAndTheClimbNeverLowerTheLikelihood(t *testing.T) {
+func TestEMAndTheSearchNeverLowerTheLikelihood(t *testing.T) {
 	for _, s := range searches(t) {
 		for _, d := range startingLaws(t, s.table.Unit)[:2] {
 			f, x := s.formOf(d, s.coarse)

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/dist"
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
 // mixture is a hyper-Erlang law with fixed numbers of phases, or a hyperexponential one.
@@ -14,7 +14,7 @@ type mixture struct {
 	erlangs
 	route  *route
 	limits limits
-	curves *tally.Curves
+	curves *binned.Curves
 
 	probabilities, byShares []float64
 }

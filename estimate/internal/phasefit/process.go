@@ -9,7 +9,7 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate/internal/optimize"
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
 // process is a family of arrival processes with its log-likelihood on stretches of gaps.
@@ -37,19 +37,19 @@ type ProcessSearch struct {
 	*Search
 	gaps     []float64
 	censored []bool
-	binned   *tally.Alphabet
+	binned   *binned.Alphabet
 	whole    func() *stretches
 }
 
 // Processes takes gaps in seconds; censored may be nil.
 func (s *Search) Processes(gaps []float64, censored []bool) *ProcessSearch {
 	p := &ProcessSearch{Search: s, gaps: gaps, censored: censored, binned: s.table.Alphabet(4)}
-	p.whole = sync.OnceValue(func() *stretches { return p.sample(s.table.Alphabet(tally.Unbinned), len(gaps)) })
+	p.whole = sync.OnceValue(func() *stretches { return p.sample(s.table.Alphabet(binned.Unbinned), len(gaps)) })
 	return p
 }
 
 // sample takes about count gaps, in runs spread evenly over the sequence.
-func (p *ProcessSearch) sample(alphabet *tally.Alphabet, count int) *stretches {
+func (p *ProcessSearch) sample(alphabet *binned.Alphabet, count int) *stretches {
 	data := &stretches{Alphabet: alphabet, path: newPath(alphabet.Times), counts: make([]float64, len(alphabet.Symbols))}
 	length := 1 << 14
 	if count < len(p.gaps) {
@@ -72,15 +72,15 @@ func (p *ProcessSearch) sample(alphabet *tally.Alphabet, count int) *stretches {
 func (p *ProcessSearch) fit(states int, build func(*stretches) process, starts [][]float64) ProcessResult {
 	budget := max(p.effort.transitions/(states*states), 1<<12)
 	few, many := p.sample(p.binned, max(budget/16, 1<<11)), p.sample(p.binned, budget)
-	runners := make([]*optimize.Climber, len(starts))
+	runners := make([]*optimize.Maximizer, len(starts))
 	for i, x := range starts {
 		runners[i] = optimize.New(build(few), x)
 	}
 	// Gains far below the sampling error of the log-likelihood, about 1 per parameter, are not worth a pass.
 	const tolerance = 0.2
 	c := optimize.Race(runners,
-		func(c *optimize.Climber, _ int) { c.Run(p.effort.lap, tolerance) },
-		func(c *optimize.Climber) float64 { return c.Value })
+		func(c *optimize.Maximizer, _ int) { c.Run(p.effort.lap, tolerance) },
+		func(c *optimize.Maximizer) float64 { return c.Value })
 	c.Run(p.effort.steps/10, tolerance)
 	form := build(many)
 	c.Enlarge(form, many.total/few.total)

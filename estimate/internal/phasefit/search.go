@@ -10,7 +10,7 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate/internal/optimize"
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
 // Effort is the budget of a search. It does not grow with the sample.
@@ -41,8 +41,8 @@ type Result struct {
 
 // Search fits laws to one table, which must have events.
 type Search struct {
-	table        *tally.Table
-	moments      tally.Moments
+	table        *binned.Table
+	moments      binned.Moments
 	coarse, fine *route
 	limits       limits
 	effort       Effort
@@ -51,7 +51,7 @@ type Search struct {
 }
 
 // NewSearch prepares the bins, finer ones for a narrow sample.
-func NewSearch(t *tally.Table, effort Effort, seed uint64) *Search {
+func NewSearch(t *binned.Table, effort Effort, seed uint64) *Search {
 	s := &Search{table: t, moments: t.Moments(), effort: effort, seed: seed}
 	finer := int(min(3, max(0, math.Ceil(-math.Log2(s.moments.LogSpread)))))
 	s.coarse, s.fine = newRoute(t.Grid(effort.coarseBits+finer)), newRoute(t.Grid(effort.fineBits+finer))
@@ -65,23 +65,23 @@ func NewSearch(t *tally.Table, effort Effort, seed uint64) *Search {
 
 func (s *Search) random(order int) *rand.Rand { return rand.New(rand.NewPCG(s.seed, uint64(order))) }
 
-// runner is a climb with the form that it climbs.
+// runner is a search with the form that it fits.
 type runner struct {
-	*optimize.Climber
+	*optimize.Maximizer
 	form form
 }
 
 func (s *Search) start(f form, x []float64, emSteps int) *runner {
 	r := &runner{optimize.New(f, x), f}
 	if f, ok := f.(staged); ok {
-		for emSteps > 0 && stepEM(f, r.Climber, s.coarse.Total) {
+		for emSteps > 0 && stepEM(f, r.Maximizer, s.coarse.Total) {
 			emSteps--
 		}
 	}
 	return r
 }
 
-// advance climbs, and starts again from the canonical form of a chain that has left it.
+// advance maximises, and starts again from the canonical form of a chain that has left it.
 func (s *Search) advance(r *runner, steps int) {
 	for limit := r.Steps + steps; !r.Converged; {
 		r.Run(limit-r.Steps, s.tolerance)
@@ -92,8 +92,8 @@ func (s *Search) advance(r *runner, steps int) {
 		if !sortChain(initial, rates) {
 			return
 		}
-		before := *r.Climber
-		r.Climber = optimize.New(r.form, pack(initial, rates))
+		before := *r.Maximizer
+		r.Maximizer = optimize.New(r.form, pack(initial, rates))
 		r.Steps = before.Steps + 1
 		if r.Steps >= limit {
 			return
@@ -134,7 +134,7 @@ func (s *Search) formOf(d dist.Distribution, r *route) (form, []float64) {
 // MaxPhases is the largest order of a phase-type law that a search takes.
 const MaxPhases = 30
 
-// Refine climbs from a mixture or phase-type law to the nearest maximum of the same shape.
+// Refine goes from a mixture or phase-type law to the nearest maximum of the same shape.
 func (s *Search) Refine(like dist.Distribution) Result {
 	f, x := s.formOf(like, s.coarse)
 	return s.finish(s.start(f, x, 2))

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
 // kernel is an arrival process in the form that its likelihood needs. Starting
@@ -28,12 +28,12 @@ func newKernel(n, times int) kernel {
 func (k *kernel) at(matrices []float64, i int) []float64 { return matrices[i*k.n*k.n:][:k.n*k.n] }
 
 // relative is the factor of a term on the scale of its symbol.
-func (k *kernel) relative(symbol []tally.Term, term tally.Term) float64 {
+func (k *kernel) relative(symbol []binned.Term, term binned.Term) float64 {
 	return term.Factor * math.Exp(k.scale[term.Node]-k.scale[symbol[0].Node])
 }
 
 // transfer sets gap to the sum of a symbol's terms, and out to gap·next.
-func (k *kernel) transfer(out, gap []float64, symbol []tally.Term) {
+func (k *kernel) transfer(out, gap []float64, symbol []binned.Term) {
 	clear(gap)
 	for _, term := range symbol {
 		curve := k.survival
@@ -76,7 +76,7 @@ func (k *kernel) stationary() []float64 {
 
 // stretches are runs of consecutive gaps, as symbols.
 type stretches struct {
-	*tally.Alphabet
+	*binned.Alphabet
 	path
 	runs   [][]int32
 	counts []float64 // by symbol

@@ -4,16 +4,16 @@ import (
 	"math"
 	"slices"
 
-	"github.com/queuefit/queuefit/internal/tally"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
 // route is a grid with the path through its times.
 type route struct {
-	*tally.Grid
+	*binned.Grid
 	path
 }
 
-func newRoute(grid *tally.Grid) *route { return &route{grid, newPath(grid.Times)} }
+func newRoute(grid *binned.Grid) *route { return &route{grid, newPath(grid.Times)} }
 
 // path is the ladder steps that lead through ascending times, from 0.
 type path struct {
@@ -43,7 +43,7 @@ func newPath(times []float64) path {
 type walk struct {
 	ladder
 	route             *route
-	curves            *tally.Curves
+	curves            *binned.Curves
 	initial, exit     []float64
 	byInitial, byExit []float64
 	states, spare     []float64

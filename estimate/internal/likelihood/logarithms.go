@@ -1,4 +1,4 @@
-package tally
+package likelihood
 
 import (
 	"math"
@@ -7,16 +7,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/internal/binned"
 )
-
-// logarithms gives the log of a law's survival function and density at x > 0,
-// with full relative precision in both tails.
-type logarithms struct{ survival, density func(x float64) float64 }
 
 // tiny is where a probability comes too near underflow to be trusted.
 const tiny = 1e-280
 
-func logarithmsOf(d dist.Distribution) logarithms {
+func logarithmsOf(d dist.Distribution) binned.Law {
 	switch d := d.(type) {
 	case dist.Exponential:
 		return gammaLogarithms(dist.Gamma{Shape: 1, Rate: d.Rate})
@@ -27,9 +24,9 @@ func logarithmsOf(d dist.Distribution) logarithms {
 	case dist.Lognormal:
 		return lognormalLogarithms(d)
 	case dist.Weibull:
-		return logarithms{
-			survival: func(x float64) float64 { return -math.Exp(d.Shape * math.Log(x/d.Scale)) },
-			density: func(x float64) float64 {
+		return binned.Law{
+			LogSurvival: func(x float64) float64 { return -math.Exp(d.Shape * math.Log(x/d.Scale)) },
+			LogDensity: func(x float64) float64 {
 				u := d.Shape * math.Log(x/d.Scale)
 				return math.Log(d.Shape/x) + u - math.Exp(u)
 			},
@@ -42,18 +39,18 @@ func logarithmsOf(d dist.Distribution) logarithms {
 		})
 	default:
 		ph, _ := dist.AsPhaseType(d, 1000)
-		return withFarTail(ph, logarithms{
-			survival: func(x float64) float64 { return farTail(ph, x, nil) },
-			density:  func(x float64) float64 { return farTail(ph, x, ph.Exit()) },
+		return withFarTail(ph, binned.Law{
+			LogSurvival: func(x float64) float64 { return farTail(ph, x, nil) },
+			LogDensity:  func(x float64) float64 { return farTail(ph, x, ph.Exit()) },
 		})
 	}
 }
 
-// withFarTail takes the logarithms of d's own values, and turns to far where they underflow.
-func withFarTail(d dist.Distribution, far logarithms) logarithms {
+// withFarTail takes the binned.Law of d's own values, and turns to far where they underflow.
+func withFarTail(d dist.Distribution, far binned.Law) binned.Law {
 	mean := d.Mean()
-	return logarithms{
-		survival: func(x float64) float64 {
+	return binned.Law{
+		LogSurvival: func(x float64) float64 {
 			if x < mean {
 				if cdf := d.CDF(x); cdf < 0.99 {
 					return math.Log1p(-cdf)
@@ -62,24 +59,24 @@ func withFarTail(d dist.Distribution, far logarithms) logarithms {
 			if survival := d.Survival(x); survival > tiny {
 				return math.Log(survival)
 			}
-			return far.survival(x)
+			return far.LogSurvival(x)
 		},
-		density: func(x float64) float64 {
+		LogDensity: func(x float64) float64 {
 			if density := d.Density(x); density > tiny {
 				return math.Log(density)
 			}
-			return far.density(x)
+			return far.LogDensity(x)
 		},
 	}
 }
 
-func gammaLogarithms(d dist.Gamma) logarithms {
+func gammaLogarithms(d dist.Gamma) binned.Law {
 	logGamma, _ := math.Lgamma(d.Shape)
 	logRate := math.Log(d.Rate)
 	if d.Shape == 1 {
-		return logarithms{
-			survival: func(x float64) float64 { return -d.Rate * x },
-			density:  func(x float64) float64 { return logRate - d.Rate*x },
+		return binned.Law{
+			LogSurvival: func(x float64) float64 { return -d.Rate * x },
+			LogDensity:  func(x float64) float64 { return logRate - d.Rate*x },
 		}
 	}
 	density := func(x float64) float64 { return logRate + (d.Shape-1)*math.Log(d.Rate*x) - d.Rate*x - logGamma }
@@ -91,13 +88,13 @@ func gammaLogarithms(d dist.Gamma) logarithms {
 		}
 		return density(x) + math.Log(x/(z+1-d.Shape-fraction))
 	}
-	return logarithms{withFarTail(d, logarithms{survival: far}).survival, density}
+	return binned.Law{withFarTail(d, binned.Law{LogSurvival: far}).LogSurvival, density}
 }
 
-func lognormalLogarithms(d dist.Lognormal) logarithms {
+func lognormalLogarithms(d dist.Lognormal) binned.Law {
 	logRoot := math.Log(2*math.Pi) / 2
-	return logarithms{
-		survival: func(x float64) float64 {
+	return binned.Law{
+		LogSurvival: func(x float64) float64 {
 			switch z := (math.Log(x) - d.Mu) / d.Sigma; {
 			case z < 0:
 				return math.Log1p(-math.Erfc(-z/math.Sqrt2) / 2)
@@ -107,24 +104,24 @@ func lognormalLogarithms(d dist.Lognormal) logarithms {
 				return -z*z/2 - logRoot - math.Log(z+1/(z+2/(z+3/z)))
 			}
 		},
-		density: func(x float64) float64 {
+		LogDensity: func(x float64) float64 {
 			z := (math.Log(x) - d.Mu) / d.Sigma
 			return -z*z/2 - logRoot - math.Log(x*d.Sigma)
 		},
 	}
 }
 
-func mixtureLogarithms(d dist.Distribution, probabilities []float64, branch func(int) dist.Distribution) logarithms {
-	mix := func(part func(logarithms) float64) float64 {
+func mixtureLogarithms(d dist.Distribution, probabilities []float64, branch func(int) dist.Distribution) binned.Law {
+	mix := func(part func(binned.Law) float64) float64 {
 		terms := make([]float64, len(probabilities))
 		for i, p := range probabilities {
 			terms[i] = math.Log(p) + part(logarithmsOf(branch(i)))
 		}
 		return floats.LogSumExp(terms)
 	}
-	return withFarTail(d, logarithms{
-		survival: func(x float64) float64 { return mix(func(l logarithms) float64 { return l.survival(x) }) },
-		density:  func(x float64) float64 { return mix(func(l logarithms) float64 { return l.density(x) }) },
+	return withFarTail(d, binned.Law{
+		LogSurvival: func(x float64) float64 { return mix(func(l binned.Law) float64 { return l.LogSurvival(x) }) },
+		LogDensity:  func(x float64) float64 { return mix(func(l binned.Law) float64 { return l.LogDensity(x) }) },
 	})
 }
 

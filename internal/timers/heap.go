@@ -1,17 +1,19 @@
-package gof
+package timers
 
-// timeHeap is a binary heap with the earliest time first. container/heap would
-// allocate for each of millions of entries.
-type timeHeap []float64
+// Heap is a binary heap of times that need no number, with the earliest first.
+// container/heap would allocate for each of millions of entries.
+type Heap []float64
 
-func (h *timeHeap) push(at float64) {
+// Push adds a time.
+func (h *Heap) Push(at float64) {
 	*h = append(*h, at)
 	for s, i := *h, len(*h)-1; i > 0 && s[i] < s[(i-1)/2]; i = (i - 1) / 2 {
 		s[i], s[(i-1)/2] = s[(i-1)/2], s[i]
 	}
 }
 
-func (h *timeHeap) pop() {
+// Pop removes the earliest time.
+func (h *Heap) Pop() {
 	s := *h
 	s[0], s = s[len(s)-1], s[:len(s)-1]
 	for i, child := 0, 1; child < len(s); i, child = child, 2*child+1 {

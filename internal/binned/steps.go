@@ -1,9 +1,7 @@
-package tally
+package binned
 
 import (
 	"math"
-
-	"github.com/queuefit/queuefit/dist"
 )
 
 // Step is the product-limit estimate just after one row.
@@ -79,12 +77,9 @@ func (t *Table) CensoredInFirstTick() float64 {
 	return min(t.Rows[0].Censored, t.Rows[1].Censored*(1+t.Rounding.offset()))
 }
 
-// Compare calls visit at each step with events, with the probabilities that d,
+// compare calls visit at each step with events, with the probabilities that cdf,
 // in the table's unit, gives to a record below that value and to one not above it.
-func (t *Table) Compare(steps []Step, d dist.Distribution, visit func(step Step, below, upTo float64)) {
-	if _, ok := d.(dist.Coxian); ok {
-		d, _ = dist.AsPhaseType(d, math.MaxInt)
-	}
+func (t *Table) compare(steps []Step, cdf func(float64) float64, visit func(step Step, below, upTo float64)) {
 	previous, upTo := math.Inf(-1), 0.0
 	for _, step := range steps {
 		if step.Events == 0 {
@@ -93,28 +88,25 @@ func (t *Table) Compare(steps []Step, d dist.Distribution, visit func(step Step,
 		below := upTo
 		switch {
 		case t.Rounding == Exact && step.Value == 0:
-			upTo = d.CDF(t.zeroWidth())
+			upTo = cdf(t.zeroWidth())
 		case t.Rounding == Exact:
-			upTo = d.CDF(step.Value)
+			upTo = cdf(step.Value)
 			below = upTo
 		default:
 			if step.Value-1 != previous {
-				below = t.Rounding.CDF(d.CDF, step.Value-1)
+				below = t.Rounding.CDF(cdf, step.Value-1)
 			}
-			upTo = t.Rounding.CDF(d.CDF, step.Value)
+			upTo = t.Rounding.CDF(cdf, step.Value)
 		}
 		previous = step.Value
 		visit(step, below, upTo)
 	}
 }
 
-// Gap is the largest distance between the steps and the CDF of d, in the table's unit, as it would be recorded.
-func (t *Table) Gap(steps []Step, d dist.Distribution) float64 {
-	if fixed, ok := d.(dist.Deterministic); ok && !math.IsInf(t.logProbabilityIfFixed(fixed.Value), -1) {
-		return 0
-	}
+// Gap is the largest distance between the steps and a CDF, in the table's unit, as it would be recorded.
+func (t *Table) Gap(steps []Step, cdf func(float64) float64) float64 {
 	gap, before := 0.0, 0.0
-	t.Compare(steps, d, func(step Step, below, upTo float64) {
+	t.compare(steps, cdf, func(step Step, below, upTo float64) {
 		after := 1 - step.Survival
 		if t.BinWidth > 0 && (t.Rounding == Exact || step.Value*t.BinWidth > 1) {
 			// The row stands in the middle of a bin, so its jump is not real.

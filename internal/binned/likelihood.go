@@ -1,20 +1,19 @@
-package tally
+package binned
 
-import (
-	"math"
+import "math"
 
-	"github.com/queuefit/queuefit/dist"
-)
+// Law gives the logarithms of a distribution's survival function and density at
+// x > 0, with full relative precision in both tails.
+type Law struct{ LogSurvival, LogDensity func(x float64) float64 }
 
-// LogLikelihood is that of d, which is in the table's unit of time. It works
+// LogLikelihood is that of a law in the table's unit of time. It works
 // in logarithms, so an outlier costs what it should and does not underflow.
 // It does not apply to a deterministic law.
-func (g *Grid) LogLikelihood(d dist.Distribution) float64 {
-	law := logarithmsOf(d)
+func (g *Grid) LogLikelihood(law Law) float64 {
 	tails := make([]float64, len(g.Times)+len(g.blurs))
 	tail := func(node int) float64 {
 		if node > 0 && node < len(g.Times) && tails[node] == 0 {
-			tails[node] = law.survival(g.Times[node])
+			tails[node] = law.LogSurvival(g.Times[node])
 		}
 		return tails[node]
 	}
@@ -27,7 +26,7 @@ func (g *Grid) LogLikelihood(d dist.Distribution) float64 {
 	}
 	sum := g.constant
 	for _, p := range g.points {
-		sum += p.weight * law.density(g.Times[p.node])
+		sum += p.weight * law.LogDensity(g.Times[p.node])
 	}
 	for _, c := range g.cells {
 		if c.to == open {
@@ -46,7 +45,7 @@ func (g *Grid) LogLikelihood(d dist.Distribution) float64 {
 			}
 		}
 		// The difference would be lost to rounding or underflow.
-		sum += c.weight * (law.density((from+to)/2) + math.Log(to-from))
+		sum += c.weight * (law.LogDensity((from+to)/2) + math.Log(to-from))
 	}
 	if math.IsNaN(sum) {
 		return math.Inf(-1)
@@ -120,23 +119,11 @@ func (g *Grid) Score(c *Curves) float64 {
 	return sum
 }
 
-// LogLikelihood is that of d, which is in seconds, as are the densities of exact values.
-func (t *Table) LogLikelihood(g *Grid, d dist.Distribution) float64 {
-	d = d.Scaled(1 / t.Unit)
-	if fixed, ok := d.(dist.Deterministic); ok {
-		return t.logProbabilityIfFixed(fixed.Value)
-	}
-	if t.Rounding == Exact {
-		return g.LogLikelihood(d) - t.Events*math.Log(t.Unit)
-	}
-	return g.LogLikelihood(d)
-}
-
 // Jitter is the relative difference below which two exact values are the same duration.
 const Jitter = 1e-6
 
-// logProbabilityIfFixed is the log-probability of the table if every duration is x.
-func (t *Table) logProbabilityIfFixed(x float64) float64 {
+// LogProbabilityIfFixed is the log-probability of the table if every duration is x.
+func (t *Table) LogProbabilityIfFixed(x float64) float64 {
 	sum := 0.0
 	for _, row := range t.Rows {
 		early := x - row.Value // how much the record falls short

@@ -1,4 +1,4 @@
-package tally
+package likelihood
 
 import (
 	"math"
@@ -6,11 +6,12 @@ import (
 	"testing"
 
 	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/internal/binned"
 )
 
-func mustTable(t *testing.T, in Input, precision Precision) *Table {
+func mustTable(t *testing.T, in binned.Input, precision binned.Precision) *binned.Table {
 	t.Helper()
-	table, err := New(in, precision)
+	table, err := binned.New(in, precision)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -25,9 +26,9 @@ func TestBinningStaysWithinItsBound(t *testing.T) {
 		values[i] = d.Rand(r)
 		want += math.Log(d.Density(values[i]))
 	}
-	for _, precision := range []Precision{Quick, Full} {
-		table := mustTable(t, Input{Values: values}, precision)
-		got := table.LogLikelihood(table.Grid(Unbinned), d)
+	for _, precision := range []binned.Precision{binned.Quick, binned.Full} {
+		table := mustTable(t, binned.Input{Values: values}, precision)
+		got := InSeconds(table, table.Grid(binned.Unbinned), d)
 		if table.BinWidth == 0 || math.Abs(got-want) > n*table.BinWidth*table.BinWidth/24 {
 			t.Errorf("%d bits: log-likelihood %.6f, want %.6f", precision.Bits, got, want)
 		}
@@ -37,14 +38,14 @@ func TestBinningStaysWithinItsBound(t *testing.T) {
 func TestEachRoundingGivesTheProbabilityWithWhichItRecords(t *testing.T) {
 	const n = 100000
 	d, r := dist.Erlang{Phases: 2, Rate: 1}, rand.New(rand.NewPCG(1, 1))
-	for _, rounding := range []Rounding{Nearest, Down, Up, Clock} {
+	for _, rounding := range []binned.Rounding{binned.Nearest, binned.Down, binned.Up, binned.Clock} {
 		shares := map[float64]float64{}
 		for range n {
 			shares[rounding.Record(d.Rand(r), r)] += 1.0 / n
 		}
 		for value, share := range shares {
-			table := mustTable(t, Input{Values: []float64{value}, Resolution: 1, Rounding: rounding}, Full)
-			p := math.Exp(table.LogLikelihood(table.Grid(Unbinned), d))
+			table := mustTable(t, binned.Input{Values: []float64{value}, Resolution: 1, Rounding: rounding}, binned.Full)
+			p := math.Exp(InSeconds(table, table.Grid(binned.Unbinned), d))
 			if math.Abs(p-share) > 4*math.Sqrt(p/n)+2.0/n || math.Abs(rounding.CDF(d.CDF, value)-rounding.CDF(d.CDF, value-1)-p) > 1e-12 {
 				t.Errorf("%s: %g has probability %g and share %g", rounding, value, p, share)
 			}
@@ -57,12 +58,12 @@ func TestLogSurvivalFarPastUnderflow(t *testing.T) {
 	chain, _ := dist.AsPhaseType(erlang, 2)
 	mixture := dist.HyperErlang{Probabilities: []float64{1}, Phases: []int{2}, Rates: []float64{1}}
 	for _, d := range []dist.Distribution{erlang, chain, mixture} {
-		if got, want := logarithmsOf(d).survival(5000), math.Log(5001)-5000; math.Abs(got-want) > 1e-8 {
+		if got, want := logarithmsOf(d).LogSurvival(5000), math.Log(5001)-5000; math.Abs(got-want) > 1e-8 {
 			t.Errorf("%s: got %.12g, want %.12g", d.Family(), got, want)
 		}
 	}
 	// R: pnorm(40, lower.tail = FALSE, log.p = TRUE)
-	if got := logarithmsOf(dist.Lognormal{Sigma: 1}).survival(math.Exp(40)); math.Abs(got+804.608442013754) > 1e-8 {
+	if got := logarithmsOf(dist.Lognormal{Sigma: 1}).LogSurvival(math.Exp(40)); math.Abs(got+804.608442013754) > 1e-8 {
 		t.Errorf("lognormal: got %.12g", got)
 	}
 }

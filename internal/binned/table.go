@@ -1,7 +1,7 @@
-// Package tally reduces a sample of durations, however large, to a bounded
+// Package binned reduces a sample of durations, however large, to a bounded
 // table, and computes likelihoods and product-limit estimates from it. Nothing
 // here depends on the order of the sample or on its unit of time.
-package tally
+package binned
 
 import (
 	"cmp"
