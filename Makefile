@@ -17,7 +17,7 @@ lint:
 
 # Compares the exported Go names with those of each release.
 compatible:
-	tools/compatible.sh $(RELEASES)
+	go run ./tools/compatible $(RELEASES)
 
 # Times the whole of analyze on generated logs. It needs 3 GB of memory and of temporary disk.
 bench: build
