@@ -66,6 +66,7 @@ func preparationSteps() []func(*preparation) {
 		(*preparation).separateGroups,
 		(*preparation).groupVisits,
 		(*preparation).separateInterruptions,
+		(*preparation).cutLateEnds,
 		(*preparation).measureHandover,
 		(*preparation).labelTimeouts,
 		(*preparation).labelBalking,

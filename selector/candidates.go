@@ -1,10 +1,7 @@
 package selector
 
 import (
-	"slices"
-
 	"github.com/queuefit/queuefit/dist"
-	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
@@ -45,8 +42,7 @@ func (v *validation) uncalibrated() []*candidate {
 	add := func(name, description string, reduce func(model.Model, *kpi.Tally) model.Model) {
 		list = append(list, &candidate{reduce: reduce, Candidate: Candidate{Name: name, Description: description}})
 	}
-	extras := slices.DeleteFunc(v.partsOf(full), func(part string) bool { return part == wordPatience || part == wordRedials })
-	if !isExponential(full.Patience) && (len(extras) > 0 || !isExponential(full.Service)) {
+	if !isExponential(full.Patience) && (v.beyondPatience(full) || !isExponential(full.Service)) {
 		add("M/M/c+G", "Exponential service with the fitted shape of patience; the queue carries over between intervals.", generalPatience)
 	}
 	add(fittedName, "The shapes and parts found in the log; the queue carries over between intervals.",
@@ -93,48 +89,20 @@ func generalPatience(full model.Model, past *kpi.Tally) model.Model {
 	return m
 }
 
-// The words for two parts that partsOf gives.
-const (
-	wordPatience = "impatience"
-	wordRedials  = "redials"
-)
-
 // partsOf names the parts of a model beyond Erlang C's that the held-out
 // likelihood does not judge.
 func (v *validation) partsOf(m model.Model) []string {
-	a := m.Arrivals
-	pinnedShape := func(part, family string, s dist.Spec) bool {
-		return !isExponential(s) && (v.Status(part) == identify.Pinned || family != "")
+	var phrases []string
+	for _, extra := range v.Extras(m) {
+		phrases = append(phrases, extra.Phrase)
 	}
-	parts := m.AgentKeys()
-	for _, part := range []struct {
-		name string
-		has  bool
-	}{
-		{wordPatience, !m.Patience.IsZero()},
-		{wordRedials, m.Retrial != nil},
-		{"the effect of the queue on patience", hasPatienceByQueue(m)},
-		{"idle capacity", m.Availability != 0},
-		{"the hand-over", m.Handover > 0},
-		{"pauses", !m.Pauses.IsZero()},
-		{"the limit on capacity", m.Capacity > 0},
-		{"the time-out", m.Timeout > 0},
-		{"balking", m.Balking > 0 || m.BalkingByQueue != nil},
-		{"the finite source", m.Population+len(m.Sources) > 0},
-		{"the pattern of arrivals", !a.Interarrival.IsZero() || a.D0 != nil || a.BatchSizes != nil},
-		{"classes", len(m.Classes) > 0},
-		{"the order of service", m.Discipline != "" && m.Discipline != model.FCFS},
-		{"bulk service", m.Bulk != nil},
-		{"discrete time", m.Frame > 0},
-		{"the changing environment", m.Environment != nil},
-		{"the pinned service", pinnedShape(partService, v.Pins().ServiceFamily, m.Service)},
-		{"the pinned patience", pinnedShape(partPatience, v.Pins().PatienceFamily, m.Patience)},
-	} {
-		if part.has {
-			parts = append(parts, part.name)
-		}
-	}
-	return parts
+	return phrases
+}
+
+// beyondPatience reports whether a model has a part that M/M/c+G lacks, other than redials.
+func (v *validation) beyondPatience(m model.Model) bool {
+	m.Patience, m.Retrial = dist.Spec{}, nil
+	return len(v.Extras(m)) > 0
 }
 
 // parameters counts those of the queue, leaving out the demand and the roster.

@@ -1,11 +1,9 @@
 package selector
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/queuefit/queuefit/dist"
-	"github.com/queuefit/queuefit/model"
 )
 
 // The parts that selection tunes or simplifies, by their keys in the model file.
@@ -19,11 +17,6 @@ const (
 
 func exponentialOf(mean float64) dist.Spec {
 	return dist.Spec{Distribution: dist.Exponential{Rate: 1 / mean}}
-}
-
-func hasPatienceByQueue(m model.Model) bool {
-	inClass := func(c model.Class) bool { return c.PatienceByQueue != nil }
-	return m.PatienceByQueue != nil || slices.ContainsFunc(m.Classes, inClass)
 }
 
 func capitalised(word string) string { return strings.ToUpper(word[:1]) + word[1:] }

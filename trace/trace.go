@@ -65,6 +65,8 @@ type Trace struct {
 	Roster Roster
 	// QueueRosters holds rosters that apply to one queue, by its name.
 	QueueRosters map[string]Roster
+	// GroupRosters divides Roster among groups of servers with the same skills, by their names.
+	GroupRosters map[string]Roster
 }
 
 // Len is the number of visits.
