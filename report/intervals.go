@@ -83,10 +83,12 @@ func IntervalsCSV(w io.Writer, run *analysis.Run) error {
 // UTC and nulls for absent figures.
 func IntervalsParquet(w io.Writer, run *analysis.Run) error {
 	columns := measures()
+	const instant = "type=INT64, convertedtype=TIMESTAMP_MICROS, " +
+		"logicaltype=TIMESTAMP, logicaltype.isadjustedtoutc=true, logicaltype.unit=MICROS"
 	schema := slices.Concat([]string{
 		"name=queue, type=BYTE_ARRAY, convertedtype=UTF8",
-		"name=start, type=INT64, convertedtype=TIMESTAMP_MICROS",
-		"name=end, type=INT64, convertedtype=TIMESTAMP_MICROS",
+		"name=start, " + instant,
+		"name=end, " + instant,
 		"name=arrivals, type=INT64",
 	}, each(columns, func(m measure) string { return "name=" + m.name + ", type=DOUBLE" }))
 	for i := range schema {

@@ -48,6 +48,9 @@ func TestIntervalTablesHoldTheSameFigures(t *testing.T) {
 			got := column.ValueStr(i)
 			switch c := column.(type) {
 			case *array.Timestamp:
+				if c.DataType().(*arrow.TimestampType).TimeZone != "UTC" {
+					t.Fatalf("%s is marked as a local time", name)
+				}
 				got = c.Value(i).ToTime(arrow.Microsecond).In(monday.Location()).Format(time.RFC3339)
 			case *array.Float64:
 				got = ""

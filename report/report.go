@@ -14,6 +14,7 @@ import (
 
 	"github.com/queuefit/queuefit/analysis"
 	"github.com/queuefit/queuefit/internal/atomicfile"
+	"github.com/queuefit/queuefit/internal/ownfile"
 )
 
 // HTML writes the report as one page that needs no other file and no network.
@@ -28,7 +29,7 @@ const indentedQueues = 20
 
 // Write puts result.json, the model files, report.html, report.pdf,
 // intervals.csv and intervals.parquet in dir. It replaces none of them unless
-// it could write them all.
+// it could write them all, and no file that it did not write.
 func Write(dir string, run *analysis.Run) error {
 	type output struct {
 		name string
@@ -50,6 +51,11 @@ func Write(dir string, run *analysis.Run) error {
 			return fmt.Errorf("network_file %q %w", run.NetworkFile, err)
 		}
 		outputs = append(outputs, output{filepath.FromSlash(run.NetworkFile), run.Network.Model.Write})
+	}
+	for _, name := range ownfile.EditedModels(dir) {
+		if taken[name] {
+			return fmt.Errorf("cannot write %s: it has been edited since fit wrote it; move it away, or give another folder", filepath.Join(dir, name))
+		}
 	}
 	document := compose(run)
 	outputs = append(outputs,

@@ -71,6 +71,11 @@ What you know of the system can be pinned under "pin:" in the --config file.
 		if err := atomicfile.CheckFolder(*out); err != nil {
 			return fmt.Errorf("%w; give another with --out", err)
 		}
+		for _, name := range []string{"result.json", "report.html", "report.pdf", "intervals.csv", "intervals.parquet"} {
+			if err := atomicfile.Check(filepath.Join(*out, name)); err != nil {
+				return err
+			}
+		}
 		log, summary, err := a.readLog(cmd, input, args)
 		if err != nil {
 			return err

@@ -3,11 +3,8 @@ package main
 import (
 	"bytes"
 	"encoding/json"
-	"fmt"
 	"io"
 	"maps"
-	"os"
-	"slices"
 
 	"github.com/spf13/cobra"
 	"go.yaml.in/yaml/v3"
@@ -15,6 +12,7 @@ import (
 	"github.com/queuefit/queuefit/ingest"
 	"github.com/queuefit/queuefit/ingest/visitfile"
 	"github.com/queuefit/queuefit/internal/atomicfile"
+	"github.com/queuefit/queuefit/internal/ownfile"
 )
 
 func init() { commands = append(commands, (*app).inspectCommand) }
@@ -41,8 +39,8 @@ give them to any command with --config.`,
 		if err := visitfile.Check(export); err != nil && export != "" {
 			return exitError{err, exitUsage}
 		}
-		if err := refuseToReplace(args, export, writeConfig); err != nil {
-			return err
+		if err := atomicfile.Check(export, writeConfig); err != nil {
+			return exitError{err, exitUsage}
 		}
 		t, summary, err := a.readLog(cmd, in, args)
 		if err != nil {
@@ -73,25 +71,6 @@ give them to any command with --config.`,
 	return cmd
 }
 
-// refuseToReplace keeps an output from being written over one of the logs.
-func refuseToReplace(logs []string, outputs ...string) error {
-	files, _ := ingest.Expand(logs) // reading reports the error
-	for _, output := range outputs {
-		target, err := os.Stat(output)
-		if err == nil && slices.ContainsFunc(files, func(file string) bool {
-			info, err := os.Stat(file)
-			return err == nil && os.SameFile(info, target)
-		}) {
-			return usageErrorf("%s is one of the logs; give the output another name", output)
-		}
-	}
-	return nil
-}
-
-const inputSettingsHeader = `# How fit reads this log. Edit it, and give it to any command with --config.
-# A role that is left out is guessed; write "role: []" to leave it unused.
-`
-
 // writeInputSettings writes the settings in force, with all that was detected under "input".
 func (a *app) writeInputSettings(w io.Writer, cmd *cobra.Command, in *inputFlags, summary *ingest.Summary) error {
 	options, err := a.inputOptions(cmd, in)
@@ -120,13 +99,17 @@ func (a *app) writeInputSettings(w io.Writer, cmd *cobra.Command, in *inputFlags
 		return err
 	}
 	asBlocks(&tree)
-	fmt.Fprint(w, inputSettingsHeader)
-	encoder := yaml.NewEncoder(w)
+	var text bytes.Buffer
+	encoder := yaml.NewEncoder(&text)
 	encoder.SetIndent(2)
 	if err := encoder.Encode(&tree); err != nil {
 		return err
 	}
-	return encoder.Close()
+	if err := encoder.Close(); err != nil {
+		return err
+	}
+	_, err = w.Write(ownfile.SettingsFile(text.Bytes()))
+	return err
 }
 
 // asBlocks restyles parsed JSON as people write YAML: only lists of plain values stay on one line.

@@ -56,8 +56,9 @@ func usageErrorf(format string, args ...any) error {
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	a := &app{stdin: stdin, stdout: stdout, stderr: stderr}
 	root := a.rootCommand()
-	started := false
-	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+	started, release := false, func() {}
+	defer func() { release() }()
+	root.PersistentPreRunE = func(cmd *cobra.Command, args []string) error {
 		started = true
 		if err := a.settings.apply(cmd); err != nil {
 			return err
@@ -65,6 +66,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		if err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups()); err != nil {
 			return exitError{err, exitUsage}
 		}
+		release = a.protectInputs(cmd, args)
 		return nil
 	}
 	root.SetArgs(args)

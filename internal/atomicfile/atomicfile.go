@@ -1,5 +1,5 @@
 // Package atomicfile replaces files so that a reader sees the old content or
-// the new, never a part.
+// the new, never a part. It replaces no input, and no file that fit did not write.
 package atomicfile
 
 import (
@@ -54,6 +54,9 @@ func withoutPath(err error) error {
 
 // Set is files that are all written in full before any is put in place.
 type Set struct {
+	// Overwrite replaces any file. It is for the project's own tools.
+	Overwrite bool
+
 	staged []stagedFile
 }
 
@@ -61,6 +64,12 @@ type stagedFile struct{ temporary, final string }
 
 // Add writes the new content of path beside it, creating its folder.
 func (s *Set) Add(path string, fill func(io.Writer) error) error {
+	if !s.Overwrite {
+		err := Check(path)
+		if err != nil {
+			return err
+		}
+	}
 	if err := s.stage(path, fill); err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, withoutPath(err))
 	}
@@ -68,9 +77,6 @@ func (s *Set) Add(path string, fill func(io.Writer) error) error {
 }
 
 func (s *Set) stage(path string, fill func(io.Writer) error) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return errors.New("it is not a regular file; give another name")
-	}
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}

@@ -17,7 +17,8 @@ func TestFailedWriteKeepsTheOldFile(t *testing.T) {
 			return errors.Join(err, failure)
 		})
 	}
-	if err := write("old", nil); err != nil {
+	const old = "# HELP queuefit_rows"
+	if err := write(old, nil); err != nil {
 		t.Fatal(err)
 	}
 	if err := write("new", io.ErrShortWrite); !errors.Is(err, io.ErrShortWrite) {
@@ -25,7 +26,7 @@ func TestFailedWriteKeepsTheOldFile(t *testing.T) {
 	}
 	content, _ := os.ReadFile(path)
 	entries, _ := os.ReadDir(dir)
-	if string(content) != "old" || len(entries) != 1 {
+	if string(content) != old || len(entries) != 1 {
 		t.Errorf("content %q among %d files", content, len(entries))
 	}
 }

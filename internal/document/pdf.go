@@ -187,7 +187,7 @@ func (s *sheets) text(text string, font chart.Font, color chart.Color, x, baseli
 	s.useFont(font)
 	s.SetTextColor(color.RGB())
 	s.SetFillColor(color.RGB())
-	s.Text(x, baseline, text)
+	s.Text(x, baseline, visualOrder(text))
 }
 
 // lines sets wrapped text downwards from y, and returns its height.

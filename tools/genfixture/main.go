@@ -130,7 +130,9 @@ func write() error {
 	if err != nil {
 		return err
 	}
-	err = atomicfile.Write("fixtures/call-centre.csv.gz", func(w io.Writer) error {
+	files := atomicfile.Set{Overwrite: true}
+	defer files.Discard()
+	err = files.Add("fixtures/call-centre.csv.gz", func(w io.Writer) error {
 		zipped := gzip.NewWriter(w)
 		if _, err := zipped.Write(calls); err != nil {
 			return err
@@ -140,10 +142,14 @@ func write() error {
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write("fixtures/call-centre-roster.csv", func(w io.Writer) error {
+	err = files.Add("fixtures/call-centre-roster.csv", func(w io.Writer) error {
 		_, err := w.Write(roster)
 		return err
 	})
+	if err != nil {
+		return err
+	}
+	return files.Commit()
 }
 
 func main() {

@@ -30,7 +30,7 @@ func main() {
 }
 
 func release(version, out string, platforms []string) error {
-	var files atomicfile.Set
+	files := atomicfile.Set{Overwrite: true}
 	defer files.Discard()
 	var checksums strings.Builder
 	for _, platform := range platforms {

@@ -10,13 +10,16 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/queuefit/queuefit/internal/ownfile"
 )
 
 // Stdin is the path that stands for standard input.
 const Stdin = "-"
 
 // Expand lists the files that paths, globs and folders name, sorted, each once.
-// Within a folder it passes over names that begin with ".", "_" or "~$".
+// Within a folder it passes over names that begin with ".", "_" or "~$", fit's own
+// results, and the files with which AWS tests its access to a bucket.
 func Expand(paths []string) ([]string, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("no log was named; give a file, a folder, a glob, or - for standard input")
@@ -28,6 +31,9 @@ func Expand(paths []string) ([]string, error) {
 			return nil, err
 		}
 		files = append(files, found...)
+	}
+	if files == nil {
+		return nil, fmt.Errorf("%s holds no log, only what fit or AWS has written there", paths[0])
 	}
 	slices.Sort(files)
 	return slices.Compact(files), nil
@@ -45,6 +51,7 @@ func expand(path string) ([]string, error) {
 		}
 	}
 	var files []string
+	held := 0
 	for _, match := range matches {
 		info, err := os.Stat(match)
 		if err != nil {
@@ -58,9 +65,10 @@ func expand(path string) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		files = append(files, inside...)
+		held += len(inside)
+		files = append(files, slices.DeleteFunc(inside, isNoLog)...)
 	}
-	if files == nil {
+	if files == nil && held == 0 {
 		return nil, fmt.Errorf("the folder %s holds no files", path)
 	}
 	return files, nil
@@ -89,6 +97,18 @@ func walk(folder string) (files []string, err error) {
 		return nil
 	})
 	return files, err
+}
+
+// accessProbes are the files that AWS leaves in a bucket when logging is switched on.
+var accessProbes = []string{"ELBAccessLogTestFile", "aws-programmatic-access-test-object"}
+
+// resultExtensions spare a folder of logs from having each opened twice.
+var resultExtensions = []string{".html", ".pdf", ".json", ".xlsx", ".prom", ".yaml", ".yml"}
+
+func isNoLog(path string) bool {
+	name := filepath.Base(path)
+	mayBeResult := slices.Contains(resultExtensions, filepath.Ext(name)) || strings.HasPrefix(name, "intervals.")
+	return slices.Contains(accessProbes, name) || mayBeResult && ownfile.Of(path) == ownfile.Result
 }
 
 func cannotRead(path string, err error) error {
