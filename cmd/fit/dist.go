@@ -23,10 +23,10 @@ func init() { commands = append(commands, (*app).distCommand) }
 
 // distFlags say which columns to read and how to take their values.
 type distFlags struct {
-	input                           inputFlags
-	column, censored, event, weight string
-	unit, rounding                  string
-	resolution                      float64
+	columnFlags
+	censored, event, weight string
+	rounding                string
+	resolution              float64
 }
 
 // distResult is what fit dist prints.
@@ -67,25 +67,15 @@ are found from the data unless you give them.`,
 	var f distFlags
 	var options estimate.Options
 	flags := cmd.Flags()
-	flags.StringVar(&f.column, "column", "", "name or number of the `column` of durations (default: the only one)")
+	addColumnFlags(cmd, &f.columnFlags, "durations")
 	flags.StringVar(&f.censored, "censored", "", "`column` that is 1 or yes where the duration is only a lower bound")
 	flags.StringVar(&f.event, "event", "", "`column` that is 1 or yes where the duration ran to its end: the opposite of --censored")
 	flags.StringVar(&f.weight, "weight", "", "`column` of how many times each value occurred")
-	flags.StringVar(&f.unit, "unit", "", "`unit` of plain numbers: ns, us, ms, s, min, h or d (default: from the heading, else s)")
 	durationFlag(cmd, &f.resolution, "resolution", "tick to which values are rounded; 0 takes them as exact (default: detected)")
 	flags.StringVar(&f.rounding, "rounding", "", "`kind` of rounding: nearest, down, up, or clock for a difference of two cut-off readings (default: detected)")
 	flags.StringSliceVar(&options.Families, "family", nil, "fit only these `families`")
 	flags.IntVar(&options.Phases, "phases", 0, "`number` of phases (default: chosen by BIC)")
 	flags.IntVar(&options.MaxPhases, "max-phases", 0, "largest `number` of phases to try (default: 10; hyper-erlang 30; erlang 1000)")
-	for _, text := range textFlags(&f.input.texts) {
-		if slices.Contains([]string{"decimal", "delimiter", "encoding", "sheet"}, text.name) {
-			flags.StringVar(text.value, text.name, "", text.usage)
-		}
-	}
-	flags.StringArrayVar(&f.input.keep, "keep", nil, "`COLUMN=VALUE`: read only such rows; * stands for any text")
-	flags.StringArrayVar(&f.input.drop, "drop", nil, "`COLUMN=VALUE`: skip such rows")
-	f.input.maxMalformed = 0.05
-	shareFlag(cmd, &f.input.maxMalformed, "max-malformed", "fail if more than this share of rows is malformed")
 	cmd.MarkFlagsMutuallyExclusive("censored", "event")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		options.Seed = a.seed
@@ -131,10 +121,7 @@ func splitFamilies(options estimate.Options) (renewal, process estimate.Options)
 }
 
 func (a *app) readDurations(cmd *cobra.Command, f *distFlags, path string) (sample estimate.Sample, result *distResult, err error) {
-	if f.unit != "" {
-		f.input.units = []string{"value=" + f.unit}
-	}
-	options, err := a.inputOptions(cmd, &f.input)
+	options, err := a.columnOptions(cmd, &f.columnFlags)
 	if err != nil {
 		return sample, nil, err
 	}
