@@ -56,7 +56,7 @@ func newIdentifier(tr *trace.Trace, assumptions gof.Assessment, o Options) *iden
 			DepartureRates: p.departureRates,
 			SetAside:       p.setAside,
 			Warnings:       p.warnings,
-			basis:          basis{pins: o.Pins, seed: o.Seed, choices: choices{longestService: p.longestService}},
+			basis:          basis{pins: o.Pins, seed: o.Seed, choices: choices{longestService: p.longestService, closedTest: p.closedTest()}},
 		},
 	}
 }
@@ -86,6 +86,7 @@ func (id *identifier) examine(p part) {
 }
 
 func (id *identifier) finish() Structure {
+	id.addResponseRivals()
 	id.Trace = id.scoredTrace(id.Roster)
 	sortFindings(id.Findings)
 	if id.Missing != "" {

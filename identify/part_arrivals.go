@@ -73,6 +73,8 @@ func (id *identifier) findArrivals() {
 		id.Model.Arrivals = id.pins.Arrivals
 		rate := pointEstimate("arrival rate", unitPerSecond, id.pins.Arrivals.MeanRate())
 		id.record(partArrivals, Pinned, givenInSettings, rate)
+	case id.closedTest():
+		id.findThinkTime()
 	case id.Model.Population > 0:
 		rate := sourceRate(id.log, id.Model)
 		id.Model.Arrivals.Rate = rate
@@ -210,11 +212,11 @@ func (id *identifier) arrivalKind(assumptions gof.Assessment) gof.ArrivalKind {
 }
 
 // refitArrivals estimates the rate or the profile. The shape of the gaps stays, and
-// so do the rates of unlike sources and of an environment.
+// so do the rates of unlike sources and of an environment, and a think time.
 func refitArrivals(r *refitting) {
 	m := &r.Model
 	switch {
-	case len(r.whole.Sources) > 0 || r.whole.Environment != nil:
+	case len(r.whole.Sources) > 0 || r.whole.Environment != nil || r.closedTest:
 	case m.Population > 0:
 		m.Arrivals.Rate = sourceRate(r.log, *m)
 	case m.Arrivals.Profile != nil:

@@ -35,7 +35,7 @@ func capacityPart() part {
 func (id *identifier) findCapacity() {
 	c := id.states.Capacity(id.log)
 	refused := countedWere(c.Blocked, id.nouns.Visit)
-	limited := c.Found && float64(c.Limit) >= id.Model.EffectiveServers()
+	limited := c.Found && (float64(c.Limit) >= id.Model.EffectiveServers() || id.Model.UnlimitedServers && c.Blocked > 0)
 	switch {
 	case c.Blocked == 0 && (!limited || id.ceilingExplained()):
 		why := fmt.Sprintf("No %s was refused, with up to %s present.", id.nouns.Visit, units.Count(id.states.Most()))

@@ -27,7 +27,7 @@ func populationPart() part {
 			func(m *model.Model, size int) { m.Population = size }),
 		needs: []need{{
 			met: func(id *identifier) bool {
-				return id.timed() && id.log.Len() >= fewestForPopulation || id.sourcesDiffer()
+				return id.timed() && id.log.Len() >= fewestForPopulation || id.sourcesDiffer() || id.closedTest()
 			},
 			lacking: saying(fmt.Sprintf("This needs the number present at each of %d or more arrivals.", fewestForPopulation)),
 		}},
@@ -39,6 +39,10 @@ func populationPart() part {
 }
 
 func (id *identifier) findPopulation() {
+	if id.closedTest() {
+		id.recordClients()
+		return
+	}
 	// One common rate may fit unlike sources too badly to show them.
 	if id.sourcesDiffer() {
 		id.recordNamedPopulation(len(id.grouping.sources.Rates))

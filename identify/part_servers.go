@@ -32,9 +32,12 @@ func serversPart() part {
 			m.Servers = p.Servers
 			return p.Servers != 0
 		}},
-		find:  (*identifier).findServers,
-		carry: func(to *model.Model, from model.Model) { to.Servers = from.Servers },
-		refit: keptFromWholeLog, // the staffing part refits a number that varies
+		find: (*identifier).findServers,
+		carry: func(to *model.Model, from model.Model) {
+			to.Servers, to.UnlimitedServers = from.Servers, from.UnlimitedServers
+		},
+		refit:   keptFromWholeLog, // the staffing part refits a number that varies
+		phrases: named("that there is no limit on the servers", func(m model.Model) bool { return m.UnlimitedServers }),
 	}
 }
 
@@ -115,6 +118,8 @@ func (id *identifier) inferServers() {
 		why := fmt.Sprintf("Nobody waits, and %ss are turned away once %s %s in service.",
 			visit, units.Count(servers), nouns.Are(servers))
 		id.fixPool(float64(servers), Found, why)
+	case id.showsNoWorkerLimit():
+		id.unlimitServers()
 	default:
 		id.boundServers(busy.Peak)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/queuefit/queuefit/estimate"
 	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
@@ -46,6 +47,10 @@ func (id *identifier) findService() {
 		services = id.overlap.bulk.Leaders
 	}
 	id.ServiceSample = serviceSample(services, id.longestService)
+	if id.explained != nil {
+		id.ServiceSample.Rounding = estimate.RoundNearest
+		id.basis.reshapedService = id.explained.Work != nil && id.explained.Limited()
+	}
 	total, events := exposureOf(id.ServiceSample)
 	if total > 0 {
 		id.Service, id.Model.Service = id.rank(&id.ServiceSample, "service times", id.pins.ServiceFamily)
@@ -92,7 +97,7 @@ func (id *identifier) recordService(mean, services float64) {
 	}
 	deviation := math.Sqrt(squares / max(services-1, 1))
 	subject := "Service"
-	if id.waitsDeduced() && id.deduced == nil {
+	if id.waitsDeduced() && id.deduced == nil && (id.explained == nil || !id.explained.Limited()) {
 		subject = "With no queueing to take out, the whole response counts as service. It"
 	}
 	why := fmt.Sprintf("%s takes %s on average, with a standard deviation of %s, in a sample of %s. %s", subject,

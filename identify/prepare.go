@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/identify/internal/evidence"
+	"github.com/queuefit/queuefit/identify/internal/responses"
 	"github.com/queuefit/queuefit/internal/nouns"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/trace"
@@ -26,6 +27,11 @@ type prepared struct {
 	// deduced is the number of servers that a step had to settle; nil if none did.
 	deduced        *deducedServers
 	departureRates []float64
+	// explained is nil unless the responses alone were searched for a mechanism.
+	explained *explained
+	clients   responses.Clients
+	// errors is nil for a log without any.
+	errors *responses.Errors
 	// outOfOrder is set when responses did not end as from an orderly queue.
 	outOfOrder bool
 	// replayedPatience is the mean with which the waits were deduced from the losses.
@@ -58,6 +64,8 @@ type preparation struct{ prepared }
 func preparationSteps() []func(*preparation) {
 	return []func(*preparation){
 		(*preparation).dropEmptyColumns,
+		(*preparation).labelErrors,
+		(*preparation).countClients,
 		(*preparation).splitResponses,
 		(*preparation).cutLinesLeftOpen,
 		(*preparation).replayLosses,

@@ -67,7 +67,7 @@ func (p *preparation) separateSharing() {
 	if !sharing.Found && p.pins.Discipline == "" {
 		return
 	}
-	p.use(p.log.SplitResponses(evidence.Saturation{Servers: servers, Found: true}))
+	p.use(p.log.SplitShared(servers))
 	p.agents = evidence.Agents{}
 	p.overlap.kind, p.overlap.sharing = sharingServers, sharing
 	p.departureRates = p.states.DepartureRates()
@@ -104,7 +104,7 @@ func (p *preparation) separateGroups() {
 func (p *preparation) groupVisits() {
 	g := &p.grouping
 	finiteAllowed := !p.pins.absent(partSources) && !p.pins.absent(partPopulation) && p.pins.Arrivals.IsZero()
-	if p.timed() && finiteAllowed {
+	if p.timed() && finiteAllowed && !p.closedTest() {
 		g.sources = p.log.Sources()
 	}
 	g.bySource = g.sources.Finite && (g.sources.OwnClass || !p.log.Class.Present())

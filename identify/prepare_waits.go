@@ -3,9 +3,6 @@ package identify
 import (
 	"fmt"
 
-	"github.com/queuefit/queuefit/identify/internal/evidence"
-	"github.com/queuefit/queuefit/internal/nouns"
-	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -28,35 +25,6 @@ func (p *prepared) waitsLogged() bool {
 	return p.log.Response != nil && p.deduced != nil
 }
 
-// splitResponses deduces waits and services in a log that has only their sum.
-func (p *preparation) splitResponses() {
-	if p.log.Wait != nil || p.log.Response == nil {
-		return
-	}
-	if p.log.Service != nil {
-		p.subtractServices()
-		return
-	}
-	p.waits = waitsFromResponses
-	found := p.saturation()
-	p.use(p.log.SplitResponses(found))
-	if !found.Found {
-		return
-	}
-	why := fmt.Sprintf("The log has no waits, but departures stop speeding up once %s %s present, as more were for %s of the time.",
-		counted(found.Servers, p.nouns.Visit), nouns.Are(found.Servers), units.Percent(found.Above))
-	p.warn("Waits and service times were deduced from response times, given %s. Log the wait itself to confirm them.",
-		counted(found.Servers, p.nouns.Server))
-	if found.Hidden {
-		p.warn("Some %ss ended before their turn had come, and are taken to have given up.", p.nouns.Visit)
-	}
-	p.outOfOrder = !found.InOrder && !p.log.Class.Present()
-	if p.outOfOrder {
-		why += " They do not leave as from an orderly queue, so those present are taken to share the capacity."
-	}
-	p.deduced = &deducedServers{found.Servers, why}
-}
-
 // subtractServices gives the waits of a log with responses and services.
 func (p *preparation) subtractServices() {
 	tr := p.log.Trace
@@ -68,19 +36,6 @@ func (p *preparation) subtractServices() {
 		}
 	}
 	p.use(tr)
-}
-
-// saturation looks for the number present at which departures stop speeding up.
-func (p *preparation) saturation() evidence.Saturation {
-	if p.log.Coarse(evidence.Mean(p.log.Response)) {
-		return evidence.Saturation{}
-	}
-	states := p.log.States()
-	p.departureRates = states.DepartureRates()
-	if known := p.knownPool(); known > 0 {
-		return p.log.SaturationAt(known)
-	}
-	return p.log.Saturation(states)
 }
 
 // replayLosses deduces the waits in a log that has services and outcomes.

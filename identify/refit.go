@@ -30,6 +30,8 @@ type choices struct {
 	classes evidence.Classes
 	// reshapedService is set when the model's service is not that of the logged times.
 	reshapedService bool
+	// closedTest is set when the arrivals are the think time of a load test's clients.
+	closedTest bool
 }
 
 // refitting is one run of Refit. It has no way to the visits that are held out.

@@ -21,7 +21,7 @@ type Structure struct {
 	// what it lacks. It is empty when there is one.
 	Missing string `json:"missing,omitempty"`
 	// ServersAtLeast is set when the log shows no queueing, so that Model.Servers
-	// is only a lower bound.
+	// is only a lower bound or, for requests, the model has unlimited servers.
 	ServersAtLeast bool `json:"servers_at_least,omitempty"`
 	// WaitsInferred is set when the log has no waits, and those in Trace were deduced.
 	WaitsInferred bool `json:"waits_inferred,omitempty"`

@@ -24,6 +24,8 @@ type Tally struct {
 	// Gone counts the admitted attempts with a known response time. Of them,
 	// Prompt were served and gone within the threshold.
 	Gone, Prompt, Response float64
+	// Timed is Gone where there was a threshold for the response, and else 0.
+	Timed float64
 	// Work is the sum over the Services known service times.
 	Services, Work float64
 	// Length is the time covered, and ServerTime the available server time in it.
@@ -59,6 +61,9 @@ func (t *Tally) Count(outcome trace.Outcome, wait, service, response float64, wi
 	if response >= 0 {
 		t.Gone++
 		t.Response += response
+		if within.Response > 0 {
+			t.Timed++
+		}
 		if served && response <= within.Response {
 			t.Prompt++
 		}
@@ -98,6 +103,7 @@ func (t *Tally) Add(other *Tally, weight float64) {
 	t.AnsweredWait += weight * other.AnsweredWait
 	t.Gone += weight * other.Gone
 	t.Prompt += weight * other.Prompt
+	t.Timed += weight * other.Timed
 	t.Response += weight * other.Response
 	t.Services += weight * other.Services
 	t.Work += weight * other.Work

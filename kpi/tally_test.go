@@ -39,7 +39,7 @@ func TestEveryKPIOfASmallLog(t *testing.T) {
 	// Eight attempts ended, six were admitted and four served.
 	want := map[string]float64{
 		"mean_wait": 25, "service_level": 0.5, "p_wait": 0.5, "mean_speed_of_answer": 15,
-		"p_abandon": 0.125, "p_block": 0.125, "p_balk": 0.125, "p_timeout": 0.125,
+		"p_abandon": 0.125, "p_block": 0.125, "p_balk": 0.125, "p_timeout": 0.125, "p_slow": 0.5,
 		"mean_response": 91.66667, "mean_queue": 0.5, "occupancy": 0.5,
 	}
 	got := kpi.Named[string](tally.Ratios())

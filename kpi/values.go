@@ -10,7 +10,7 @@ import (
 // Names are those of the KPIs, in the order of Values.
 var Names = [...]string{
 	"mean_wait", "service_level", "p_abandon", "p_wait", "p_block", "p_balk", "p_timeout",
-	"mean_speed_of_answer", "mean_response", "mean_queue", "occupancy", "p_fail",
+	"mean_speed_of_answer", "mean_response", "mean_queue", "occupancy", "p_fail", "p_slow",
 }
 
 // Values are the KPIs in the order of Names, with NaN for those that are undefined.
@@ -37,6 +37,7 @@ func (t *Tally) Ratios() Values {
 		ratio(t.Wait, t.Admitted), ratio(t.InTime, t.Admitted), share(trace.Abandoned), queued,
 		share(trace.Blocked), share(trace.Balked), share(trace.Timeout),
 		ratio(t.AnsweredWait, t.Answered), ratio(t.Response, t.Gone), queue, occupancy, failed,
+		ratio(max(0, t.Timed-t.Prompt), t.Timed),
 	}
 }
 

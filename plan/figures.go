@@ -19,6 +19,8 @@ const (
 	MeanQueue         KPI = "mean_queue"
 	Occupancy         KPI = "occupancy"
 	PFail             KPI = "p_fail"
+	// PSlow is the share of those admitted who are not served and gone within a threshold, if there is one.
+	PSlow KPI = "p_slow"
 )
 
 // Figures are KPIs by name. One that is undefined, such as the mean wait of

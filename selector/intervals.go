@@ -34,9 +34,8 @@ type source struct {
 // sourceOfVisits counts a log's visits. Deduced waits are not counted: only what
 // was logged can test a model.
 func sourceOfVisits(log *trace.Trace, s identify.Structure, steadyFor float64, within kpi.Thresholds) source {
-	if !s.WaitsInferred {
-		log = s.Trace
-	}
+	log = loggedPart(log, s)
+	within.Response = slowResponse(log)
 	src := source{intervals: intervalsOf(log, s, steadyFor, within), log: log, within: within, rostered: len(s.Roster) > 0}
 	for row := range log.Len() {
 		src.total.CountRow(log, row, within)
@@ -51,6 +50,8 @@ type interval struct {
 	// day numbers the day by the wall clock.
 	day     int
 	servers float64
+	// clients is the mean number active in a closed load test, else 0.
+	clients float64
 	seen    kpi.Tally
 }
 
@@ -112,6 +113,7 @@ func intervalsOf(log *trace.Trace, s identify.Structure, steadyFor float64, with
 			in.seen.Length = in.Length()
 			in.servers = s.Roster.Mean(log.Time(start), log.Time(end))
 			lo, hi := in.Rows(log.Arrival)
+			in.clients = meanClients(s.Trace, lo, hi)
 			for row := lo; row < hi; row++ {
 				in.seen.CountRow(log, row, within)
 			}
@@ -144,6 +146,9 @@ func figures(t kpi.Tally) plan.Figures { return kpi.Named[plan.KPI](t.Ratios()) 
 // described is the interval as a result gives it.
 func (s *interval) described(log *trace.Trace, m *model.Model, staffed bool) Interval {
 	in := Interval{Start: log.Time(s.Start), End: log.Time(s.End), Arrivals: int(s.seen.Attempts)}
+	if s.clients > 0 {
+		in.Clients = new(units.Round(s.clients))
+	}
 	if staffed {
 		in.Servers = new(units.Round(s.servers))
 	}

@@ -30,7 +30,7 @@ func (v *validation) replayOf(blocks []block) *replay {
 		r.intervals, r.owner = append(r.intervals, s), append(r.owner, owner)
 		r.experiment.Schedule = append(r.experiment.Schedule, sim.Interval{
 			Start: s.Start, End: s.End, Count: int(s.seen.Attempts), Servers: s.servers,
-			MeanService: v.meanService(s), Measured: true,
+			MeanService: v.meanService(s), Measured: true, Clients: s.clients,
 		})
 	}
 	for i, b := range blocks {
@@ -60,7 +60,7 @@ func (v *validation) meanService(s *interval) float64 {
 func (r *replay) with(m model.Model) sim.Experiment {
 	experiment := r.experiment
 	experiment.Model = m
-	if m.Population+len(m.Sources) == 0 || m.Arrivals.Profile != nil {
+	if m.Population+len(m.Sources) == 0 || m.Arrivals.Profile != nil || r.intervals[0].clients > 0 {
 		return experiment
 	}
 	rate := m.Arrivals.MeanRate() * float64(m.Population)

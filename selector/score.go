@@ -46,6 +46,10 @@ func scoredKPIs(blocks []block) []int {
 		add(plan.MeanSpeedOfAnswer, queued)
 	}
 	add(plan.ServiceLevel, func(t *kpi.Tally) float64 { return min(t.InTime, t.Admitted-t.InTime, queued(t)) })
+	// Requests are judged on the mean and the tail of their response.
+	if add(plan.PSlow, func(t *kpi.Tally) float64 { return t.Timed - t.Prompt }) {
+		add(plan.MeanResponse, func(t *kpi.Tally) float64 { return t.Gone })
+	}
 	for _, loss := range losses {
 		add(loss.name, func(t *kpi.Tally) float64 { return t.Outcomes[loss.outcome] })
 	}

@@ -115,7 +115,7 @@ const leastStudied = 0.1
 // choose compares the candidates, and puts the chosen one, fitted on the whole log, in the choice.
 func (v *validation) choose(choice *Choice) (found validated, err error) {
 	v.blocks, v.daily = blocksOf(v.intervals, studyVisits*min(1, max(leastStudied, v.Effort)))
-	if len(v.blocks) >= fewestBlocks && !v.ServersAtLeast {
+	if len(v.blocks) >= fewestBlocks && (!v.ServersAtLeast || v.Model.UnlimitedServers) {
 		v.makeFolds()
 	}
 	if len(v.folds) == 0 {
@@ -136,6 +136,7 @@ func (v *validation) choose(choice *Choice) (found validated, err error) {
 	if err != nil {
 		return found, err
 	}
+	choice.Selection.SlowAfter = v.within.Response
 	found.forecasts, choice.Selection.Coverage, err = v.forecastHoldOuts(chosen)
 	if err != nil {
 		return found, err

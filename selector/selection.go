@@ -23,6 +23,8 @@ type Selection struct {
 	Candidates []Candidate `json:"candidates"`
 	// KPIs are those on which the candidates were scored.
 	KPIs []plan.KPI `json:"kpis"`
+	// SlowAfter is the response time beyond which p_slow counts: for requests, the log's 90th percentile.
+	SlowAfter float64 `json:"slow_after,omitempty"`
 	// Block is the length in seconds of the periods over which errors are taken:
 	// a day when the log is long enough.
 	Block float64 `json:"block"`
@@ -83,6 +85,8 @@ type Interval struct {
 	Start    time.Time `json:"start"`
 	End      time.Time `json:"end"`
 	Arrivals int       `json:"arrivals"`
+	// Clients is the mean number active, in a closed load test.
+	Clients *float64 `json:"clients,omitempty"`
 	// Servers is the mean number on duty, when known.
 	Servers     *float64     `json:"servers,omitempty"`
 	MeanService *float64     `json:"mean_service,omitempty"`

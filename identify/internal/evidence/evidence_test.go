@@ -11,7 +11,6 @@ import (
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/sim"
-	"github.com/queuefit/queuefit/trace"
 )
 
 func withMean(mean float64) dist.Spec {
@@ -64,36 +63,6 @@ func TestSweepMatchesCounting(t *testing.T) {
 	})
 	if checked < 500 {
 		t.Errorf("only %d states were checked", checked)
-	}
-}
-
-func TestResponsesSplitIntoTheTrueWaits(t *testing.T) {
-	m := busyPool()
-	m.Patience = withMean(800)
-	full := logOf(t, m, 5000, 0, 2)
-	responses := &trace.Trace{Arrival: full.Arrival, Undated: true}
-	for row := range full.Len() {
-		responses.Response = append(responses.Response, full.ResponseAt(row))
-	}
-	l := NewLog(responses)
-	found := l.Saturation(l.States())
-	if found.Servers != 4 || !found.Hidden {
-		t.Fatalf("found %+v", found)
-	}
-	split := l.SplitResponses(found)
-	if !slices.Equal(split.Outcome, full.Outcome) || !floats.EqualApprox(split.Wait, full.Wait, 1e-6) {
-		t.Error("the outcomes or waits are not those that were hidden")
-	}
-}
-
-func TestSharedProcessorsKeepTheirMeanWork(t *testing.T) {
-	m := model.Model{Format: model.Format, Arrivals: model.Arrivals{Rate: 0.024}, Servers: 3, Discipline: model.ProcessorSharing,
-		Service: dist.Spec{Distribution: dist.Erlang{Phases: 2, Rate: 0.02}}}
-	full := logOf(t, m, 10_000, 0.001, 3)
-	l := NewLog(&trace.Trace{Arrival: full.Arrival, Response: full.Service, Undated: true, Resolution: 0.001, DurationResolution: 0.001})
-	found := l.Saturation(l.States())
-	if mean := Mean(l.SplitResponses(found).Service); found.Servers != 3 || found.InOrder || math.Abs(mean-100) > 3 {
-		t.Errorf("found %+v and a mean service of %v", found, mean)
 	}
 }
 

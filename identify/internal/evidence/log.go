@@ -115,7 +115,8 @@ func (l Log) service(row int) float64 {
 // reachedServer reports whether a row held a server.
 func (l Log) reachedServer(row int) bool {
 	outcome := l.OutcomeAt(row)
-	return outcome == trace.Served || outcome == trace.Open && l.Service != nil && l.Service[row] > 0
+	return outcome == trace.Served ||
+		(outcome == trace.Open || outcome == trace.Errored) && l.Service != nil && l.Service[row] > 0
 }
 
 // departure is the instant at which a row left.
