@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/gof"
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -23,6 +24,8 @@ type identifier struct {
 	prepared
 	assumptions gof.Assessment
 	seed        uint64
+	// measuredServices is nil until a part asks for them.
+	measuredServices *evidence.Services
 }
 
 // Identify finds the parts of the system behind one pool's log, with the

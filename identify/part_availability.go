@@ -3,6 +3,8 @@ package identify
 import (
 	"fmt"
 
+	"github.com/queuefit/queuefit/identify/internal/delays"
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/nouns"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
@@ -13,8 +15,6 @@ const partAvailability = "availability"
 const (
 	// mostBeyondRoster is the share of work that may lie outside the roster without a warning.
 	mostBeyondRoster = 0.1
-	// fewestAlone is the number of visits to an empty system from which their waits are judged.
-	fewestAlone = 10
 	// leastQueuedServices is the time with a queue, in mean services, that shows availability.
 	leastQueuedServices = 5
 	// doubtfulAvailability is the share at work below which "no shortfall" would mislead.
@@ -49,9 +49,8 @@ func (id *identifier) findAvailability() {
 		id.warn("%s of the work was done beyond the %ss said to be on duty. Check the roster or the pinned number; one %s may also take several %ss at once.",
 			units.Percent(a.Beyond), server, server, visit)
 	}
-	if a.Alone >= fewestAlone && 2*a.Delayed > a.Alone {
-		id.warn("%s of the %s that found nobody else present still had to wait. Something other than busy %ss delays them, such as menus, ringing or other work, so do not rely on the staffing answer.",
-			units.Percent(float64(a.Delayed)/float64(a.Alone)), counted(a.Alone, visit), server)
+	if !id.servedByPeople() || id.pins.absent(partDelays) {
+		id.warnOfFloor()
 	}
 	switch {
 	case a.Found:
@@ -73,5 +72,24 @@ func refitAvailability(r *refitting) {
 	share := r.recent.Availability(r.log.Roster).Share.Value
 	if share > 0 {
 		r.Model.Availability = min(1, share)
+	}
+}
+
+// absenceKind lets the delays part weigh availability against the other kinds.
+func absenceKind() delayKind {
+	return delayKind{
+		parameter: delays.Absence,
+		key:       partAvailability,
+		name:      "fewer at work than are rostered",
+		settledBy: "a roster of who was really logged in",
+		clear:     func(m *model.Model) { m.Availability = 0 },
+		describe: func(id *identifier, r delays.Result) {
+			lost := r.Interval(delays.Absence)
+			share := evidence.Interval{Value: 1 - lost.Value, Low: max(0, 1-lost.High), High: 1 - lost.Low}
+			why := fmt.Sprintf("Beyond the other delays, the waits are those of %s of the %ss on duty taking work.",
+				units.Percent(share.Value), id.nouns.Server)
+			id.record(partAvailability, Found, why, intervalEstimate("availability", unitShare, share))
+		},
+		absent: absentUnlessQuiet("Beyond the other delays, all the %ss on duty take work."),
 	}
 }

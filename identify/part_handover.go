@@ -3,6 +3,7 @@ package identify
 import (
 	"fmt"
 
+	"github.com/queuefit/queuefit/identify/internal/delays"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
 )
@@ -47,5 +48,22 @@ func (id *identifier) findHandover() {
 	default:
 		id.record(partHandover, Absent, fmt.Sprintf("No regular delay shows between the end of one service and the start of the next (%s).",
 			counted(h.Cases, "case")))
+	}
+}
+
+// handoverKind lets the delays part weigh the hand-over against the other kinds.
+func handoverKind() delayKind {
+	return delayKind{
+		parameter: delays.Handover,
+		key:       partHandover,
+		name:      "a hand-over",
+		settledBy: "the time at which each was offered",
+		clear:     func(m *model.Model) { m.Handover = 0 },
+		describe: func(id *identifier, r delays.Result) {
+			why := fmt.Sprintf("It takes a further %s to pass a %s from the queue to whoever has come free.",
+				units.Duration(id.Model.Handover), id.nouns.Visit)
+			id.record(partHandover, Found, why, estimateOf(handoverName, unitSeconds, r, delays.Handover))
+		},
+		absent: absentUnlessQuiet("Beyond the other delays, %ss take the next in the queue at once."),
 	}
 }

@@ -97,13 +97,12 @@ func (id *identifier) inferServers() {
 		busy = evidence.Concurrency{Peak: busy.Peak}
 	}
 	switch {
-	case busy.Fixed && id.idsAgree(busy.Level, grid):
+	case busy.Fixed && id.overlap.kind != severalInHand && id.idsAgree(busy.Level, grid):
 		why := fmt.Sprintf("While a %s was waiting, exactly %s in service for %s of the time (%s waited).%s", visit,
 			numberWere(busy.Level), units.Percent(busy.LevelShare), counted(busy.Queued, visit), id.machinesNote())
 		id.fixPool(float64(busy.Level), Found, why)
 	case agents.Single && (agents.Steady || agents.Hunting && !busy.Queues()):
-		why := fmt.Sprintf("The log names %s, working throughout and on one %s at a time.",
-			counted(agents.Count, server), visit)
+		why := fmt.Sprintf("The log names %s, working throughout.", counted(agents.Count, server))
 		id.fixPool(float64(agents.Count), Found, why)
 	case agents.Single:
 		source := fmt.Sprintf("The log names %s, each taken to be on duty until idle for over %s. That gives",

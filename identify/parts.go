@@ -16,7 +16,6 @@ func allParts() []part {
 		slowdownPart(),
 		stallsPart(),
 		availabilityPart(),
-		pausesPart(),
 		timeoutPart(),
 		balkingPart(),
 		patiencePart(),
@@ -33,6 +32,16 @@ func allParts() []part {
 		sourcesPart(),
 		framePart(),
 		environmentPart(),
+		slotsPart(),
+		serviceFactorsPart(),
+		pacesPart(),
+		greetingPart(),
+		pickUpPart(),
+		wrapUpPart(),
+		breaksPart(),
+		pausesPart(),
+		otherWorkPart(),
+		delaysPart(),
 		stationsPart(),
 	}
 }
@@ -57,6 +66,16 @@ type Pins struct {
 	Retrial    *model.Retrial   `json:"retrial,omitempty"`
 	Discipline model.Discipline `json:"discipline,omitempty"`
 	Frame      float64          `json:"frame,omitempty"`
+
+	Greeting dist.Spec `json:"greeting,omitzero"`
+	PickUp   dist.Spec `json:"pick_up,omitzero"`
+	WrapUp   dist.Spec `json:"wrap_up,omitzero"`
+	// Slots may give the limit alone, and leave the speeds to the log.
+	Slots          *model.Slots          `json:"slots,omitempty"`
+	Breaks         *model.Breaks         `json:"breaks,omitempty"`
+	OtherWork      *model.OtherWork      `json:"other_work,omitempty"`
+	ServiceFactors *model.ServiceFactors `json:"service_factors,omitempty"`
+	Paces          []float64             `json:"paces,omitempty"`
 
 	// ArrivalKind is "poisson", "renewal", "modulated" or "time-varying".
 	ArrivalKind string `json:"arrival_kind,omitempty"`

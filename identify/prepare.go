@@ -70,6 +70,7 @@ func preparationSteps() []func(*preparation) {
 		(*preparation).cutLinesLeftOpen,
 		(*preparation).replayLosses,
 		(*preparation).measureOccupancy,
+		(*preparation).separateSlots,
 		(*preparation).separateSharing,
 		(*preparation).separateGroups,
 		(*preparation).groupVisits,

@@ -16,6 +16,7 @@ const (
 	sharingServers
 	servedInGroups
 	interrupted
+	severalInHand
 )
 
 // overlap is the evidence for an overlapKind.
@@ -25,6 +26,7 @@ type overlap struct {
 	// bulk is nil when the log could not be searched for groups.
 	bulk       *evidence.Bulk
 	preemption evidence.Preemption
+	slots      evidence.Slots
 }
 
 // grouping divides the visits into classes or sources, and says who goes first.

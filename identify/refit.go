@@ -2,6 +2,7 @@ package identify
 
 import (
 	"github.com/queuefit/queuefit/estimate"
+	"github.com/queuefit/queuefit/identify/internal/delays"
 	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
@@ -32,6 +33,10 @@ type choices struct {
 	reshapedService bool
 	// closedTest is set when the arrivals are the think time of a load test's clients.
 	closedTest bool
+	// stretch is the logged service over the model's, where slots slow it; else 0.
+	stretch float64
+	// delays is the search from which a refit of them starts.
+	delays *delays.Result
 }
 
 // refitting is one run of Refit. It has no way to the visits that are held out.

@@ -2,9 +2,11 @@ package model
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/queuefit/queuefit/dist"
 )
@@ -225,4 +227,32 @@ func (c *checker) serviceFactors(f *ServiceFactors) {
 	if f.ByTime != nil {
 		c.require(!slices.Contains(f.ByTime.Values, 0), "service_factors.by_time.values", "must all be above 0")
 	}
+}
+
+// ServiceAlone is the mean service at speed 1 behind a mean that was logged at a
+// rate of arrivals, while so many rostered servers each had several in hand. It
+// takes the number in service as Poisson, cut at the places on duty, and spread
+// evenly over the servers.
+func (m Model) ServiceAlone(logged, rate, servers float64) float64 {
+	heads := servers * m.PlacesPerServer() / float64(m.SlotLimit())
+	if m.Slots == nil || len(m.Slots.Speeds) == 0 || !(logged > 0 && rate > 0 && heads > 0) {
+		return logged * m.Slots.Speed(1)
+	}
+	// Beyond a few standard deviations the Poisson law has no weight.
+	const reach, points = 5, 200
+	present := distuv.Poisson{Lambda: rate * logged}
+	from := math.Floor(max(1, present.Mean()-reach*present.StdDev()))
+	to := present.Mean() + reach*(present.StdDev()+1)
+	services, work := 0.0, 0.0
+	for n := from; n <= to; n += math.Ceil((to - from) / points) {
+		inHand := min(n/heads, float64(m.Slots.Limit))
+		whole, part := math.Modf(inHand)
+		lower, upper := whole*m.Slots.Speed(int(whole)), (whole+1)*m.Slots.Speed(int(whole)+1)
+		services += present.Prob(n) * inHand
+		work += present.Prob(n) * ((1-part)*lower + part*upper)
+	}
+	if !(services > 0) {
+		return logged * m.Slots.Speed(1)
+	}
+	return logged * work / services
 }

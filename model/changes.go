@@ -29,6 +29,7 @@ type Changes struct {
 
 	Timeout, Balking, Frame, AnswerWithin *float64
 	BatchSizes                            *[]float64
+	AgentChanges
 }
 
 // With is the model with the changes made. It leaves m as it is, and does not
@@ -93,13 +94,13 @@ func (c Changes) setCounts(m *Model) error {
 	if c.Servers != nil {
 		*m = m.WithServers(*c.Servers)
 	}
-	replace(&m.Availability, c.Availability)
+	err := c.setAgents(m)
 	if noRoom && !m.UnlimitedServers {
 		*m = m.WithoutWaitingRoom()
 	}
 	replace(&m.Capacity, c.Capacity)
 	replace(&m.Population, c.Population)
-	return nil
+	return err
 }
 
 func (c Changes) setArrivals(m *Model) error {

@@ -142,6 +142,7 @@ func (q *question) interval(row trace.PlanRow, o Options) sim.Interval {
 	case m.Staffing != nil:
 		in.Servers = meanOver(m.Staffing, row)
 	}
+	rostered := in.Servers
 	in.Servers = model.StaffChange{Scale: o.ScaleServers, Add: o.AddServers}.Of(in.Servers)
 	switch {
 	case row.Arrivals != nil && q.volumes == Counted && o.ScaleVolume == 1:
@@ -153,7 +154,12 @@ func (q *question) interval(row trace.PlanRow, o Options) sim.Interval {
 	default:
 		in.Rate = ownRate(m, row)
 	}
+	// A plan's mean service is as it would be logged, at the plan's own volume and staffing.
+	in.MeanService = m.ServiceAlone(in.MeanService, in.Rate+float64(in.Count)/length, rostered)
 	in.Rate *= o.ScaleVolume
+	if f := m.ServiceFactors; in.MeanService == 0 && f != nil && f.ByTime != nil {
+		in.MeanService = m.MeanService() * meanOver(f.ByTime, row) * o.ScaleService
+	}
 	if in.MeanService == 0 && o.ScaleService != 1 {
 		in.MeanService = m.MeanService() * o.ScaleService
 	}

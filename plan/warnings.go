@@ -23,7 +23,7 @@ func (q *question) work(i int, servers float64) (needed, available float64) {
 	if m.Bulk != nil {
 		available *= float64(m.Bulk.Size)
 	}
-	return (float64(in.Count) + in.Rate*length) * cmp.Or(in.MeanService, m.MeanService()), available
+	return (float64(in.Count) + in.Rate*length) * m.HoldingTime(cmp.Or(in.MeanService, m.MeanService())), available
 }
 
 // losesCustomers reports whether anybody ever gives up or times out.

@@ -49,7 +49,7 @@ func (v *validation) replayOf(blocks []block) *replay {
 func (v *validation) meanService(s *interval) float64 {
 	m := &v.Model
 	interrupted := m.Discipline == model.Preemptive || m.Discipline == model.ProcessorSharing
-	if v.WaitsInferred || interrupted || m.Environment != nil || m.Bulk != nil || m.Frame > 0 {
+	if v.WaitsInferred || interrupted || m.Environment != nil || m.Bulk != nil || m.Frame > 0 || m.Slots != nil || m.Paces != nil {
 		return 0
 	}
 	return s.meanService()

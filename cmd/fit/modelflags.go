@@ -52,6 +52,7 @@ func addModelFlags(cmd *cobra.Command) *modelFlags {
 	changeFlag(f, numberFlag, &c.PatienceCV, "patience-cv", "standard deviation of patience over its mean")
 	changeFlag(f, numberFlag, &c.Servers, "servers", "steady number of servers rostered; may be fractional, or inf")
 	changeFlag(f, shareFlag, &c.Availability, "availability", "share of the rostered servers who take work")
+	f.addAgentFlags()
 	changeFlag(f, countFlag, &c.Capacity, "capacity", "most customers present, those in service included")
 	changeFlag(f, countFlag, &c.Population, "population", "number of sources, or of customers in a closed network")
 	changeFlag(f, durationFlag, &c.Timeout, "timeout", "longest wait that the system allows")

@@ -63,6 +63,17 @@ type Explanation struct {
 	BeforeQueue bool
 }
 
+// indexOf is where Values has a part, and also the part that an index holds.
+func (x Explanation) indexOf(part Parameter) Parameter {
+	switch {
+	case x.BeforeQueue && part == Greeting:
+		return PickUp
+	case x.BeforeQueue && part == PickUp:
+		return Greeting
+	}
+	return part
+}
+
 const (
 	// leastSpread is the spread below which a duration is taken as constant.
 	leastSpread = 0.1

@@ -35,9 +35,14 @@ const FewestVisits = 200
 // ErrTooFew is the error for a log with fewer than FewestVisits in staffed time.
 var ErrTooFew = errors.New("too few visits")
 
+var errFiniteSource = errors.New("the search does not cover a finite source")
+
 // NewSearch reads the signs of a log that has waits and services. m is the model
-// so far, which must admit agent keys and have an endless source.
+// so far, which must admit agent keys.
 func NewSearch(log evidence.Log, roster trace.Roster, m model.Model, o Options) (*Search, error) {
+	if m.Population+len(m.Sources) > 0 {
+		return nil, errFiniteSource
+	}
 	r := newReplay(log, roster, m, o.Named)
 	arrivals, turnarounds := r.circumstances(r.visits)
 	if len(arrivals) < FewestVisits {
@@ -56,15 +61,32 @@ func NewSearch(log evidence.Log, roster trace.Roster, m model.Model, o Options) 
 // Result is the best explanation of a log, and those that are about as good.
 type Result struct {
 	Explanation
-	StandardErrors [parameters]float64
 	// Misfit is the distance left for each cell of the tables: 1 to 3 for a right model.
 	Misfit float64
 	Rivals []Rival
 
-	layout  *layout
-	slopes  *slopes
-	free    []Parameter
-	options Options
+	standardErrors [parameters]float64
+	layout         *layout
+	slopes         *slopes
+	free           []Parameter
+	options        Options
+}
+
+// Parts are those that were sought.
+func (r Result) Parts() []Parameter { return r.options.Parts }
+
+// Has reports whether a part was kept.
+func (r Result) Has(part Parameter) bool { return r.Values[r.indexOf(part)] != 0 }
+
+// Interval is a part's size, with its 95% limits.
+func (r Result) Interval(part Parameter) evidence.Interval {
+	const z95 = 1.96
+	value, margin := r.Values[r.indexOf(part)], z95*r.standardErrors[r.indexOf(part)]
+	in := evidence.Interval{Value: value, Low: value - margin, High: value + margin}
+	if part != Absence {
+		in.Low = max(0, in.Low)
+	}
+	return in
 }
 
 // Rival is an explanation that has the part With in place of Without.
@@ -92,7 +114,11 @@ func (s *Search) Explain() (Result, error) {
 	parts := slices.DeleteFunc(slices.Clone(s.options.Parts), func(part Parameter) bool {
 		return part == OtherWork || (part == PickUp || part == Greeting) && !s.HasFloor()
 	})
-	start := s.start(p.service, parts)
+	if !p.base.PickUp.IsZero() && slices.Contains(parts, Greeting) {
+		// What a known pick-up leaves of the floor may vary as much as a pick-up does.
+		parts = append(without(parts, Greeting), PickUp)
+	}
+	start := s.start(p.service, p.base, parts)
 	at, slopes := p.descend(p.pointsAt(start)[0], parts, farRounds)
 	if at.distance > goodMisfit*p.freedom() && slices.Contains(s.options.Parts, OtherWork) {
 		otherParts := append(without(parts, Pauses), OtherWork)
@@ -102,6 +128,9 @@ func (s *Search) Explain() (Result, error) {
 		}
 	}
 	at = s.beforeQueueIfBetter(at, slopes, parts)
+	if at.BeforeQueue {
+		parts = without(parts, Greeting)
+	}
 	wide := slopes
 	kept := p.prune(at, wide, parts)
 	at, kept = p.pruneByTrial(at, wide, parts, kept)
@@ -109,7 +138,7 @@ func (s *Search) Explain() (Result, error) {
 	free := withShapes(at.Explanation, kept)
 	r := Result{Explanation: at.Explanation, Misfit: at.distance / p.freedom()}
 	r.layout, r.slopes, r.free, r.options = p.layout, slopes, free, s.options
-	r.StandardErrors = p.standardErrors(at, slopes, free, nil)
+	r.standardErrors = p.standardErrors(at, slopes, free, nil)
 	r.Rivals = p.rivals(at, wide, parts, kept)
 	return r, p.err
 }
@@ -188,9 +217,6 @@ func (s *Search) beforeQueueIfBetter(at point, slopes *slopes, parts []Parameter
 // for all that are left. It judges by the slopes alone.
 func (p *problem) prune(at point, s *slopes, parts []Parameter) (kept []Parameter) {
 	free, unbounded := withShapes(at.Explanation, parts), math.Inf(1)
-	if at.BeforeQueue {
-		free = without(free, Greeting)
-	}
 	var dropped []Parameter
 	for kept = parts; len(kept) > 0; kept = without(parts, dropped...) {
 		x, distance := p.solve(at.Explanation, at.misses, s, free, dropped, unbounded)
@@ -270,7 +296,7 @@ func (p *problem) rivals(at point, s *slopes, parts, kept []Parameter) []Rival {
 	for _, e := range promising[:min(len(promising), mostRivals)] {
 		other := p.adjusted(e.Explanation, s, append(without(kept, e.Without), e.With))
 		if !p.clearlyBetter(at.distance, other.distance) {
-			rivals = append(rivals, Rival{other.Explanation, e.With, e.Without})
+			rivals = append(rivals, Rival{other.Explanation, e.indexOf(e.With), e.indexOf(e.Without)})
 		}
 	}
 	return rivals

@@ -9,6 +9,7 @@ import (
 
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/estimate"
+	"github.com/queuefit/queuefit/model"
 )
 
 // Signs are what a log shows of its delays without any model. They say whether
@@ -24,12 +25,16 @@ type Signs struct {
 	// log names servers, and Gap is the median time until the same server's next.
 	Turnarounds int
 	Gap         float64
+	// Queued counts the visits that met a long queue, and Serving is the share of the
+	// places on duty that were serving then; 1 if there were none.
+	Queued  int
+	Serving float64
 
 	waits estimate.Sample
 	// steadyGap is set when the gap hardly varies.
 	steadyGap bool
-	// serving is the share of the places on duty that were serving during long queues; 1 if there were none.
-	serving float64
+	// gapMatters is set when it is beyond rounding, and not negligible.
+	gapMatters bool
 }
 
 const (
@@ -44,11 +49,23 @@ const (
 
 // HasFloor reports whether those who found a server free waited too.
 func (s Signs) HasFloor() bool {
-	return s.Unhindered >= fewestUnhindered && s.Delayed >= leastDelayed && s.UnhinderedWait > 0
+	return s.HasUnhindered() && s.Delayed >= leastDelayed && s.UnhinderedWait > 0
+}
+
+// HasUnhindered reports whether enough found a server free to show a floor.
+func (s Signs) HasUnhindered() bool { return s.Unhindered >= fewestUnhindered }
+
+// HasQueues reports whether enough met a queue to show what else holds the servers.
+func (s Signs) HasQueues() bool { return s.Queued >= fewestUnhindered }
+
+// HasUnevenGap reports whether servers take longer over the next in the queue
+// than a steady hand-over can explain.
+func (s Signs) HasUnevenGap() bool {
+	return s.Turnarounds >= fewestUnhindered && s.gapMatters && !s.steadyGap
 }
 
 func (r *replay) signs(arrivals []arrival, turnarounds []turnaround) Signs {
-	s := Signs{Turnarounds: len(turnarounds), serving: 1}
+	s := Signs{Turnarounds: len(turnarounds), Serving: 1}
 	s.waits = estimate.Sample{Resolution: r.tick, Rounding: estimate.RoundClock}
 	unhindered := r.unhindered(arrivals)
 	// A wait of one tick can be the rounding of an instant.
@@ -67,6 +84,7 @@ func (r *replay) signs(arrivals []arrival, turnarounds []turnaround) Signs {
 	if len(turnarounds) > 0 {
 		gaps := quantiles(turnarounds, func(t turnaround) float64 { return t.gap }, 0.25, 0.5, 0.75)
 		s.Gap, s.steadyGap = gaps[1], gaps[2]-gaps[0] <= 2*r.tick+leastSpread*gaps[1]
+		s.gapMatters = s.Gap > max(2*r.tick, minorShare*r.service)
 	}
 	longWait := quantiles(arrivals, func(a arrival) float64 { return a.wait }, 0.85)[0]
 	serving, places := 0.0, 0.0
@@ -74,10 +92,11 @@ func (r *replay) signs(arrivals []arrival, turnarounds []turnaround) Signs {
 		if a.wait > max(longWait, 3*s.UnhinderedWait) && a.waiting > 0 {
 			own := r.schedule[r.visits[a.row].interval].Servers * r.slots
 			serving, places = serving+own-a.slack-a.waiting, places+own
+			s.Queued++
 		}
 	}
 	if serving > 0 {
-		s.serving = min(1, serving/places)
+		s.Serving = min(1, serving/places)
 	}
 	return s
 }
@@ -95,7 +114,7 @@ func (r *replay) unhindered(arrivals []arrival) []arrival {
 }
 
 // start is a first explanation, from the signs alone.
-func (s Signs) start(service float64, allowed []Parameter) Explanation {
+func (s Signs) start(service float64, known model.Model, allowed []Parameter) Explanation {
 	var x Explanation
 	x.Values[PickUpSpread], x.Values[WrapUpSpread] = usualSpread, usualSpread
 	x.Values[BreakLength], x.Values[OtherWorkChance] = usualBreak*service, 1
@@ -111,10 +130,11 @@ func (s Signs) start(service float64, allowed []Parameter) Explanation {
 		law := floorLaw(s.waits)
 		_, x.GammaPickUp = law.(dist.Gamma)
 		x.Values[PickUpSpread] = min(2, math.Sqrt(dist.SCV(law)))
-		set(PickUp, law.Mean())
+		x.BeforeQueue = !known.PickUp.IsZero()
+		set(PickUp, law.Mean()-meanOf(known.PickUp)-meanOf(known.Greeting))
 		floor = law.Mean()
 	}
-	lost := service/s.serving - service - floor
+	lost := service/s.Serving - service - floor - meanOf(known.WrapUp) - known.Handover
 	switch {
 	case s.Turnarounds == 0:
 		lost -= set(WrapUp, lost/2)
@@ -123,8 +143,15 @@ func (s Signs) start(service float64, allowed []Parameter) Explanation {
 	default:
 		lost -= set(WrapUp, min(lost, s.Gap-s.UnhinderedWait))
 	}
-	set(Breaks, min(0.5, lost*s.serving/service))
+	set(Breaks, min(0.5, lost*s.Serving/service))
 	return x
+}
+
+func meanOf(law dist.Spec) float64 {
+	if law.IsZero() {
+		return 0
+	}
+	return law.Mean()
 }
 
 // Where a search for shapes starts: a spread like that of talk times, and a break of a few services.
