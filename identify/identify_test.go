@@ -1,6 +1,7 @@
 package identify
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -237,7 +238,13 @@ func TestWaitsThatServersDoNotCause(t *testing.T) {
 	for row := range tr.Wait {
 		tr.Wait[row] += float64(20 + row%40)
 	}
-	wantWarning(t, structureOf(tr, Pins{}), "still had to wait")
+	found := structureOf(tr, Pins{}).Model
+	floor := cmp.Or(found.PickUp, found.Greeting)
+	if floor.IsZero() {
+		t.Fatal("neither a pick-up nor a greeting was found")
+	}
+	wantWithin(t, "floor", floor.Mean(), 39.5, 0.1)
+	wantWarning(t, structureOf(tr, Pins{Absent: []string{partDelays}}), "still had to wait")
 }
 
 func TestHAProxy(t *testing.T) {

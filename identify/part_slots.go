@@ -51,6 +51,9 @@ func (p *preparation) separateSlots() {
 	if !pinned && (p.agents.Single || !p.servedByPeople() || p.log.MeanService < shortestChat) {
 		return
 	}
+	if !pinned && p.log.Server.Present() && p.log.Overruns().Late() {
+		return
+	}
 	slots := slotsIn(p.log, p.pins.Servers)
 	// Without ids a roster that is too small looks the same, but slows nobody down.
 	shown := p.log.Server.Present() || slots.Speeds != nil || p.log.Channel.Present()
