@@ -56,7 +56,7 @@ func (b *BackTest) Of(method Method) Score {
 const (
 	// testedAhead is the number of days that a back-test forecasts.
 	testedAhead = 14
-	// cutSpacing is the days between cuts, which thus fall on every weekday.
+	// cutSpacing is the days between cuts, which thus fall on every weekday. A short history has one less.
 	cutSpacing = 3
 	// There are as many cuts as cutBudget pays for, in days of half hours.
 	fewestCuts, mostCuts = 5, 20
@@ -75,7 +75,7 @@ func backTest(g grid) (trials []trial, cuts int) {
 	const halfHours = 48
 	cost := len(g.days) * (1 + g.slots()/halfHours/2)
 	wanted := min(mostCuts, max(fewestCuts, cutBudget/cost))
-	spacing := max(1, min(cutSpacing, (len(g.days)-weekdays)/wanted))
+	spacing := max(2, min(cutSpacing, (len(g.days)-weekdays)/wanted))
 	cuts = max(0, min(wanted, (len(g.days)-1-weekdays+spacing)/spacing))
 	byCut := make([][]trial, cuts)
 	var group errgroup.Group

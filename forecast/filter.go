@@ -16,8 +16,8 @@ const (
 	turnCorrelation = 0.7
 	// eventPrior allows for an event that halves or doubles a day.
 	eventPrior = 0.4
-	// eventScatter is how much one day of an event differs from the next.
-	eventScatter = 0.05
+	// eventScatter is how much one day of an event, or the day after one closure, differs from the next such.
+	eventScatter = 0.06
 )
 
 const (
@@ -50,8 +50,8 @@ type observation struct {
 	count, baseline float64
 	// partial is the variance that comes of having seen only a part of the day.
 	partial float64
-	// event is set on a day with a named event, and novel if its effect is unknown.
-	event, novel bool
+	// unusual is the variance that an event or a closure adds to the day's own.
+	unusual float64
 }
 
 // filter is a Kalman filter for a structural time series with regressors
@@ -132,11 +132,7 @@ func (f *filter) advance(o observation) {
 	for w := firstWeekday; w < firstWeekday+weekdays; w++ {
 		p[w][w] += weekdayDrift * f.noise
 	}
-	if o.novel {
-		p[today][today] += square(eventPrior)
-	} else if o.event {
-		p[today][today] += square(eventScatter)
-	}
+	p[today][today] += o.unusual
 }
 
 // fade takes a step of an autoregression with the given stationary variance.
@@ -194,7 +190,7 @@ func (o observation) against(mean float64) (miss, chance float64) {
 
 // tests reports whether the day is a fair test of a forecast with the given variance.
 func (o observation) tests(variance float64) bool {
-	return o.baseline > 0 && !o.event && variance < square(unknownLevel)/2
+	return o.baseline > 0 && o.unusual == 0 && variance < square(unknownLevel)/2
 }
 
 // scored adds an error to a log-likelihood, which forgets in about a year.

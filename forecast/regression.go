@@ -41,8 +41,7 @@ func byRegression(c *cleaned, ahead int) []outlook {
 	for i := range days {
 		o := &days[i]
 		o.date = c.first() + date(i)
-		o.terms, o.novel = r.row(o.date)
-		o.event = c.calendar.special(o.date)
+		o.terms, o.unusual = r.row(o.date)
 		if i >= len(c.days) {
 			continue
 		}

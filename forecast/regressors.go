@@ -119,8 +119,8 @@ func (c *cleaned) closure(d, direction date) (taken, lengthened float64) {
 	return math.Log2(1 + taken), math.Log(float64(open-d) / float64(usual-d))
 }
 
-// row gives the day's regressors, and whether it has an event of unknown effect.
-func (r regressors) row(d date) (terms []term, novel bool) {
+// row gives the day's regressors, and the variance that its events or a closure before it add.
+func (r regressors) row(d date) (terms []term, unusual float64) {
 	terms = []term{{level, 1}, {spell, 1}, {today, 1}, {firstWeekday + int(d.weekday()), 1}}
 	add := func(index int, value float64) {
 		if value != 0 {
@@ -137,6 +137,9 @@ func (r regressors) row(d date) (terms []term, novel bool) {
 	taken, lengthened := r.closure(d, -1)
 	add(afterClosure, taken)
 	add(longerBreak, lengthened)
+	if taken > 0 {
+		unusual = square(eventScatter)
+	}
 	taken, _ = r.closure(r.nextOpen(d, -1), -1)
 	add(secondAfter, taken)
 	taken, _ = r.closure(d, 1)
@@ -163,9 +166,10 @@ func (r regressors) row(d date) (terms []term, novel bool) {
 	for _, name := range r.calendar[d] {
 		if index, known := r.events[name]; known {
 			add(index, 1)
+			unusual += square(eventScatter)
 		} else if name != trace.Closed {
-			novel = true
+			unusual += square(eventPrior)
 		}
 	}
-	return terms, novel
+	return terms, unusual
 }
