@@ -21,9 +21,8 @@ const (
 )
 
 const (
-	// A spell keeps this much of itself from day to day, and a slope this much:
-	// growth is trusted for some months, and not for ever.
-	spellMemory, slopeMemory = 0.7, 0.995
+	// slopeMemory is what a slope keeps of itself each day: growth is trusted for months, not for ever.
+	slopeMemory = 0.995
 	// farAhead is the day, in the second week, on which far forecasts are scored.
 	farAhead = 10
 	// weekdayDrift is the variance of a day's step in a weekday's effect, as a multiple of the day's own.
@@ -126,7 +125,7 @@ func (f *filter) advance(o observation) {
 		row[level] += row[slope]
 	}
 	f.fade(slope, slopeMemory, square(f.trend))
-	f.fade(spell, spellMemory, f.spells*f.noise)
+	f.fade(spell, f.memory, f.spells*f.noise)
 	f.fade(today, 0, f.noise)
 	p[level][level] += f.drift * f.noise
 	for w := firstWeekday; w < firstWeekday+weekdays; w++ {
@@ -160,7 +159,7 @@ func (f *filter) predict(terms []term) (mean, variance float64) {
 
 // predictAhead is predict for an ordinary day some days on, without moving the state there.
 func (f *filter) predictAhead(terms []term, days float64) (mean, variance float64) {
-	growth, kept := (1-math.Pow(slopeMemory, days))/(1-slopeMemory), math.Pow(spellMemory, days)
+	growth, kept := (1-math.Pow(slopeMemory, days))/(1-slopeMemory), math.Pow(f.memory, days)
 	carried := append(f.carried[:0], term{slope, growth}, term{spell, kept})
 	for _, t := range terms {
 		if t.index != spell && t.index != today {

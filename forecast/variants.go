@@ -11,6 +11,8 @@ type variant struct {
 	// drift and spells are the variances of a day's step in the level and of a
 	// spell, as multiples of the variance peculiar to a day.
 	drift, spells float64
+	// memory is how much of itself a spell keeps from day to day.
+	memory float64
 	// trend, month and season are prior standard deviations of the slope and of
 	// the coefficients. Zero leaves the part out.
 	trend, month, season float64
@@ -19,9 +21,10 @@ type variant struct {
 // movements run from a steady level to one that is soon forgotten.
 var movements = []variant{
 	{drift: 0.002},
-	{drift: 0.002, spells: 1.5},
-	{drift: 0.04, spells: 1},
-	{drift: 0.3, spells: 1},
+	{drift: 0.002, spells: 1.5, memory: 0.7},
+	{drift: 0.002, spells: 4, memory: 0.9},
+	{drift: 0.04, spells: 1, memory: 0.7},
+	{drift: 0.2, spells: 1, memory: 0.7},
 }
 
 // variants lists the views that are tried: each part absent, slight or strong.
