@@ -82,6 +82,8 @@ func newFilter(v variant, r regressors, scatter float64) *filter {
 		f.covariance = append(f.covariance, cells[i*r.size:(i+1)*r.size])
 		f.covariance[i][i] = square(f.prior(i, r))
 	}
+	// A closure defers demand more often than it drives it away.
+	f.mean[afterClosure], f.mean[secondAfter] = f.prior(afterClosure, r)/2, f.prior(secondAfter, r)/2
 	for _, first := range []int{firstMonthly, firstMonthly + turnDays} {
 		for a := first; a < first+turnDays; a++ {
 			for b := first; b < first+turnDays; b++ {

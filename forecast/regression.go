@@ -28,14 +28,15 @@ const (
 // and the days after it. It averages the variants, each weighted by the
 // likelihood of its past forecasts.
 func byRegression(c *cleaned, ahead int) []outlook {
-	shapes := fitShapes(c)
+	shapes, lasting := fitShapes(c)
 	r := newRegressors(c)
 	baselines, scatter := weekdayVolumes(c, shapes)
 	shapeOf := func(d date) []float64 {
 		if c.calendar.special(d) {
 			return c.eventShape(d, shapes)
 		}
-		return shapes[d.weekday()]
+		kept := decay(float64(max(0, d-c.last()-1)), outlineHalfLife)
+		return mixed([][]float64{shapes[d.weekday()], lasting[d.weekday()]}, []float64{kept, 1 - kept})
 	}
 	days := make([]observation, len(c.days)+ahead)
 	for i := range days {

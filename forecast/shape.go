@@ -26,6 +26,8 @@ const (
 	longHalfLife       = 56
 	ownRecentHalfLife  = 7
 	peerRecentHalfLife = 5
+	// outlineHalfLife is how fast the outline of the latest days fades from a forecast.
+	outlineHalfLife = 7
 )
 
 const (
@@ -81,8 +83,9 @@ type shapes struct {
 	errors [weekdays][estimates][estimates]float64
 }
 
-// fitShapes gives each weekday's share of the day's volume in each slot.
-func fitShapes(c *cleaned) (shares [weekdays][]float64) {
+// fitShapes gives each weekday's share of the day's volume in each slot: as it
+// is now, and as it will be once what is peculiar to the latest days has passed.
+func fitShapes(c *cleaned) (shares, lasting [weekdays][]float64) {
 	s := shapes{cleaned: c}
 	for w := range weekdays {
 		n := c.slots()
@@ -119,14 +122,21 @@ func fitShapes(c *cleaned) (shares [weekdays][]float64) {
 		}
 	}
 	for w := range time.Weekday(weekdays) {
-		shares[w] = make([]float64, c.slots())
-		weights := s.weights(w)
-		for k, estimate := range s.estimate(w) {
-			floats.AddScaled(shares[w], weights[k], estimate)
-		}
-		normalised(shares[w])
+		e, weights := s.estimate(w), s.weights(w)
+		shares[w] = mixed(e[:], weights[:])
+		e[peersRecent] = e[peersTilted]
+		lasting[w] = mixed(e[:], weights[:])
 	}
-	return shares
+	return shares, lasting
+}
+
+// mixed is the weighted mean of some shapes.
+func mixed(shapes [][]float64, weights []float64) []float64 {
+	mean := make([]float64, len(shapes[0]))
+	for k, shape := range shapes {
+		floats.AddScaled(mean, weights[k], shape)
+	}
+	return normalised(mean)
 }
 
 // roughShapes are the plain means over each weekday's peers. They tell how much
