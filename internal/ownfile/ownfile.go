@@ -19,7 +19,7 @@ type Kind int
 // The kinds of file.
 const (
 	Foreign Kind = iota // not written by fit, or changed since in a way that shows
-	Result              // a report, model, table of intervals, settings or nightly record
+	Result              // a report, model, plan, table of intervals, settings or nightly record
 	Visits              // a simulated or exported log, which may be an input too
 )
 
@@ -55,6 +55,8 @@ func kindOf(file *io.SectionReader) Kind {
 		own = bytes.Contains(head, []byte(`<header><p class="brand">queuefit</p>`))
 	case begins(settingsHeader):
 		own = isUneditedSettings(head)
+	case begins(planStart):
+		own = isUneditedPlan(file)
 	case modelStart.Match(head):
 		own = modelMark.Match(head) || modelMark.Match(tail)
 	case resultStart.Match(head):
