@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/queuefit/queuefit/ingest/internal/language"
 	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/internal/strict"
 )
@@ -73,7 +74,7 @@ func newColumnsReader(s *session, in *input, names []string) (*columnsReader, er
 		others := names[min(1, len(names)):]
 		names = nil
 		for _, c := range newCandidates(in.Table) {
-			numbersRows := c.shareOfSteps(func(step float64) bool { return step == 1 }) > 0.99 && len(in.Columns) > 1
+			numbersRows := c.numbersRows() && len(in.Columns) > 1
 			named := slices.ContainsFunc(others, func(name string) bool { return columnGiven(in.Table, name) == c.index })
 			if c.is(number, clock, length) && !numbersRows && !named || len(in.Columns) == 1 {
 				names = append(names, c.heading())
@@ -115,8 +116,6 @@ type columnsWorker struct {
 	values []float64 // row by row
 }
 
-var yesPatterns, noPatterns = newPatterns(yesWords), newPatterns(noWords)
-
 func (w *columnsWorker) Row(row *table.Row) {
 	w.tally.rows++
 	before := len(w.values)
@@ -142,9 +141,9 @@ func (w *columnsWorker) read(row *table.Row) rejection {
 		c := &w.sources[i]
 		x, ok := c.read(row.Cells[c.index])
 		switch {
-		case !ok && yesPatterns.index(row.Cells[c.index]) >= 0:
+		case !ok && language.Yes.Has(row.Cells[c.index]):
 			x = 1
-		case !ok && noPatterns.index(row.Cells[c.index]) >= 0:
+		case !ok && language.No.Has(row.Cells[c.index]):
 			x = 0
 		case !ok:
 			return rejection{"unreadable value", true, c.index}

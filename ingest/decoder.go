@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/language"
 	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/internal/strict"
 	"github.com/queuefit/queuefit/trace"
@@ -27,10 +28,12 @@ type decoder struct {
 	durations [roleResponse + 1][]durationColumn
 	renames   [labelCount]lookup[[]byte]
 	outcomes  lookup[trace.Outcome]
-	rules     []boundRule
-	decimal   byte
-	events    eventReader
-	correct   rowCorrection
+	// firstWords holds the outcomes of the words in the first rows, which saves working them out for each row.
+	firstWords map[string]trace.Outcome
+	rules      []boundRule
+	decimal    byte
+	events     eventReader
+	correct    rowCorrection
 	// endpoints are the columns from which the class is made, if it is the endpoint.
 	endpoints []int
 	// judges is set when the mapping can tell one outcome from another.
@@ -75,7 +78,7 @@ func (s *session) newDecoder(t *table.Table, f *format) (*decoder, error) {
 		f = s.guesses[header]
 		if f == nil {
 			var err error
-			if f, err = guess(t, &given); err != nil {
+			if f, err = s.guess(t); err != nil {
 				return nil, err
 			}
 		}
@@ -130,8 +133,8 @@ func overlay(m, given Mapping, t *table.Table) Mapping {
 	return m
 }
 
-func merged[V any](base, over map[string]V) map[string]V {
-	all := map[string]V{}
+func merged[K comparable, V any](base, over map[K]V) map[K]V {
+	all := map[K]V{}
 	maps.Copy(all, base)
 	maps.Copy(all, over)
 	return all
@@ -141,7 +144,8 @@ func merged[V any](base, over map[string]V) map[string]V {
 func (d *decoder) use(t *table.Table, name, purpose string) (int, error) {
 	column := columnGiven(t, name)
 	if column < 0 {
-		return 0, fmt.Errorf("it has no column %q for %s; %s", name, purpose, strict.Suggest(name, t.Columns[:min(len(t.Columns), 60)]))
+		hint := masked(strict.Suggest(name, t.Columns[:min(len(t.Columns), 60)]))
+		return 0, fmt.Errorf("it has no column %q for %s; %s", name, purpose, hint)
 	}
 	d.needed = append(d.needed, column)
 	return column, nil
@@ -205,33 +209,34 @@ func (d *decoder) bindTime(s *session, t *table.Table, r role, column int) (err 
 	if reader.Count == cell.Excel && d.mapping.TimeLayout == "" && r != roleDate {
 		s.warn("the numbers in column %q were read as spreadsheet dates; if they are seconds, give --time-layout seconds", t.Columns[column])
 	}
+	if reader.Count == cell.Seconds && reader.Unit == 0 && d.mapping.TimeLayout == "" && areSerials(numbersIn(t.Sample(column), d.decimal)) {
+		s.warn("the numbers in column %q were read as seconds; if they are spreadsheet dates, give --time-layout excel", t.Columns[column])
+	}
 	return nil
 }
 
 func noArrival(t *table.Table) error {
-	switch {
-	case len(t.Sample(0)) == 0 && !t.Headerless && len(t.Columns) > 1:
+	if len(t.Sample(0)) == 0 && !t.Headerless && len(t.Columns) > 1 {
 		return errNoRows
-	case len(t.Columns) == 1 && numbersIn(t.Sample(0), '.') != nil:
-		return errors.New("it is one column of durations, not a log of arrivals; 'fit dist' fits such a column, and --map gap=1 reads it as gaps between arrivals")
-	case len(t.Columns) == 1:
-		return errors.New("it is not a table or a log in a known format; for nginx or Apache give --log-format, for a table --delimiter")
-	case t.Headerless:
-		return fmt.Errorf("it is in no known format and has no header; name its %d columns by number, as in --map arrival=1 --map wait=2, or give --log-format", len(t.Columns))
 	}
-	return fmt.Errorf("no column looks like the time of arrival; name it with --map arrival=NAME (the columns are %s)", listed(t.Columns, 30))
+	return kindError{errors.New(whyNoArrival(t)), errNotALog}
 }
 
-// listed joins the first few of some names.
-func listed(names []string, most int) string {
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", listed(names[:most], most), len(names)-most)
+func whyNoArrival(t *table.Table) string {
+	columns := newCandidates(t)
+	dated := slices.IndexFunc(columns[:min(len(columns), mostSurveyed)], func(c *candidate) bool { return c.is(day) })
+	switch {
+	case dated >= 0:
+		return fmt.Sprintf("column %s has dates with no time of day, and no other looks like the time of arrival; "+
+			"export the times too, or name their column with --map arrival=NAME (the columns are %s)", quoted(t.Columns[dated]), listed(t.Columns, 30))
+	case len(t.Columns) == 1 && numbersIn(t.Sample(0), '.') != nil:
+		return "it is one column of durations, not a log of arrivals; 'fit dist' fits such a column, and --map gap=1 reads it as gaps between arrivals"
+	case len(t.Columns) == 1:
+		return "it is not a table or a log in a known format; for nginx or Apache give --log-format, for a table --delimiter"
+	case t.Headerless:
+		return fmt.Sprintf("it is in no known format and has no header; name its %d columns by number, as in --map arrival=1 --map wait=2, or give --log-format", len(t.Columns))
 	}
-	quoted := make([]string, len(names))
-	for i, name := range names {
-		quoted[i] = fmt.Sprintf("%.60q", name)
-	}
-	return strings.Join(quoted, ", ")
+	return fmt.Sprintf("no column looks like the time of arrival; name it with --map arrival=NAME (the columns are %s)", listed(t.Columns, 30))
 }
 
 func (d *decoder) bindFilters(t *table.Table, given Mapping) error {
@@ -270,7 +275,8 @@ func (d *decoder) bindOutcomes(t *table.Table) error {
 	}
 	d.judges = true
 	meanings := map[string]trace.Outcome{}
-	for _, layer := range []map[string]string{flagOutcomes(t.Columns[d.first[roleOutcome]]), d.mapping.Outcomes} {
+	column := newCandidates(t)[d.first[roleOutcome]]
+	for _, layer := range []map[string]string{flagOutcomes(column.name), d.mapping.Outcomes} {
 		for word, meaning := range layer {
 			outcome, err := parseOutcome(meaning)
 			if err != nil {
@@ -280,9 +286,19 @@ func (d *decoder) bindOutcomes(t *table.Table) error {
 		}
 	}
 	d.outcomes = newLookup(meanings)
-	for _, word := range slices.Compact(slices.Sorted(slices.Values(t.Sample(d.first[roleOutcome])))) {
-		known := newPatterns(sortedKeys(d.mapping.Outcomes)).index([]byte(word)) >= 0
-		if outcome, ok := d.outcomeOf([]byte(word)); ok && !known && !strings.EqualFold(word, outcome.String()) {
+	d.firstWords = map[string]trace.Outcome{}
+	for outcome := range trace.Errored + 1 {
+		d.firstWords[outcome.String()], _ = d.outcomeOf([]byte(outcome.String()))
+	}
+	const mostListed = 40 // more are phrases, which may name people
+	for _, word := range column.distinct() {
+		outcome, ok := d.outcomeOf([]byte(word))
+		if !ok {
+			continue
+		}
+		d.firstWords[word] = outcome
+		isListed := newPatterns(sortedKeys(d.mapping.Outcomes)).index([]byte(word)) >= 0
+		if !isListed && !strings.EqualFold(word, outcome.String()) && !looksPrivate(word) && len(d.mapping.Outcomes) < mostListed {
 			d.mapping.Outcomes[word] = outcome.String()
 		}
 	}
@@ -290,8 +306,11 @@ func (d *decoder) bindOutcomes(t *table.Table) error {
 }
 
 func (d *decoder) outcomeOf(word []byte) (trace.Outcome, bool) {
+	if outcome, ok := d.firstWords[string(word)]; ok {
+		return outcome, true
+	}
 	if outcome, ok := d.outcomes.find(word); ok {
 		return outcome, true
 	}
-	return commonOutcome(word)
+	return language.Outcome(cell.View(word))
 }

@@ -10,6 +10,9 @@ var (
 	ErrTooLarge = errors.New("the log does not fit in memory")
 )
 
+// errNotALog is the kind of error of a file that holds something else, which a folder may do.
+var errNotALog = errors.New("it is not a log")
+
 // kindError has the text of its error, and is also of a kind.
 type kindError struct {
 	error

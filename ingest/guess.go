@@ -2,10 +2,7 @@ package ingest
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"maps"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -18,21 +15,55 @@ import (
 type guesser struct {
 	columns []*candidate
 	given   *Mapping
-	chosen  [roleCount][]*candidate
-	format  format
+	// retracted lists the choices that the rows have contradicted.
+	retracted []choice
+
+	chosen   [roleCount][]*candidate
+	taken    map[*candidate]bool
+	readings map[*candidate]*reading
+	// disagreement is set if a duration fits its stamps in no unit.
+	disagreement *contradiction
+	format       format
+	doubts       []string
 }
 
-// guess makes a format for a table from the words of its header and the shapes of its values.
-func guess(t *table.Table, given *Mapping) (*format, error) {
-	g := &guesser{columns: newCandidates(t), given: given}
-	g.format.Mapping = Mapping{Columns: map[string]List{}, Units: map[string]string{}, Outcomes: map[string]string{}}
-	for r := range roleCount {
-		for _, name := range given.Columns[r.String()] {
-			if column := columnGiven(t, name); column >= 0 {
-				g.columns[column].taken, g.chosen[r] = true, append(g.chosen[r], g.columns[column])
-			}
-		}
+// guess makes a format for a table from the words of its header and the shapes of
+// its values, checks it against the first rows, and warns of what it is unsure of.
+func (s *session) guess(t *table.Table) (*format, error) {
+	g := newGuesser(newCandidates(t), &s.options.Mapping, nil)
+	if g.firstStamp() == nil && g.first(roleGap) == nil {
+		return &g.format, nil // binding it gives the error
 	}
+	g, err := g.firstThatFits()
+	if err != nil {
+		return nil, err
+	}
+	if g.format.Name == tableFormat {
+		if err := g.checkRowsAreVisits(); err != nil {
+			return nil, err
+		}
+		g.guessDirection()
+		g.guessServedWords()
+		g.guessLateHangUps()
+		g.guessOutcomeRules()
+	}
+	if err := g.settleUnits(); err != nil {
+		return nil, err
+	}
+	g.doubtUnusedTimes()
+	g.doubtUnusedStatus()
+	for _, doubt := range g.doubts {
+		s.keepWarning(doubt)
+	}
+	return &g.format, nil
+}
+
+// newGuesser gives the columns their roles and units.
+func newGuesser(columns []*candidate, given *Mapping, retracted []choice) *guesser {
+	g := &guesser{columns: columns, given: given, retracted: retracted}
+	g.taken, g.readings = map[*candidate]bool{}, map[*candidate]*reading{}
+	g.format.Mapping = Mapping{Columns: map[string]List{}, Units: map[string]string{}, Outcomes: map[string]string{}}
+	g.takeGiven()
 	for _, k := range slices.Backward(kindWords) {
 		if slices.ContainsFunc(g.columns, func(c *candidate) bool { return c.named(k.pattern) }) {
 			g.format.Kind = k.kind
@@ -44,62 +75,58 @@ func guess(t *table.Table, given *Mapping) (*format, error) {
 	g.guessStamps()
 	g.guessDurations()
 	g.guessNames()
-	renamed := slices.ContainsFunc(roleNames[:], func(name string) bool {
-		return slices.ContainsFunc(given.Columns[name], func(column string) bool { return squeezed(column) != name })
-	})
+	g.guessUnnamedOutcome()
 	g.format.Name = tableFormat
-	if own == len(g.format.Mapping.Columns) && !renamed && g.first(roleArrival) != nil {
+	if own == len(g.format.Mapping.Columns) && !g.isRenamed() && g.first(roleArrival) != nil {
 		g.format.Name = visitsFormat
-		return &g.format, nil
 	}
-	if g.isByInterval() {
-		return nil, errors.New("its rows are intervals, as in a roster or a plan, not visits; export one row for each call or request, or if it has that, name the arrival with --map arrival=NAME")
-	}
-	g.guessUnits()
-	g.guessServedWords()
-	g.guessRules()
-	return &g.format, nil
+	g.weighUnits()
+	return g
 }
 
-// isByInterval recognises totals at a steady step, and a table of nothing but start, end and servers.
-func (g *guesser) isByInterval() bool {
-	arrival := g.first(roleArrival)
-	if arrival == nil || len(g.given.Columns) > 0 {
-		return false
-	}
-	if len(g.columns) == 3 && g.first(roleEnd) != nil && g.first(roleServers) != nil && arrival.name == "start" {
-		return true
-	}
-	times := slices.Compact(arrival.known())
-	steady := len(times) >= 4 && arrival.shareOfSteps(func(step float64) bool { return step == 0 || step == times[1]-times[0] }) > 0.8 && math.Abs(times[1]-times[0]) >= 60
-	return (steady || strings.Contains(arrival.name, "interval")) && g.find(func(c *candidate) bool { return c.named(volumeWords) && c.is(number) }) != nil
-}
-
-// guessServedWords takes an unknown outcome, or "failed", for served if all its rows held a server:
-// a job that fails has taken its worker's time like any other.
-func (g *guesser) guessServedWords() {
-	outcome, held := g.first(roleOutcome), cmp.Or(g.first(roleService), g.first(roleStart))
-	if outcome == nil || held == nil || held.is(blank) || flagOutcomes(outcome.heading()) != nil {
-		return
-	}
-	served := map[string]bool{}
-	for i, word := range outcome.sample() {
-		meaning, known := commonOutcome([]byte(word))
-		known = known && meaning != trace.Errored
-		if always, seen := served[word]; !known && !isMissing([]byte(word)) && !privateLooking.MatchString(word) && i < len(held.values) {
-			served[word] = (always || !seen) && held.values[i] > 0
+func (g *guesser) takeGiven() {
+	for r := range roleCount {
+		for _, name := range g.given.Columns[r.String()] {
+			if column := columnGiven(g.columns[0].table, name); column >= 0 {
+				g.taken[g.columns[column]], g.chosen[r] = true, append(g.chosen[r], g.columns[column])
+			}
 		}
 	}
-	maps.DeleteFunc(served, func(word string, always bool) bool {
-		return !always || newPatterns(sortedKeys(g.given.Outcomes)).index([]byte(word)) >= 0
-	})
-	if len(served) > unknownWordsKept {
-		return // free text, not outcomes
-	}
-	for word := range served {
-		g.format.Mapping.Outcomes[word] = trace.Served.String()
-	}
 }
+
+// isRenamed reports whether a role's column has another name than the visit layout gives it.
+func (g *guesser) isRenamed() bool {
+	for r, columns := range g.chosen {
+		for _, c := range columns {
+			_, words := headingUnit(c.heading())
+			if strings.Join(words, "") != role(r).String() {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (g *guesser) doubt(format string, args ...any) {
+	g.doubts = append(g.doubts, fmt.Sprintf(format, args...))
+}
+
+// firstStamp is the stamp that places a row in time, or nil.
+func (g *guesser) firstStamp() *candidate {
+	return cmp.Or(g.first(roleArrival), g.first(roleStart), g.first(roleEnd))
+}
+
+// instants is a column of stamps in the first rows, with the date added to times of day.
+func (g *guesser) instants(stamp *candidate) []float64 {
+	date := g.first(roleDate)
+	if stamp.is(clock) && date != nil && date.is(day) {
+		return addRows(slices.Clone(stamp.values), date.values)
+	}
+	return stamp.values
+}
+
+// isGuessed reports whether a role has a column that the user did not name.
+func (g *guesser) isGuessed(r role) bool { return g.format.Mapping.Columns[r.String()] != nil }
 
 func (g *guesser) first(r role) *candidate {
 	if len(g.chosen[r]) == 0 {
@@ -114,13 +141,13 @@ func (g *guesser) isOpen(r role) bool {
 }
 
 func (g *guesser) add(r role, c *candidate) {
-	c.taken, g.chosen[r] = true, append(g.chosen[r], c)
+	g.taken[c], g.chosen[r] = true, append(g.chosen[r], c)
 	g.format.Mapping.Columns[r.String()] = append(g.format.Mapping.Columns[r.String()], c.heading())
 }
 
 func (g *guesser) find(fits func(*candidate) bool) *candidate {
 	for _, c := range g.columns {
-		if !c.taken && fits(c) {
+		if !g.taken[c] && fits(c) {
 			return c
 		}
 	}
@@ -132,7 +159,7 @@ func (g *guesser) choose(r role, fits func(*candidate) bool) bool {
 	if !g.isOpen(r) {
 		return false
 	}
-	c := g.find(fits)
+	c := g.find(func(c *candidate) bool { return !slices.Contains(g.retracted, choice{r, c}) && fits(c) })
 	if c != nil {
 		g.add(r, c)
 	}
@@ -148,7 +175,7 @@ func (g *guesser) takeOwnNames() {
 			case c.name != r.String():
 				return false
 			case r.isDuration():
-				return !c.is(day, instant) && (!c.is(text) || layout && r == roleWait)
+				return !c.is(day, instant) && (!c.is(clock) || !isMoment(c)) && (!c.is(text) || layout && r == roleWait)
 			case r == roleArrival:
 				return !c.is(day) || g.find(isMoment) == c
 			}
@@ -187,11 +214,30 @@ func isMoment(c *candidate) bool {
 	case c.is(instant):
 		return c.table.Headerless || point || numbersIn(c.sample(), '.') == nil || c.named(timeWords) || c.named(openingWords) || c.named(startWords) || c.named(endWords)
 	case c.is(clock):
-		return point && !strings.Contains(c.name, "dur") || !long && (c.median() >= 3600 || c.isOrdered() && (len(c.known()) >= 8 || !c.named(queuedWords) && !c.named(handleWords)))
+		return isTimeOfDay(c)
 	case c.is(number):
 		return point && !long
 	}
 	return c.is(blank) && point && !long || c.is(day) && c.name == roleArrival.String()
+}
+
+// isTimeOfDay tells 09:14:10 in the morning from a duration of nine hours.
+func isTimeOfDay(c *candidate) bool {
+	const (
+		oneInTheMorning = 3600
+		fewestInOrder   = 8 // so many durations do not rise by chance
+	)
+	switch {
+	case c.unit == minutesSeconds || strings.Contains(c.name, "dur"):
+		return false
+	case c.named(pointWords):
+		return true
+	case c.named(lengthWords):
+		return false
+	case c.named(twoWayWords):
+		return (c.median() >= oneInTheMorning || c.isOrdered() && len(c.known()) >= fewestInOrder) && c.keepsPace()
+	}
+	return c.median() >= oneInTheMorning || c.isOrdered()
 }
 
 func (g *guesser) guessStamps() {
@@ -207,8 +253,13 @@ func (g *guesser) guessStamps() {
 	g.choose(roleArrival, stamp(openingWords, endWords))
 	g.choose(roleArrival, stamp(beginWords))
 	g.choose(roleStart, stamp(beginWords, queueEndWords, contactWords))
-	g.choose(roleArrival, stamp(timeWords, endWords))
-	if g.first(roleArrival) == nil && g.first(roleStart) == nil && g.first(roleEnd) == nil {
+	g.choose(roleArrival, stamp(timeWords, endWords, replyWords))
+	if g.first(roleArrival) != nil && g.format.Kind == trace.Requests {
+		g.choose(roleEnd, stamp(responseStampWords))
+	} else if g.first(roleArrival) != nil {
+		g.choose(roleStart, stamp(responseStampWords))
+	}
+	if g.firstStamp() == nil {
 		g.guessUnnamedStamp()
 	}
 	timeOnly := slices.ContainsFunc(slices.Concat(g.chosen[roleArrival:roleEnd+1]...), func(c *candidate) bool {
@@ -230,7 +281,7 @@ func (g *guesser) guessUnnamedStamp() {
 		if only.isOrdered() {
 			g.choose(roleArrival, func(*candidate) bool { return true })
 		} else if g.choose(roleGap, func(c *candidate) bool { return c.table.Headerless }) {
-			g.format.Advice = "the numbers were read as seconds between arrivals; if they are durations of another kind, use 'fit dist'"
+			g.doubt("the numbers were read as seconds between arrivals; if they are durations of another kind, use 'fit dist'")
 		}
 		return
 	}
@@ -239,7 +290,7 @@ func (g *guesser) guessUnnamedStamp() {
 		return
 	}
 	if g.choose(roleArrival, isMoment) && len(g.columns) > 1 {
-		g.format.Advice = fmt.Sprintf("column %q was taken as the arrival only because it holds times; name the columns with --map ROLE=NAME", g.first(roleArrival).heading())
+		g.doubt("column %q was taken as the arrival only because it holds times; name the columns with --map ROLE=NAME", g.first(roleArrival).heading())
 	}
 }
 
@@ -271,7 +322,11 @@ func (g *guesser) guessDurations() {
 	if (g.first(roleWait) != nil || start) && (g.first(roleService) != nil || start && end) {
 		return
 	}
-	if g.choose(roleResponse, duration(responseWords)) {
+	isWhole := g.choose(roleResponse, func(c *candidate) bool { return duration(responseWords)(c) && !strings.Contains(c.name, "first") })
+	if g.first(roleStart) == nil {
+		g.choose(roleWait, duration(replyWords))
+	}
+	if isWhole || g.first(roleWait) != nil && g.first(roleService) != nil {
 		return
 	}
 	// A bare "duration" is the whole stay, unless it is ever shorter than the wait.
@@ -288,68 +343,7 @@ func (g *guesser) isShorterThanWait(c *candidate) bool {
 	if wait == nil || wait.is(blank) {
 		return false
 	}
-	for i, x := range c.values[:min(len(c.values), len(wait.values))] {
-		if x < wait.values[i] {
-			return true
-		}
-	}
-	return false
-}
-
-// guessUnits checks plain numbers against the stamps, where there are both.
-func (g *guesser) guessUnits() {
-	arrival, start, end := g.first(roleArrival), g.first(roleStart), g.first(roleEnd)
-	shown := ""
-	for _, check := range []struct {
-		role     role
-		from, to *candidate
-	}{{roleWait, arrival, start}, {roleService, start, end}, {roleResponse, arrival, end}} {
-		if c := g.first(check.role); c != nil && c.unit == "" && shown == "" {
-			var compared bool
-			shown, compared = c.unitAgainst(check.from, check.to)
-			if compared && shown == "" {
-				g.format.Advice = fmt.Sprintf("column %q disagrees with the time from %q to %q in any unit; it was read as seconds, and --map %s= uses the stamps instead",
-					c.heading(), check.from.heading(), check.to.heading(), check.role)
-			}
-		}
-	}
-	var assumed []string
-	for r := roleWait; r <= roleResponse; r++ {
-		for _, c := range g.chosen[r] {
-			switch stated := c.unit != "" || g.given.Units[r.String()] != "" || g.given.Units[c.heading()] != ""; {
-			case stated || !c.is(number) || shown == "s":
-			case shown != "":
-				g.format.Mapping.Units[c.heading()] = shown
-			case c.name != r.String() && g.given.Columns[r.String()] == nil:
-				assumed = append(assumed, c.heading())
-			}
-		}
-	}
-	if assumed != nil && g.format.Advice == "" {
-		g.format.Advice = fmt.Sprintf("the numbers in %s were read as seconds; if they are not, give the unit, as in --unit wait=ms", listed(assumed, 6))
-	}
-}
-
-func (g *guesser) guessOutcome() {
-	isKnown := func(value string) bool {
-		_, known := commonOutcome([]byte(value))
-		return known
-	}
-	isFlag := func(value string) bool {
-		return slices.Contains(yesWords, strings.ToLower(value)) || slices.Contains(noWords, strings.ToLower(value))
-	}
-	g.choose(roleOutcome, func(c *candidate) bool {
-		return (c.named(outcomeHeading) || c.named(statusHeading)) && c.shareOfWords(isKnown) > 0.5
-	})
-	if g.choose(roleOutcome, func(c *candidate) bool {
-		return flagOutcomes(c.heading()) != nil && !c.named(lengthWords) && !strings.Contains(c.name, "within") && c.shareOfWords(isFlag) > 0.9
-	}) {
-		// A flag that is either set or empty: empty is "no".
-		if c := g.first(roleOutcome); c.shareOfWords(func(value string) bool { return slices.Contains(yesWords, strings.ToLower(value)) }) == 1 {
-			g.format.Mapping.Outcomes[""] = flagOutcomes(c.heading())["no"]
-		}
-	}
-	g.choose(roleOutcome, func(c *candidate) bool { return c.named(outcomeHeading) && c.is(text) })
+	return exceeds(wait.secondsIn(cmp.Or(symbolOf(wait.unit), "s")), c.secondsIn(cmp.Or(symbolOf(c.unit), "s")))
 }
 
 func (g *guesser) guessNames() {
@@ -361,6 +355,9 @@ func (g *guesser) guessNames() {
 	}
 	g.choose(roleServers, func(c *candidate) bool { return c.named(serversWords) && c.is(number) })
 	g.choose(roleClass, name(classWords))
+	g.choose(roleChannel, func(c *candidate) bool {
+		return c.named(channelWords) && c.shareOfWords(channelNames.MatchString) > 0.5
+	})
 	g.choose(roleQueue, func(c *candidate) bool { return name(queueWords)(c) && c.is(text) })
 	g.choose(roleQueue, name(groupWords))
 	g.choose(roleQueue, func(c *candidate) bool {
@@ -374,35 +371,4 @@ func (g *guesser) guessNames() {
 	g.choose(roleCustomer, func(c *candidate) bool {
 		return name(customerWords)(c) && c.shareOfSteps(func(step float64) bool { return step == 1 || step == -1 }) < 0.8 // else it numbers the rows
 	})
-}
-
-// guessRules skips outgoing calls, and tells outcomes from other columns if none holds them.
-func (g *guesser) guessRules() {
-	add := func(rule Rule) { g.format.Mapping.Rules = append(g.format.Mapping.Rules, rule) }
-	outgoing := List{"out", "outbound*", "outgoing*"}
-	holds := func(c *candidate, values List) bool {
-		return slices.ContainsFunc(c.sample(), func(value string) bool { return newPatterns(values).index([]byte(value)) >= 0 })
-	}
-	if c := g.find(func(c *candidate) bool {
-		return c.named(directionWords) && holds(c, List{"in", "inbound*", "incoming*"})
-	}); c != nil {
-		add(Rule{When: map[string]List{c.heading(): outgoing}, Skip: "outbound"})
-	}
-	if !g.isOpen(roleOutcome) || g.first(roleStart) != nil {
-		return
-	}
-	if c := g.find(func(c *candidate) bool {
-		return c.named(statusHeading) && c.is(number) && c.median() >= 200 && c.median() < 600
-	}); c != nil {
-		g.format.Mapping.Rules = append(g.format.Mapping.Rules, statusRules(c.heading())...)
-		return
-	}
-	service, server, none := g.first(roleService), g.first(roleServer), List{"", "-", "NA", "N/A", "NULL"}
-	switch {
-	case service == nil || g.first(roleWait) == nil || service.is(blank):
-	case server != nil && holds(server, none):
-		add(Rule{When: map[string]List{server.heading(): none, service.heading(): append(List{"0", "0.0", "0:00", "00:00", "0:00:00", "00:00:00"}, none...)}, Outcome: trace.Abandoned.String()})
-	case holds(service, none):
-		add(Rule{When: map[string]List{service.heading(): none}, Outcome: trace.Abandoned.String()})
-	}
 }

@@ -66,7 +66,7 @@ func TestGuess(t *testing.T) {
 }
 
 func TestColumnThatContradictsTheStamps(t *testing.T) {
-	_, summary := mustRead(t, Options{}, saved(t, "arrival_time,start_time,wait_time\n2026-03-02 09:00,2026-03-02 09:00,12.7\n")...)
+	_, summary := mustRead(t, Options{}, saved(t, "arrival_time,start_time,wait_time\n2026-03-02 09:00:01,2026-03-02 09:00:31,412.7\n")...)
 	wantWarning(t, summary, `"wait_time" disagrees`)
 }
 

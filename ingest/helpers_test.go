@@ -1,11 +1,15 @@
 package ingest
 
 import (
+	"fmt"
 	"maps"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/queuefit/queuefit/ingest/visitfile"
 	"github.com/queuefit/queuefit/trace"
@@ -98,4 +102,40 @@ func wantWarning(tb testing.TB, summary *Summary, want string) {
 	if !strings.Contains(strings.Join(summary.Warnings, "\n"), want) {
 		tb.Errorf("got warnings %q, want one with %q", summary.Warnings, want)
 	}
+}
+
+// call is one visit to a centre of three agents.
+type call struct {
+	arrival       time.Time
+	wait, service int
+	agent         string
+}
+
+// simulatedCalls serves Poisson arrivals in order, in whole steps of so many seconds.
+func simulatedCalls(count, step int) (calls []call) {
+	random, origin := rand.New(rand.NewPCG(7, 8)), time.Date(2026, 3, 16, 8, 0, 0, 0, time.UTC)
+	at, free := 0, []int{0, 0, 0}
+	for range count {
+		at += int(random.ExpFloat64() * 80)
+		agent := slices.Index(free, slices.Min(free))
+		start, service := max(at, free[agent]), 5+int(random.ExpFloat64()*180)
+		free[agent] = start + service
+		arrival := origin.Add(time.Duration(at*step) * time.Second)
+		calls = append(calls, call{arrival, (start - at) * step, service * step, fmt.Sprint("A", agent)})
+	}
+	return calls
+}
+
+// after is the stamp so many seconds after the arrival.
+func (c call) after(seconds int, layout string) string {
+	return c.arrival.Add(time.Duration(seconds) * time.Second).Format(layout)
+}
+
+// linesOf writes a line for each call.
+func linesOf(calls []call, line func(i int, c call) string) string {
+	var text strings.Builder
+	for i, c := range calls {
+		text.WriteString(line(i, c) + "\n")
+	}
+	return text.String()
 }

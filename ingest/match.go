@@ -1,11 +1,13 @@
 package ingest
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/language"
 )
 
 // patterns matches a cell against values, without regard to case. In a value,
@@ -117,7 +119,9 @@ func isMissing(value []byte) bool {
 	case "-", "--", "–", "—", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "(null)", `\n`, "nil", "none", "unknown":
 		return true
 	}
-	return false
+	// The other languages abbreviate it, as in "k.A." and "n/d".
+	const longestAbbreviation = 8
+	return len(value) <= longestAbbreviation && !cell.IsDigit(value[0]) && bytes.ContainsAny(value, "./#") && language.Missing.Has(value)
 }
 
 // isNameless reports whether a cell stands for no name. "NA" and "Unknown" may be a queue or a class, but not a person.

@@ -50,7 +50,7 @@ func Read(ctx context.Context, paths []string, options Options) (*trace.Trace, *
 		return nil, nil, fmt.Errorf("no file has any rows; %w", empty)
 	}
 	if err := s.tally.check(options.MaxMalformed); err != nil {
-		return nil, nil, err
+		return nil, nil, withGuess(err, &s.summary)
 	}
 	t, err := l.finish()
 	if err != nil {
@@ -60,6 +60,14 @@ func Read(ctx context.Context, paths []string, options Options) (*trace.Trace, *
 	s.tally.report(&summary)
 	describeTrace(&summary, t)
 	return t, &summary, nil
+}
+
+// withGuess adds to an error the guess that may have caused it.
+func withGuess(err error, summary *Summary) error {
+	if !summary.Guessed {
+		return err
+	}
+	return fmt.Errorf("%w\nThe columns were taken as %s; --map ROLE=COLUMN mends that", err, describeColumns(summary.Mapping.Columns))
 }
 
 func (l *log) readFile(path string) error {

@@ -1,13 +1,14 @@
 package ingest
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
-	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/language"
 	"github.com/queuefit/queuefit/ingest/internal/table"
 )
 
@@ -64,22 +65,7 @@ func (r role) isStamp() bool    { return r <= roleUpdated }
 func (r role) isDuration() bool { return r >= roleGap && r <= roleResponse }
 func (r role) isNumber() bool   { return r >= roleServers && r <= roleWidth }
 
-func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
-
-// words splits a heading such as "AvgTalkTime (ms)" into lower-case words.
-func words(heading string) []string {
-	var spaced strings.Builder
-	letters := []rune(heading)
-	for i, r := range letters {
-		startsWord := i > 0 && unicode.IsUpper(r) &&
-			(unicode.IsLower(letters[i-1]) || i+2 < len(letters) && unicode.IsLower(letters[i+1]) && unicode.IsLower(letters[i+2]))
-		if startsWord {
-			spaced.WriteByte(' ')
-		}
-		spaced.WriteRune(unicode.ToLower(r))
-	}
-	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-}
+func sortedKeys[K cmp.Ordered, V any](m map[K]V) []K { return slices.Sorted(maps.Keys(m)) }
 
 // squeezed is a heading without case, spaces or punctuation.
 func squeezed(heading string) string {
@@ -89,23 +75,6 @@ func squeezed(heading string) string {
 		}
 		return -1
 	}, heading)
-}
-
-// headingUnit is the unit with which a heading ends, and the words before it.
-func headingUnit(heading string) (unit string, rest []string) {
-	rest = words(heading)
-	if len(rest) == 0 {
-		return "", nil
-	}
-	last := rest[len(rest)-1]
-	if _, ok := cell.Unit(last); !ok || strings.Contains(heading, ":") {
-		return "", rest
-	}
-	rest = rest[:len(rest)-1]
-	if len(rest) > 0 && rest[len(rest)-1] == "in" {
-		rest = rest[:len(rest)-1]
-	}
-	return last, rest
 }
 
 // columnNamed finds a heading as written, or else loosely or without its unit; -1 if there is none.
@@ -119,7 +88,7 @@ func columnNamed(t *table.Table, name string) int {
 	}
 	return slices.IndexFunc(t.Columns, func(c string) bool {
 		_, rest := headingUnit(c)
-		return strings.Contains(c, "(") && strings.Join(rest, "") == loose
+		return strings.Contains(c, "(") && strings.Join(rest, "") == language.Fold(loose)
 	})
 }
 

@@ -150,6 +150,13 @@ func (s *session) warn(format string, args ...any) {
 	}
 }
 
+// keepWarning adds a warning, unless it is there already.
+func (s *session) keepWarning(warning string) {
+	if !slices.Contains(s.summary.Warnings, warning) {
+		s.summary.Warnings = append(s.summary.Warnings, warning)
+	}
+}
+
 // input is an open file with its table, and its format if it is a known one.
 type input struct {
 	*table.Table

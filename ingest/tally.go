@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -26,7 +25,7 @@ type skipped struct {
 	count     int
 	malformed bool
 	examples  []Place
-	// column and value are those of the first example. The value may be private, so it goes only into errors.
+	// column and value are those of the first example. The value may be private, so it goes only into errors, masked.
 	column, value string
 	// words are the unknown outcome words.
 	words []string
@@ -69,7 +68,8 @@ func (t *tally) reject(no rejection, row *table.Row, path string, columns []stri
 	if s.count == 1 {
 		s.column, s.value = columns[no.column], string(value)
 	}
-	if no.reason == unknownOutcome && len(s.words) < unknownWordsKept && !slices.Contains(s.words, string(value)) {
+	isNew := no.reason == unknownOutcome && len(s.words) < unknownWordsKept && !slices.Contains(s.words, string(value))
+	if isNew && !looksPrivate(string(value)) {
 		s.words = append(s.words, string(value))
 	}
 }
@@ -126,7 +126,7 @@ func (t *tally) check(allowed *float64) error {
 		if s := t.reasons[reason]; s.malformed {
 			fmt.Fprintf(&text, "\n  %s × %s, first at %s line %d", units.Count(s.count), reason, s.examples[0].Path, s.examples[0].Line)
 			if s.column != "" {
-				fmt.Fprintf(&text, ", column %q: %.60q", s.column, s.value)
+				fmt.Fprintf(&text, ", column %s: %s", quoted(s.column), quoted(s.value))
 			}
 			text.WriteString(remedy(reason, s.words))
 		}
@@ -137,7 +137,11 @@ func (t *tally) check(allowed *float64) error {
 func remedy(reason string, words []string) string {
 	switch {
 	case len(words) > 0:
-		return fmt.Sprintf("; say what each of %s means, as in --outcome %.60q", listed(words, unknownWordsKept), words[0]+"=abandoned")
+		return fmt.Sprintf("; for %s, %s", listed(words, unknownWordsKept), outcomeRemedy)
+	case reason == unknownOutcome:
+		return "; the cells look like those of another column"
+	case slices.Contains(negativeReasons[roleWait:roleQueue], reason):
+		return "; if the clocks went back during the log, give its time zone with --zone"
 	case slices.Contains(badReasons[:roleGap], reason):
 		return "; stamps must be from 1899 to 2200, and --time-layout gives their form"
 	case reason == "wrong number of fields":
@@ -145,8 +149,6 @@ func remedy(reason string, words []string) string {
 	}
 	return ""
 }
-
-var privateLooking = regexp.MustCompile(`\d{4}|@`)
 
 // report writes the counts into a summary, with a warning for each kind of malformed row.
 func (t *tally) report(summary *Summary) {
@@ -156,9 +158,8 @@ func (t *tally) report(summary *Summary) {
 		s := t.reasons[reason]
 		summary.Skipped[reason], summary.Examples[reason] = s.count, s.examples
 		if s.malformed {
-			words := slices.DeleteFunc(s.words, privateLooking.MatchString)
 			summary.Warnings = append(summary.Warnings, fmt.Sprintf("%s of %s rows skipped: %s, first at line %d of %s%s",
-				units.Count(s.count), units.Count(t.rows), reason, s.examples[0].Line, s.examples[0].Path, remedy(reason, words)))
+				units.Count(s.count), units.Count(t.rows), reason, s.examples[0].Line, s.examples[0].Path, remedy(reason, s.words)))
 		}
 	}
 }

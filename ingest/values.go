@@ -36,7 +36,10 @@ func newDurationColumn(t *table.Table, index int, unit string, m *Mapping, decim
 		}
 	}
 	c := durationColumn{index: index, unit: 1, decimal: decimal, missing: newPatterns(m.Missing), list: strings.HasPrefix(name, "upstream_")}
-	if unit != "" {
+	if unit == hoursMinutes && numbersIn(t.Sample(index), decimal) == nil {
+		unit = "h"
+	}
+	if unit != "" && !isClockForm(unit) {
 		var known bool
 		c.unit, known = cell.Unit(strings.ToLower(unit))
 		if !known {
@@ -50,6 +53,12 @@ func newDurationColumn(t *table.Table, index int, unit string, m *Mapping, decim
 func (c *durationColumn) read(text []byte) (seconds float64, ok bool) {
 	if len(text) == 0 || c.missing != nil && c.missing.index(text) >= 0 {
 		return math.NaN(), true
+	}
+	if c.unit > 1 {
+		if x, ok := cell.Number(text, c.decimal); ok {
+			seconds = cell.Snap(x*c.unit, text, c.unit, c.decimal)
+			return seconds + 0, math.Abs(seconds) < longestDuration
+		}
 	}
 	if x, ok := cell.Plain(text, c.decimal); ok {
 		seconds = cell.Scale(x, c.unit)
@@ -151,9 +160,8 @@ func countOf(numbers []float64, r role, hasDate bool) cell.Count {
 	if len(numbers) == 0 {
 		return ""
 	}
-	low, middle, high := numbers[len(numbers)/20], numbers[len(numbers)/2], numbers[len(numbers)*19/20]
-	const year2000, year2050 = 36526, 54789
-	serial := low >= year2000 && high < year2050
+	middle, high := numbers[len(numbers)/2], numbers[len(numbers)*19/20]
+	serial := areSerials(numbers)
 	fractional := slices.ContainsFunc(numbers, func(x float64) bool { return x != math.Trunc(x) })
 	switch {
 	case middle >= 1.9e13 && middle < 2.2e13, middle >= 1.9e11 && middle < 2.2e11, r == roleDate && middle >= 1e5 && middle < 1e8:
@@ -168,7 +176,7 @@ func countOf(numbers []float64, r role, hasDate bool) cell.Count {
 		return cell.EpochSecond
 	case r == roleDate && !serial:
 		return ""
-	case r == roleDate, hasDate && high < 1 && fractional:
+	case r == roleDate, hasDate && high <= 1 && fractional, serial && areWholeSecondsAsDays(numbers):
 		return cell.Excel
 	case hasDate && len(numbers) >= 10 && high >= 2400 && !fractional && !slices.ContainsFunc(numbers, isNoClock):
 		return cell.Digits
@@ -176,6 +184,30 @@ func countOf(numbers []float64, r role, hasDate bool) cell.Count {
 		return cell.Excel // as seconds, they would be under a second apart and begin ten hours in
 	}
 	return cell.Seconds
+}
+
+// areSerials reports whether nearly all of some sorted numbers would be dates of this century in a spreadsheet.
+func areSerials(numbers []float64) bool {
+	const year2000, year2050 = 36526, 54789
+	return len(numbers) > 0 && numbers[len(numbers)/20] >= year2000 && numbers[len(numbers)*19/20] < year2050
+}
+
+// areWholeSecondsAsDays reports whether numbers with many decimals, as days, all fall on a whole second.
+func areWholeSecondsAsDays(numbers []float64) bool {
+	const (
+		slack  = 0.05 // seconds: the rounding of six decimals, which one number in ten meets by chance
+		fewest = 3
+	)
+	telling := 0
+	for _, days := range numbers {
+		if math.Abs(math.Remainder(days*86400, 1)) > slack {
+			return false
+		}
+		if math.Abs(math.Remainder(days*1e4, 1)) > 1e-3 { // seconds seldom have so many decimals
+			telling++
+		}
+	}
+	return telling >= min(fewest, len(numbers))
 }
 
 // isNoClock reports whether a number cannot be hhmmss, as most counts of seconds cannot.

@@ -42,8 +42,10 @@ func Snap(seconds float64, b []byte, unit float64, decimal byte) float64 {
 	if whole == seconds {
 		return seconds
 	}
+	// Coarser values may be meant as they stand: 0.01 minutes are 0.6 s.
+	const coarsest = 0.05
 	rounding := LastPlace(b, decimal) * unit / 2
-	if rounding < 0.5 && math.Abs(seconds-whole) <= rounding+floatNoise {
+	if rounding < coarsest && math.Abs(seconds-whole) <= rounding+floatNoise {
 		return whole
 	}
 	return seconds

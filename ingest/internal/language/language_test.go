@@ -112,7 +112,7 @@ func FuzzWords(f *testing.F) {
 		if got := english(text); strings.Count(got, ";") != strings.Count(text, ";") {
 			t.Errorf("%q became %q", text, got)
 		}
-		if outcome, known := Outcome(text); known && outcome > trace.Open {
+		if outcome, known := Outcome(text); known && outcome > trace.Errored {
 			t.Errorf("%q is %v", text, outcome)
 		}
 	})

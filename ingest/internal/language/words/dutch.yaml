@@ -54,6 +54,7 @@ headings:
   reason: [reden]
   event: [gebeurtenis, actie]
   direction: [richting]
+  channel: [kanaal]
   priority: [prioriteit]
   class: [klasse]
   type: [soort, type]

@@ -30,6 +30,7 @@ outcomes_alone:
   abandoned: [hang, caller hangup, lost, lost call, no answer, not answered, dropped, dropped call, cancelled, canceled,
     left, short abandon, short abandoned, abandoned in queue]
   blocked: [full]
+  failed: [failed, errored]
   timeout: [expired]
   open: [open, waiting, pending, in progress, queued, running, active]
 negations: ["no", not, never, non, un, without]

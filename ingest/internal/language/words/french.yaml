@@ -56,6 +56,7 @@ headings:
   reason: [motif, raison]
   event: [événement]
   direction: [sens]
+  channel: [canal]
   priority: [priorité]
   class: [classe]
   id: [identifiant]

@@ -55,6 +55,7 @@ headings:
   event: [ereignis, aktion]
   leg: [abschnitt, teilstrecke]
   direction: [richtung]
+  channel: [kanal]
   priority: [priorität]
   class: [klasse]
   type: [typ, art]

@@ -55,6 +55,7 @@ headings:
   reason: [motivo]
   event: [evento, azione]
   direction: [direzione, verso]
+  channel: [canale]
   priority: [priorità]
   class: [classe]
   type: [tipo, tipologia]

@@ -57,6 +57,7 @@ headings:
   reason: [motivo]
   event: [evento, ação]
   direction: [direção, direcção, sentido]
+  channel: [canal]
   priority: [prioridade]
   class: [classe]
   type: [tipo]

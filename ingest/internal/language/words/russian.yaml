@@ -60,6 +60,7 @@ headings:
   event: [событи*, действи*]
   leg: [плечо, сегмент]
   direction: [направлени*]
+  channel: [канал]
   priority: [приоритет*]
   class: [класс]
   type: [тип, вид]

@@ -59,6 +59,7 @@ headings:
   event: [evento, acción]
   leg: [tramo de llamada]
   direction: [dirección, sentido]
+  channel: [canal]
   priority: [prioridad]
   class: [clase]
   type: [tipo]
