@@ -50,7 +50,8 @@ func (g *guesser) bestWithout(suspects []choice) (best *guesser) {
 	for _, suspect := range suspects {
 		retractions = append(retractions, []choice{suspect})
 	}
-	for i := 0; i < len(retractions) && (best == nil || len(retractions[i]) == len(best.retracted)); i++ {
+	fewest := mostRetractions
+	for i := 0; i < len(retractions) && len(retractions[i]) <= fewest; i++ {
 		next := newGuesser(g.columns, g.given, retractions[i])
 		found := next.contradiction()
 		switch {
@@ -59,7 +60,7 @@ func (g *guesser) bestWithout(suspects []choice) (best *guesser) {
 				retractions = append(retractions, append(slices.Clone(retractions[i]), suspect))
 			}
 		case found == nil && next.firstStamp() != nil && (best == nil || next.timeRoles() > best.timeRoles()):
-			best = next
+			best, fewest = next, len(retractions[i])
 		}
 	}
 	return best

@@ -18,7 +18,22 @@ func isKnownOutcome(value string) bool {
 func isYes(value string) bool  { return language.Yes.Has([]byte(value)) }
 func isFlag(value string) bool { return isYes(value) || language.No.Has([]byte(value)) }
 
+// isPickedStep reports whether the user keeps only such rows of a column as "enqueued", which are no outcome.
+func (g *guesser) isPickedStep(c *candidate) bool {
+	for name, values := range g.given.Keep {
+		if columnGiven(c.table, name) == c.index && len(g.given.Outcomes) == 0 {
+			return !slices.ContainsFunc(values, func(value string) bool { return isKnownOutcome(value) || isFlag(value) })
+		}
+	}
+	return false
+}
+
 func (g *guesser) guessOutcome() {
+	for _, c := range g.columns {
+		if g.isPickedStep(c) && c.shareOfWords(isKnownOutcome) < 0.9 {
+			g.retracted = append(slices.Clip(g.retracted), choice{roleOutcome, c})
+		}
+	}
 	g.choose(roleOutcome, func(c *candidate) bool {
 		return (c.named(outcomeHeading) || c.named(statusHeading)) && c.shareOfWords(isKnownOutcome) > 0.5
 	})

@@ -65,7 +65,7 @@ type clockNotes struct {
 }
 
 func newLog(s *session) *log {
-	l := &log{session: s, bytesTotal: totalBytes(s.paths), budget: memoryBudget(s.options.MaxMemoryMB)}
+	l := &log{session: s, bytesTotal: s.totalBytes(), budget: memoryBudget(s.options.MaxMemoryMB)}
 	l.wait.Blank, l.service.Blank, l.response.Blank, l.ring.Blank = math.NaN(), math.NaN(), math.NaN(), math.NaN()
 	for i := range l.numbers {
 		l.numbers[i].Blank = math.NaN()

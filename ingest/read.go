@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/queuefit/queuefit/ingest/internal/logfile"
 	"github.com/queuefit/queuefit/ingest/internal/table"
@@ -21,19 +22,23 @@ func Expand(paths []string) ([]string, error) { return logfile.Expand(paths) }
 // Interval reports and metrics are read only with Options.AcceptIntervals.
 func Read(ctx context.Context, paths []string, options Options) (*trace.Trace, *Summary, error) {
 	s, err := newSession(ctx, nil, options)
-	if err == nil {
-		s.paths, err = Expand(paths)
-	}
 	if err != nil {
 		return nil, nil, err
 	}
 	defer s.close()
+	if err := s.findFiles(paths); err != nil {
+		return nil, nil, err
+	}
 	l := newLog(s)
 	var empty error
-	for _, path := range s.paths {
+	for _, path := range slices.Clone(s.paths) {
 		err := l.readFile(path)
 		if errors.Is(err, errIntervals) && l.parts == nil {
 			return s.readIntervals()
+		}
+		if s.isStray(path, err) {
+			s.passOver(path, err)
+			continue
 		}
 		if errors.Is(err, table.ErrEmpty) || errors.Is(err, errNoRows) {
 			err = (kindError{err, ErrNoVisits})
@@ -136,9 +141,11 @@ func (l *log) noteEmpty(path string) error {
 	return nil
 }
 
-func totalBytes(paths []string) (total int64) {
-	for _, path := range paths {
-		if info, err := os.Stat(path); err == nil {
+func (s *session) totalBytes() (total int64) {
+	for _, path := range s.paths {
+		if file := s.streams[path]; file != nil {
+			total += file.Size()
+		} else if info, err := os.Stat(path); err == nil {
 			total += info.Size()
 		}
 	}

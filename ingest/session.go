@@ -27,6 +27,9 @@ type session struct {
 	window  window
 	// streams holds the inputs that could be read only once, by path.
 	streams map[string]*logfile.File
+	// named lists the paths that were given, as against those found in folders and archives.
+	named    []string
+	archives []*logfile.Archive
 	// guesses holds the format guessed for each header.
 	guesses map[string]*format
 
@@ -132,6 +135,9 @@ func (s *session) close() {
 	for _, file := range s.streams {
 		file.Close()
 	}
+	for _, archive := range s.archives {
+		archive.Close()
+	}
 }
 
 // warn keeps the first few warnings of each wording, since many files may have the same fault.
@@ -190,6 +196,9 @@ func (s *session) open(path string) (*input, error) {
 	if err != nil {
 		release()
 		return nil, inFile(path, err)
+	}
+	if f == nil {
+		addPartitions(t, path)
 	}
 	return &input{t, f, file, func() { t.Close(); release() }}, nil
 }

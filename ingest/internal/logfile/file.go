@@ -70,6 +70,9 @@ func Spool(ctx context.Context, r io.Reader) (*File, error) {
 
 // Close releases the file.
 func (f *File) Close() {
+	if f.file == nil {
+		return // a member, which its archive releases
+	}
 	_ = f.file.Close()
 	if f.temporary {
 		_ = os.Remove(f.file.Name())

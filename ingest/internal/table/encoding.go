@@ -16,6 +16,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
+	"github.com/queuefit/queuefit/ingest/internal/language"
 	"github.com/queuefit/queuefit/ingest/internal/logfile"
 )
 
@@ -84,8 +85,46 @@ func encodingOf(start []byte, codePage string) encoding.Encoding {
 	case begins("\xfe\xff") || zeros[0] > len(start)/4 && zeros[1] < zeros[0]/10:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	}
+	if codePage == "" {
+		return russianCodePage(start)
+	}
 	named, _ := htmlindex.Get(codePage)
 	return named
+}
+
+// russianCodePage is the one in which text that is not UTF-8 has Russian words of a log, or nil.
+func russianCodePage(start []byte) encoding.Encoding {
+	if utf8.Valid(start[:bytes.LastIndexAny(start, "\r\n")+1]) {
+		return nil
+	}
+	isKnown := func(word string) bool {
+		const fewestLetters = 5 // so many do not make a word by chance
+		_, isOutcome := language.Outcome(word)
+		return word[0] >= utf8.RuneSelf && utf8.RuneCountInString(word) >= fewestLetters && (isOutcome || language.IsHeadingWord(word))
+	}
+	for _, page := range []*charmap.Charmap{charmap.Windows1251, charmap.KOI8R, charmap.CodePage866} {
+		text, _ := page.NewDecoder().Bytes(start)
+		if slices.ContainsFunc(language.Words(string(text)), isKnown) {
+			return page
+		}
+	}
+	return nil
+}
+
+// withPlainSpaces replaces no-break spaces, which look the same and match nothing.
+func withPlainSpaces(data []byte) []byte {
+	for _, space := range [...]string{"\u00a0", "\u202f"} {
+		if bytes.Contains(data, []byte(space)) {
+			data = bytes.ReplaceAll(data, []byte(space), []byte{' '})
+		}
+	}
+	return data
+}
+
+// isTar looks for the mark in the header of the first member.
+func isTar(head []byte) bool {
+	const markAt = 257
+	return len(head) > markAt && bytes.HasPrefix(head[markAt:], []byte("ustar")) && head[markAt-1] == 0
 }
 
 // returnsAsBreaks reads text whose lines end in a carriage return alone.

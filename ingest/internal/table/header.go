@@ -3,11 +3,14 @@ package table
 import (
 	"bytes"
 	"errors"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/language"
 )
 
 // surveyRecords is how many records show a file's delimiter and header.
@@ -73,11 +76,11 @@ func (t *Table) openDelimited(source *textSource, head []byte, complete bool, de
 	}
 	t.Container, t.Delimiter, t.Headerless = Delimited, best.delimiter, best.header < 0
 	var skip int
-	t.Columns, skip = best.columns()
+	t.Columns, t.headers, skip = best.columns()
 	if len(t.Columns) == 0 {
 		return errors.New("it is not a table: its first lines open quotes that they do not close")
 	}
-	if _, recoded := toUTF8(head[:source.skip+skip]); recoded {
+	if !utf8.Valid(head[:source.skip+skip]) {
 		source.recoded, t.notes = true, append(t.notes, recodedNote)
 	}
 	source.skip += skip
@@ -98,7 +101,7 @@ func newSurvey(head []byte, complete bool, delimiter byte) *survey {
 		if len(text) == 0 || isBlank(text, 2) {
 			continue
 		}
-		record := surveyed{start: at - n, end: at, comment: text[0] == '#'}
+		record := surveyed{start: at - n, end: at, comment: isComment(text, delimiter)}
 		if bytes.HasPrefix(text, []byte("# ")) && !bytes.HasPrefix(text, []byte("# of ")) {
 			text = text[2:]
 		}
@@ -157,6 +160,9 @@ func (s *survey) findHeader() {
 		}
 		names := slices.Compact(slices.Sorted(slices.Values(r.cells)))
 		names = slices.DeleteFunc(names, func(name string) bool { return name == "" })
+		if s.header >= 0 && s.records[s.header].comment && !r.comment && len(r.cells) == s.width {
+			most = 0 // a comment is the header only if no other row can be
+		}
 		// Among rows with no value at all, the first is the header.
 		if len(names) > most || len(names) == most && i+1 < len(s.records) && s.records[i+1].isData() && s.width == 1 {
 			s.header, most = i, len(names)
@@ -167,16 +173,21 @@ func (s *survey) findHeader() {
 	}
 }
 
+var clockFields = regexp.MustCompile(`^(h+:m+(:s+)?|m+:s+|ч+:мм(:сс)?|мм:сс)$`)
+
 func unitIn(text string) string {
-	word := strings.ToLower(strings.Trim(text, "()[] "))
-	if _, ok := cell.Unit(word); ok {
+	word := language.Fold(strings.Trim(text, "()[]. "))
+	_, isUnit := cell.Unit(word)
+	// "Hora" and "Tag" are headings.
+	if isUnit && (strings.ContainsAny(text, "([") || !language.IsHeadingWord(word)) || clockFields.MatchString(word) {
 		return word
 	}
 	return ""
 }
 
 func isUnitsRow(r surveyed) bool {
-	return r.values == 0 && slices.ContainsFunc(r.cells, func(c string) bool { return unitIn(c) != "" })
+	isHeading := func(text string) bool { return strings.EqualFold(text, "day") || strings.EqualFold(text, "hour") }
+	return r.values == 0 && slices.ContainsFunc(r.cells, func(c string) bool { return unitIn(c) != "" && !isHeading(c) })
 }
 
 // score ranks delimiters: first that the header fits the data, then that rows agree.
@@ -204,23 +215,27 @@ func (s *survey) score() int {
 	return score
 }
 
-// columns names the columns and says where the data begin.
-func (s *survey) columns() (names []string, skip int) {
+// columns names the columns, gives the header's rows as they are written, and says where the data begin.
+func (s *survey) columns() (names []string, rows [][]string, skip int) {
 	if s.header < 0 {
 		for i := range s.width {
 			names = append(names, ordinal(i))
 		}
-		return names, 0
+		return names, nil, 0
 	}
-	header, below := s.records[s.header], s.records[s.header+1:]
-	names, skip = header.cells, header.end
+	upper, lower := s.headerRows()
+	header, below := s.records[lower], s.records[lower+1:]
+	names, rows, skip = slices.Clone(header.cells), [][]string{header.cells}, header.end
+	if upper >= 0 {
+		names, rows = joined(s.records[upper], header), append(rows, s.records[upper].cells)
+	}
 	if len(below) > 0 && isUnitsRow(below[0]) {
 		for i, text := range below[0].cells[:min(len(names), len(below[0].cells))] {
 			if unit := unitIn(text); unit != "" {
 				names[i] += " (" + unit + ")"
 			}
 		}
-		skip = below[0].end
+		rows, skip = append(rows, below[0].cells), below[0].end
 	}
 	if len(below) > 0 && len(names) == s.width-1 && below[0].isData() && below[0].cells[0] == "1" && below[0].cells[len(below[0].cells)-1] != "" {
 		names = slices.Insert(names, 0, "") // R's row names have no heading
@@ -234,7 +249,7 @@ func (s *survey) columns() (names []string, skip int) {
 			names[i] = ordinal(i)
 		}
 	}
-	return names, skip
+	return names, rows, skip
 }
 
 // isRagged reports whether short rows are a habit of the file and not damage.

@@ -139,7 +139,7 @@ func (b *parquetBlock) fill() (float64, error) {
 }
 
 func (b *parquetBlock) rows(visit func(*Row)) {
-	row := Row{table: b.pass.table, Cells: make([][]byte, len(b.pass.table.Columns))}
+	row := Row{table: b.pass.table, Cells: make([][]byte, b.pass.table.width())}
 	for i := range b.count {
 		for j, column := range b.pass.columns {
 			t := &b.texts[j]

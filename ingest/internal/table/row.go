@@ -5,8 +5,10 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/language"
 )
 
 // Row is one record of a file.
@@ -30,10 +32,26 @@ type Row struct {
 // CutOff is the excuse of a last line that its writer did not finish.
 const CutOff = "cut-off last line"
 
-var totalsLabel = regexp.MustCompile(`(?i)^["\s,;|]*(grand |sub-? ?)?(totals?|totale|totaal|totaux|sum|summe|gesamt|summary|average|avg|mean)(\s*($|[:",;|\t(])| \d| for | of )`)
+var totalsLabel = sync.OnceValue(func() *regexp.Regexp {
+	words := strings.Join(language.Total.Words(), "|")
+	return regexp.MustCompile(`(?i)^["\s,;|]*(grand |sub-? ?)?(` + words + `)(\s*($|[:",;|\t(])| \d| (for|of|für|pour|de|del|do|du|voor|за|по) )`)
+})
+
+// commentMarks begin lines that are not data, in the files of one program or another.
+var commentMarks = []string{"#", "//", "-- ", "%", ";"}
+
+// isComment knows only "#" in a file that has no delimiter, since a line format has its own notices.
+func isComment(text []byte, delimiter byte) bool {
+	if delimiter == 0 {
+		return bytes.HasPrefix(text, []byte("#"))
+	}
+	return slices.ContainsFunc(commentMarks, func(mark string) bool {
+		return mark[0] != delimiter && bytes.HasPrefix(text, []byte(mark))
+	})
+}
 
 // IsTotal reports whether the row is one of a table's last and is labelled as its total.
-func (r *Row) IsTotal() bool { return r.nearEnd && r.isTable() && totalsLabel.Match(r.Text) }
+func (r *Row) IsTotal() bool { return r.nearEnd && r.isTable() && totalsLabel().Match(r.Text) }
 
 func (r *Row) isTable() bool {
 	return r.table.Container == Delimited || r.table.Container == Workbook
@@ -46,9 +64,11 @@ func (r *Row) Excuse() string {
 	switch {
 	case r.notice:
 		return "message that is not a request"
-	case len(text) > 0 && text[0] == '#':
+	case r.Fault == dayHeading:
+		return dayHeading
+	case isComment(text, r.table.Delimiter):
 		return "comment"
-	case r.isTable() && (totalsLabel.Match(r.Text) || r.nearEnd && slices.ContainsFunc(r.Cells, totalsLabel.Match)):
+	case r.isTable() && (totalsLabel().Match(r.Text) || r.nearEnd && slices.ContainsFunc(r.Cells, totalsLabel().Match)):
 		return "totals row"
 	case r.isTable() && r.repeatsHeader():
 		return "repeated header"
@@ -64,21 +84,31 @@ func (r *Row) Excuse() string {
 func (r *Row) Unended() bool { return r.unended }
 
 func (r *Row) repeatsHeader() bool {
-	for i, name := range r.table.Columns {
+	return r.equals(r.table.Columns) && !r.table.Headerless || slices.ContainsFunc(r.table.headers, r.equals)
+}
+
+// equals allows an empty cell for a column that is named by its number.
+func (r *Row) equals(names []string) bool {
+	for i, name := range names[:min(len(names), r.table.width())] {
 		if !strings.EqualFold(name, cell.View(r.Cells[i])) && (len(r.Cells[i]) > 0 || i > 0 && name != ordinal(i)) {
 			return false
 		}
 	}
-	return !r.table.Headerless
+	return r.filled() > 0
+}
+
+// filled counts the file's own cells that are not empty.
+func (r *Row) filled() (count int) {
+	for _, c := range r.Cells[:r.table.width()] {
+		if len(c) > 0 {
+			count++
+		}
+	}
+	return count
 }
 
 // isFooter looks for a remark of several words that stands alone in its row.
 func (r *Row) isFooter() bool {
 	first := r.Cells[0]
-	for _, c := range r.Cells[1:] {
-		if len(c) > 0 {
-			return false
-		}
-	}
-	return bytes.IndexByte(first, ' ') > 0 && (!cell.IsDigit(first[0]) || bytes.Contains(first, []byte(" row")))
+	return r.filled() == 1 && bytes.IndexByte(first, ' ') > 0 && (!cell.IsDigit(first[0]) || bytes.Contains(first, []byte(" row")))
 }

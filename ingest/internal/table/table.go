@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"slices"
 	"sync"
 
 	"github.com/queuefit/queuefit/ingest/internal/logfile"
@@ -26,6 +27,14 @@ const sampleRows = 2000
 
 // ErrEmpty is the error for a file with nothing in it.
 var ErrEmpty = errors.New("the file is empty")
+
+// ErrNotATable is the kind of error for a file that no way of saving would make one, such as a picture.
+var ErrNotATable = errors.New("it is not a table")
+
+type notATable string
+
+func (e notATable) Error() string { return string(e) }
+func (notATable) Unwrap() error   { return ErrNotATable }
 
 var errTooWide = fmt.Errorf("it has more than %d columns; export only those that are needed", MaxColumns)
 
@@ -67,6 +76,11 @@ type Table struct {
 	samples map[int][]string
 	notes   []string
 	owned   *logfile.File
+	archive *logfile.Archive
+	// headers are the rows of the header as they are written.
+	headers [][]string
+	// constants are the values of the last columns, which are not in the file.
+	constants [][]byte
 }
 
 // source starts a pass over the rows, in which at least the given columns are filled.
@@ -101,7 +115,29 @@ var refusals = []struct{ magic, message string }{
 }
 
 // Open recognises the container of a file and reads its header.
+// A zip archive must hold one file.
 func Open(ctx context.Context, file *logfile.File, options Options) (*Table, error) {
+	archive, err := logfile.Unzip(ctx, file)
+	if err != nil {
+		return nil, err
+	}
+	if archive == nil {
+		return open(ctx, file, options)
+	}
+	if len(archive.Members) > 1 {
+		archive.Close()
+		return nil, fmt.Errorf("it is a zip archive of %d files; unpack it, and name the one to read", len(archive.Members))
+	}
+	t, err := open(ctx, archive.Members[0].File, options)
+	if err != nil {
+		archive.Close()
+		return nil, err
+	}
+	t.archive = archive
+	return t, nil
+}
+
+func open(ctx context.Context, file *logfile.File, options Options) (*Table, error) {
 	stream, err := file.Stream()
 	if err != nil {
 		return nil, err
@@ -118,7 +154,7 @@ func Open(ctx context.Context, file *logfile.File, options Options) (*Table, err
 	}
 	t := &Table{Greedy: -1, samples: map[int][]string{}}
 	isParquet := bytes.HasPrefix(magic, []byte("PAR1"))
-	isWorkbook := bytes.HasPrefix(magic, []byte("PK\x03\x04"))
+	isWorkbook := bytes.HasPrefix(magic, []byte(logfile.ZipMagic))
 	if stream.Compression != "" && (isParquet || isWorkbook) {
 		if file, err = logfile.Spool(ctx, io.MultiReader(bytes.NewReader(magic), stream)); err != nil {
 			return nil, err
@@ -148,6 +184,9 @@ func (t *Table) Close() {
 	if t.owned != nil {
 		t.owned.Close()
 	}
+	if t.archive != nil {
+		t.archive.Close()
+	}
 }
 
 // Notes are doubts about how the file was read, for the user.
@@ -175,6 +214,11 @@ const mostWorkers = 12
 
 // Scan gives every row to a worker. Only the given columns are sure to be filled.
 func (t *Table) Scan(ctx context.Context, columns []int, newWorker func() Worker) error {
+	if t.constants != nil {
+		columns = slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return column >= t.width() })
+		newPlain := newWorker
+		newWorker = func() Worker { return &withConstants{Worker: newPlain()} }
+	}
 	rows, err := t.source.start(t, columns)
 	if err != nil {
 		return err

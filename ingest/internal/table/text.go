@@ -60,6 +60,8 @@ type textSource struct {
 	skip, skipLines int
 	head            [][]string
 	recoded         bool
+	// carry is set if the date stands only on the first row of each day.
+	carry *carry
 }
 
 func (t *Table) openText(file *logfile.File, options Options) error {
@@ -81,8 +83,10 @@ func (t *Table) openText(file *logfile.File, options Options) error {
 		return ErrEmpty
 	case binaryLogError(head) != nil:
 		return binaryLogError(head)
+	case isTar(head):
+		return errors.New("it is a tar archive; unpack it, or use zip")
 	case isBinary(start):
-		return errors.New("it is not text, a workbook or Parquet; export the log as CSV")
+		return notATable("it is not text, a workbook or Parquet; export the log as CSV")
 	case layout != nil:
 		t.Container, t.Layout, t.Columns, source.syntax = Lines, layout, layout.columns, layout
 	case looksLikeJSON(start) && spans.Detect(start):
@@ -90,7 +94,7 @@ func (t *Table) openText(file *logfile.File, options Options) error {
 	case looksLikeJSON(start):
 		err = t.openJSON(source, head, complete)
 	case start[0] == '<' && markup.Match(start):
-		return errors.New("it is XML or HTML, not a table; export the log as CSV")
+		return notATable("it is XML or HTML, not a table; export the log as CSV")
 	case fieldsDirective(head) != nil:
 		t.openW3C(source, head)
 	default:
@@ -105,6 +109,10 @@ func (t *Table) openText(file *logfile.File, options Options) error {
 		first.data = first.data[:source.syntax.whole(first.data)]
 	}
 	first.recode()
+	if t.Container == Delimited && len(t.Columns) > 1 {
+		source.carry = findCarry(&first)
+		first.carry = source.carry.copied()
+	}
 	source.head = make([][]string, len(t.Columns))
 	first.rows(func(row *Row) {
 		if row.Fault == "" && len(source.head[0]) < sampleRows && row.Excuse() == "" {
@@ -128,7 +136,7 @@ func (s *textSource) start(t *Table, _ []int) (pass, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &textPass{table: t, source: s, text: text, syntax: s.syntax, line: s.skipLines + 1}
+	p := &textPass{table: t, source: s, text: text, syntax: s.syntax, line: s.skipLines + 1, carry: s.carry.copied()}
 	if _, err := io.CopyN(io.Discard, text, int64(s.skip)); err != nil {
 		text.close()
 		return nil, err
@@ -145,6 +153,8 @@ type textPass struct {
 	line   int
 	atEnd  bool
 	blocks []*textBlock
+	// carry is as the blocks so far have left it.
+	carry *carry
 }
 
 func (p *textPass) newBlock() block {
@@ -172,6 +182,7 @@ type textBlock struct {
 	recoded bool
 	scratch scratch
 	row     Row
+	carry   *carry
 }
 
 func (b *textBlock) fill() (float64, error) {
@@ -203,6 +214,12 @@ func (b *textBlock) fill() (float64, error) {
 	b.last = p.atEnd && length == len(data)
 	p.rest = append(p.rest[:0], data[length:]...)
 	p.line += bytes.Count(b.data, []byte{'\n'})
+	if p.carry != nil { // the next block needs the last date of this one
+		first := p.carry.copied()
+		b.carry = p.carry
+		b.rows(func(*Row) {})
+		b.carry = first
+	}
 	return float64(p.text.stream.Consumed()) / float64(p.source.file.Size()), nil
 }
 
@@ -214,6 +231,9 @@ func (b *textBlock) recode() {
 	if text, changed := toUTF8(b.data); changed {
 		b.data, b.recoded = text, true
 	}
+	if b.table.Container != Lines && b.table.Delimiter != spaces {
+		b.data = withPlainSpaces(b.data)
+	}
 }
 
 // footerLines is how many lines at the end of a table may be totals and remarks.
@@ -223,7 +243,7 @@ func (b *textBlock) rows(visit func(*Row)) {
 	b.recode()
 	data, line, row := b.data, b.line, &b.row
 	row.table, b.scratch.cells = b.table, b.scratch.cells[:0]
-	row.Cells = slices.Grow(row.Cells[:0], len(b.table.Columns))[:len(b.table.Columns)]
+	row.Cells = slices.Grow(row.Cells[:0], b.table.width())[:b.table.width()]
 	footerBytes := 0
 	if b.last {
 		body := bytes.TrimRight(data, " ,;\t\r\n")
@@ -240,6 +260,9 @@ func (b *textBlock) rows(visit func(*Row)) {
 		row.unended = b.last && n == len(data) && record[n-1] != '\n'
 		row.Text = trimRecord(record)
 		if len(row.Text) > 0 && b.syntax.split(row, &b.scratch) {
+			if b.carry != nil {
+				b.carry.apply(row)
+			}
 			visit(row)
 		}
 		line += bytes.Count(record, []byte{'\n'})

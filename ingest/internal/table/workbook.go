@@ -69,7 +69,7 @@ func checkArchive(file *logfile.File) error {
 		isWorkbook = isWorkbook || strings.HasSuffix(member.Name, "workbook.xml")
 	}
 	if !isWorkbook {
-		return errors.New("it is a zip archive but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV")
+		return errors.New("it is a document or a nested archive, not an .xlsx workbook; save it as .xlsx or CSV")
 	}
 	if size > float64(max(logfile.FreeExpansion, logfile.MaxExpansion*file.Size())) {
 		return logfile.ErrExpansion
@@ -175,10 +175,11 @@ func timedColumns(book *excelize.File, sheet string) (map[int]bool, error) {
 	votes := map[int]int{}
 	err = eachRow(book, sheet, false, len(stored), func(shown []string) error {
 		for i, text := range stored[0][:min(len(shown), len(stored[0]))] {
-			if days, err := strconv.ParseFloat(text, 64); err != nil || days == 0 && shown[i] == "0" {
+			days, err := strconv.ParseFloat(text, 64)
+			if err != nil || days < 1 && shown[i] == "0" {
 				continue
 			}
-			if _, number := cell.Number([]byte(shown[i]), '.'); !number && (strings.Contains(shown[i], ":") || isStamp(shown[i])) {
+			if isShownAsTime(days, shown[i]) {
 				votes[i]++
 			} else {
 				votes[i]--
@@ -192,6 +193,16 @@ func timedColumns(book *excelize.File, sheet string) (map[int]bool, error) {
 		timed[column] = vote > 0
 	}
 	return timed, err
+}
+
+// isShownAsTime also recognises the formats [s], [m] and [h], which show days as a plain number of those units.
+func isShownAsTime(days float64, shown string) bool {
+	number, isNumber := cell.Number([]byte(shown), '.')
+	if !isNumber {
+		return strings.Contains(shown, ":") || isStamp(shown)
+	}
+	isRounding := math.Abs(number-days) <= 0.5
+	return !isRounding && slices.ContainsFunc([]float64{86400, 1440, 24}, func(perDay float64) bool { return math.Abs(number-days*perDay) < 1 })
 }
 
 // fromSerial writes a count of days as a stamp, or as hours if it is too small for a date.
