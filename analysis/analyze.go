@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -27,6 +28,11 @@ type Options struct {
 
 // Queue analyses one queue, or one pool of queues that share their servers.
 func Queue(pool identify.Pool, o Options) (Result, error) {
+	return QueueContext(context.Background(), pool, o)
+}
+
+// QueueContext is Queue, and gives up between its stages once ctx is done.
+func QueueContext(ctx context.Context, pool identify.Pool, o Options) (Result, error) {
 	if err := o.Pins.Validate(); err != nil {
 		return Result{}, err
 	}
@@ -37,17 +43,27 @@ func Queue(pool identify.Pool, o Options) (Result, error) {
 		r.Pooled = pool.Queues
 	}
 	r.Assumptions = gof.Check(log, gof.Options{Seed: o.Seed})
+	if ctx.Err() != nil {
+		return Result{}, ctx.Err()
+	}
 	r.Structure = identify.Identify(log, r.Assumptions, identify.Options{Pins: o.Pins, Seed: o.Seed})
+	if ctx.Err() != nil {
+		return Result{}, ctx.Err()
+	}
 	r.Views = views(r.Structure.Trace, r.Assumptions, r.Structure, o.Seed)
 	choice, err := selector.Select(log, r.Assumptions, r.Structure, selector.Options{Seed: o.Seed, AnswerWithin: o.Targets.AnswerWithin, Effort: o.Effort})
+	err = cmp.Or(err, ctx.Err())
 	if err != nil {
 		return Result{}, err
 	}
-	r.Model, r.Structure.Findings, r.Selection = choice.Model, choice.Findings, choice.Selection
+	r.Model, r.Structure, r.Selection = choice.Model, choice.Structure, choice.Selection
 	r.Observed, r.Intervals, r.Classes = choice.Observed, choice.Intervals, choice.Classes
 	r.Model.Name, r.AnswerWithin = pool.Name, r.Model.AnswerWithin
 	r.Warnings = slices.Concat(r.Structure.Warnings, pool.Notes, r.Assumptions.Warnings)
-	r.answerQuestions(o)
+	r.answerQuestions(ctx, o)
+	if ctx.Err() != nil {
+		return Result{}, ctx.Err()
+	}
 	// A Result outlives its log.
 	r.Structure = r.Structure.WithoutLog()
 	return r, nil

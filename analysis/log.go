@@ -60,7 +60,7 @@ func Log(ctx context.Context, log *trace.Trace, input summary.Summary, o Options
 		}
 		group.Go(func() error {
 			if ctx.Err() == nil {
-				results[i], failures[i] = guardedQueue(pool, own)
+				results[i], failures[i] = guardedQueue(ctx, pool, own)
 			}
 			return ctx.Err()
 		})
@@ -95,13 +95,13 @@ func Log(ctx context.Context, log *trace.Trace, input summary.Summary, o Options
 }
 
 // guardedQueue keeps a fault in one queue from ending the others.
-func guardedQueue(pool identify.Pool, o Options) (r Result, err error) {
+func guardedQueue(ctx context.Context, pool identify.Pool, o Options) (r Result, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("a fault in fit stopped the analysis (%v); please report it with the log's layout", fault)
 		}
 	}()
-	return Queue(pool, o)
+	return QueueContext(ctx, pool, o)
 }
 
 // separateModelFiles numbers the files whose names differ only in case, which

@@ -1,11 +1,11 @@
 package analysis
 
 import (
+	"context"
 	"fmt"
-	"math"
 
+	"github.com/queuefit/queuefit/internal/calendar"
 	"github.com/queuefit/queuefit/internal/units"
-	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 )
 
@@ -23,7 +23,7 @@ const (
 )
 
 // answerQuestions adds the what-if grid and the staffing, or says why the log cannot support them.
-func (r *Result) answerQuestions(o Options) {
+func (r *Result) answerQuestions(ctx context.Context, o Options) {
 	r.Unavailable = map[string]string{}
 	if missing := r.Structure.Missing; missing != "" {
 		r.Unavailable = map[string]string{sectionValidation: missing, sectionWhatIf: missing, sectionStaffing: missing}
@@ -33,12 +33,17 @@ func (r *Result) answerQuestions(o Options) {
 	if len(r.Selection.Candidates) == 0 {
 		r.Unavailable[sectionValidation] = r.Selection.TrustNote
 	}
-	if why := r.unfitForAdvice(o); why != "" {
+	why := r.unfitForAdvice(o)
+	if why != "" {
 		r.Unavailable[sectionWhatIf], r.Unavailable[sectionStaffing] = why, why
 		return
 	}
 	var err error
-	if r.WhatIf, err = r.whatIf(o); err != nil {
+	r.WhatIf, err = r.whatIf(ctx, o)
+	if ctx.Err() != nil {
+		return
+	}
+	if err != nil {
 		r.Unavailable[sectionWhatIf] = "It could not be simulated: " + err.Error() + "."
 	}
 	staffing, err := plan.Staff(r.Model, plan.Typical(r.Model), o.Targets, plan.Options{Seed: o.Seed, Effort: staffingEffort * o.Effort})
@@ -57,6 +62,9 @@ const fewestForAdvice = 100
 
 // unfitForAdvice says why the log cannot support what-if answers and staffing, if so.
 func (r *Result) unfitForAdvice(o Options) string {
+	if r.Data.Resolution >= calendar.Day {
+		return "The log's stamps have no time of day, so it shows how many came each day but not how many at once. Export it again with the time of each arrival."
+	}
 	if r.Structure.ServersAtLeast {
 		return "The log shows no queueing, so it gives only a lower bound on the number of servers. Supply that number with --servers, or a log of a busier time."
 	}
@@ -70,38 +78,4 @@ func (r *Result) unfitForAdvice(o Options) string {
 	}
 	return fmt.Sprintf("The log has no typical period to plan for: servers were busy %s of the time, but would be %s in the pattern fitted to it. Give the volumes you expect to fit staff with --plan.",
 		units.Percent(observed), units.Percent(typical))
-}
-
-// largePool is the number of servers above which each point costs so much that the grid is coarser.
-const largePool = 200
-
-func (r *Result) whatIf(o Options) (*WhatIf, error) {
-	grid := &WhatIf{Servers: r.Model.Servers, Volumes: []float64{0.8, 0.9, 1, 1.1, 1.2, 1.35, 1.5}}
-	step := max(1, int(math.Round(grid.Servers/20)))
-	fewest, most := -3, 4
-	if grid.Servers > largePool {
-		grid.Volumes, fewest, most = []float64{0.9, 1, 1.1, 1.2}, -1, 3
-	}
-	for k := fewest; k <= most; k++ {
-		if grid.Servers+float64(k*step) >= max(1, grid.Servers/2) || k >= 0 {
-			grid.ExtraServers = append(grid.ExtraServers, k*step)
-		}
-	}
-	rows := plan.Typical(r.Model)
-	for _, extra := range grid.ExtraServers {
-		m := r.Model.WithStaffChange(model.StaffChange{Add: float64(extra), Keep: 1})
-		var line []plan.Figures
-		for _, volume := range grid.Volumes {
-			p, err := plan.Predict(m, rows, plan.Options{Seed: o.Seed, ScaleVolume: volume, Effort: whatIfEffort * o.Effort, NoBands: true})
-			if err != nil {
-				return nil, err
-			}
-			if p.Overloaded {
-				p.Total.Expected = plan.Figures{}
-			}
-			line = append(line, p.Total.Expected)
-		}
-		grid.KPIs = append(grid.KPIs, line)
-	}
-	return grid, nil
 }

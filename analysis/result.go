@@ -89,16 +89,3 @@ type Data struct {
 	MeanService  *float64 `json:"mean_service,omitempty"`
 	MeanResponse *float64 `json:"mean_response,omitempty"`
 }
-
-// WhatIf is the KPIs of the typical period with other staffing and volume.
-type WhatIf struct {
-	// Servers is the typical number on duty now.
-	Servers float64 `json:"servers"`
-	// ExtraServers are added to every open interval. They include 0.
-	ExtraServers []int `json:"extra_servers"`
-	// Volumes multiply the demand. They include 1.
-	Volumes []float64 `json:"volumes"`
-	// KPIs[i][j] holds for ExtraServers[i] and Volumes[j]. It is empty where the
-	// queue would grow without end.
-	KPIs [][]plan.Figures `json:"kpis"`
-}

@@ -35,7 +35,7 @@ type Changes struct {
 // With is the model with the changes made. It leaves m as it is, and does not
 // validate the result, so that WithKendall can follow.
 func (m Model) With(c Changes) (Model, error) {
-	err := c.checkPositive()
+	err, fitted := c.checkPositive(), m.fittedAfter(c)
 	// Each step sees the work of those before it, so shapes come last.
 	steps := []func(*Model) error{c.setCounts, c.setArrivals, c.setMeans, c.setKeys, c.setRetrial, c.setShapes}
 	for _, step := range steps {
@@ -47,6 +47,7 @@ func (m Model) With(c Changes) (Model, error) {
 	if err != nil {
 		return Model{}, err
 	}
+	m.Fitted = fitted
 	return m, nil
 }
 

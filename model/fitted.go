@@ -14,6 +14,8 @@ type Fitted struct {
 	// Load is the work offered per rostered server.
 	Load        Range       `json:"load,omitzero"`
 	Uncertainty Uncertainty `json:"uncertainty,omitzero"`
+	// Evidence is nil in a file of the first release.
+	Evidence *Evidence `json:"evidence,omitempty"`
 }
 
 // Range is the least and the greatest usual value.

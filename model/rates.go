@@ -112,6 +112,7 @@ func (m Model) WithArrivalRate(rate float64) Model {
 
 // WithServers is the model with a steady number rostered, which may be +Inf.
 func (m Model) WithServers(servers float64) Model {
+	m.Fitted = m.changedFitted(func(rival Model) Model { return rival.WithServers(servers) })
 	m.Servers, m.Staffing, m.UnlimitedServers = servers, nil, math.IsInf(servers, 1)
 	m.Groups = steadyGroups(m.Groups)
 	if m.UnlimitedServers {

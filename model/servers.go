@@ -38,6 +38,7 @@ func (c StaffChange) Of(servers float64) float64 {
 // capacity grows where it would not hold the servers.
 func (m Model) WithStaffChange(c StaffChange) Model {
 	noRoom := m.HasNoWaitingRoom()
+	m.Fitted = m.changedFitted(func(rival Model) Model { return rival.WithStaffChange(c) })
 	m.Servers = c.Of(m.Servers)
 	if m.Staffing != nil {
 		m.Staffing = &Profile{Step: m.Staffing.Step, Values: slices.Clone(m.Staffing.Values)}

@@ -280,4 +280,5 @@ func (c *checker) fitted(f *Fitted) {
 	spread("patience", f.Uncertainty.Patience)
 	spread("daily_demand", f.Uncertainty.DailyDemand)
 	spread("pace", f.Uncertainty.Pace)
+	c.evidence(f.Evidence)
 }

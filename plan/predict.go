@@ -23,6 +23,9 @@ type Prediction struct {
 	// Overloaded is set when nobody ever gives up and the plan has more work
 	// than servers, so that waits grow for as long as it lasts.
 	Overloaded bool
+	// Verdict is on the whole plan. ClassTrust has one for each queue that has servers of its own.
+	Verdict
+	ClassTrust map[string]Verdict
 	Warnings   []string
 }
 
@@ -50,6 +53,9 @@ func Predict(m model.Model, rows []trace.PlanRow, o Options) (Prediction, error)
 		AnswerWithin: q.asked.Within.Answer, Volumes: q.volumes, Intervals: make([]Predicted, len(rows)),
 		Overloaded: q.overloaded(),
 	}
+	a := q.answered(means)
+	rivals := a.askRivals(rows, nil)
+	p.Verdict, p.ClassTrust = a.verdicts(a.byRivals(rivals))
 	for i, row := range rows {
 		p.Intervals[i] = Predicted{Start: row.Start, End: row.End, Forecast: Forecast{Expected: Figures{}}}
 	}
@@ -58,10 +64,13 @@ func Predict(m model.Model, rows []trace.PlanRow, o Options) (Prediction, error)
 		out.Arrivals, out.Servers = q.attempts(i, &means[i]), units.Round(q.asked.Schedule[i].Servers)
 		if means[i].Attempts > 0 {
 			out.Forecast = newForecast(means[i].Ratios(), bands[i])
+			out.cover(rivals, func(tallies []kpi.Tally) kpi.Tally { return tallies[i] })
 		}
 	}
 	total := kpi.Sum(means)
 	p.Total = newForecast(total.Ratios(), totalBand)
+	a.widenTotal(p.Total)
+	p.Total.cover(rivals, kpi.Sum)
 	p.Warnings = slices.Concat(q.overloadWarnings(rows), q.rangeWarnings(rows, means), q.lengthWarnings(coarseForPredicting))
 	return p, nil
 }

@@ -27,6 +27,8 @@ const (
 	visitsPerRun = 150e3
 	// mostVisitsPerRun refuses what is still too large after shortening.
 	mostVisitsPerRun = 100e6
+	// mostRows is over two years of five minutes. Each row takes some kilobytes and a millisecond.
+	mostRows = 250_000
 )
 
 // question is a plan made ready to simulate.
@@ -37,6 +39,7 @@ type question struct {
 	rows    []int
 	shares  []float64
 	volumes Volumes
+	options Options
 	effort  float64
 	// steady is set when the one interval stands for the long run.
 	steady bool
@@ -57,7 +60,7 @@ func newQuestion(m model.Model, rows []trace.PlanRow, o Options, keepIdle bool) 
 	if m, err = adapted(m, rows, o); err != nil {
 		return nil, err
 	}
-	q := &question{volumes: cmp.Or(o.Volumes, volumesOf(rows, order)), effort: o.Effort, steady: steady}
+	q := &question{volumes: cmp.Or(o.Volumes, volumesOf(rows, order)), options: o, effort: o.Effort, steady: steady}
 	q.asked = sim.Experiment{
 		Model: m, Seed: o.Seed, OwnDemand: rows[0].Arrivals == nil && rows[0].Demand == nil,
 		Within: kpi.Thresholds{Answer: cmp.Or(o.AnswerWithin, m.Threshold())},
@@ -86,6 +89,10 @@ func newQuestion(m model.Model, rows []trace.PlanRow, o Options, keepIdle bool) 
 func inTimeOrder(rows []trace.PlanRow) ([]int, error) {
 	if len(rows) == 0 {
 		return nil, errors.New("the plan has no rows")
+	}
+	if len(rows) > mostRows {
+		return nil, fmt.Errorf("the plan has %s rows, and the limit is %s; split it, or use longer intervals",
+			units.Count(len(rows)), units.Count(mostRows))
 	}
 	order := make([]int, len(rows))
 	for i, row := range rows {

@@ -2,7 +2,6 @@ package plan
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -22,6 +21,8 @@ type search struct {
 	// load is in rostered servers. With plenty, hardly anybody waits.
 	load   []float64
 	plenty []int
+	// withinReach has looser targets for the intervals in which plenty do not meet the real ones.
+	withinReach map[int]Targets
 }
 
 // Bounds on the number of trials.
@@ -37,6 +38,7 @@ const reach = 3
 func newSearch(q *question, rows []trace.PlanRow, targets Targets) *search {
 	n, m := len(q.rows), &q.asked.Model
 	s := &search{question: q, plan: rows, targets: targets, servers: make([]int, n), load: make([]float64, n), plenty: make([]int, n)}
+	s.withinReach = map[int]Targets{}
 	for i, in := range q.asked.Schedule {
 		hold := m.HoldingTime(cmp.Or(in.MeanService, m.MeanService()))
 		s.load[i] = in.Rate * hold / cmp.Or(m.Availability, 1)
@@ -45,7 +47,6 @@ func newSearch(q *question, rows []trace.PlanRow, targets Targets) *search {
 		}
 		most := in.Rate * hold / cmp.Or(targets.Occupancy, 1)
 		s.plenty[i] = int(min(1e9, (4*most+20*m.Arrivals.MeanBatch()+20)/cmp.Or(m.Availability, 1)))
-		s.servers[i] = min(s.plenty[i], int(math.Ceil(s.load[i]+math.Sqrt(s.load[i]))))
 	}
 	return s
 }
@@ -70,13 +71,27 @@ func (s *search) try(servers []int, runs int) ([]kpi.Tally, error) {
 	return tallies, err
 }
 
-func (s *search) solve() error {
+// suffice finds a staffing that keeps the targets, starting from the square-root rule.
+func (s *search) suffice() error {
+	for i, load := range s.load {
+		s.servers[i] = min(s.plenty[i], int(math.Ceil(load+math.Sqrt(load))))
+	}
 	if s.targets.Costs == (Costs{}) {
-		if err := s.bisect(max(2, s.runs()/6)); err != nil {
+		err := s.bisect(max(2, s.runs()/6))
+		if err != nil {
 			return err
 		}
 	}
-	if err := s.repair(); err != nil {
+	return s.repair()
+}
+
+func (s *search) solve() error {
+	err := s.suffice()
+	if err == nil && len(s.withinReach) > 0 {
+		// Those intervals now have plenty, and far fewer come as close.
+		err = s.suffice()
+	}
+	if err != nil {
 		return err
 	}
 	steps := []int{1}
@@ -108,7 +123,7 @@ func (s *search) bisect(runs int) error {
 			}
 			// Steps double until they pass the answer, so that no trial is far short of servers.
 			step := int(math.Ceil(math.Sqrt(s.load[i])/4)) << round
-			if s.targets.missed(&tallies[i]) == "" {
+			if s.targetsOf(i).missed(&tallies[i]) == "" {
 				enough[i] = n
 				s.servers[i] = max(n-step, (tooFew[i]+n+1)/2)
 			} else {
@@ -134,17 +149,13 @@ func (s *search) repair() (err error) {
 		}
 		short = false
 		for i := range s.servers {
-			missed := s.targets.missed(&s.tallies[i])
+			missed := s.targetsOf(i).missed(&s.tallies[i])
 			if missed == "" && !s.cutShort(i, float64(s.servers[i])) {
 				continue
 			}
 			if s.servers[i] >= s.plenty[i] {
-				at := ""
-				if !s.steady {
-					at = " at " + s.when(s.plan[s.rows[i]])
-				}
-				return fmt.Errorf("no number of servers meets the target%s: even with %d, %s; loosen the target, or change the service time or capacity that limits it",
-					at, s.servers[i], missed)
+				s.withinReach[i] = s.targetsOf(i).loosenedTo(&s.tallies[i])
+				continue
 			}
 			s.servers[i] = min(s.plenty[i], s.servers[i]+1<<max(0, misses[i]-2))
 			misses[i]++
@@ -203,7 +214,7 @@ func (s *search) tryMoves(move, offset int, settled []bool) (moved []int, err er
 		saving, keeps := 0.0, trial[i] != s.servers[i] && !s.cutShort(i, float64(trial[i]))
 		for j := from; j < to; j++ {
 			saving += costs.of(s.servers[j], &s.tallies[j]) - costs.of(trial[j], &tallies[j])
-			keeps = keeps && s.targets.missed(&tallies[j]) == ""
+			keeps = keeps && s.targetsOf(j).missed(&tallies[j]) == ""
 		}
 		if keeps && saving > 0 {
 			s.servers[i] = trial[i]

@@ -24,7 +24,11 @@ type Staffing struct {
 	// Cost is the expected total, when the targets have costs.
 	Cost *float64 `json:"cost,omitempty"`
 	// Expected is the KPIs of the whole plan when staffed so.
-	Expected Figures  `json:"expected"`
+	Expected Figures `json:"expected"`
+	// Unreachable is set when no number of servers meets the targets in some interval.
+	// That one has the fewest that come close to the best within reach.
+	Unreachable bool `json:"unreachable,omitempty"`
+	Verdict
 	Warnings []string `json:"warnings,omitempty"`
 }
 
@@ -41,15 +45,17 @@ type Staffed struct {
 	// Planned is what the plan, or else the model, rostered.
 	Planned *float64 `json:"planned,omitempty"`
 	// ErlangC is the servers that the textbook formula asks for.
-	ErlangC  int     `json:"erlang_c_servers"`
-	Expected Figures `json:"expected"`
+	ErlangC     int     `json:"erlang_c_servers"`
+	Expected    Figures `json:"expected"`
+	Unreachable bool    `json:"unreachable,omitempty"`
 }
 
 // Staff finds servers for each row such that every row's expected KPIs keep the
 // targets, and no row could do with one fewer without itself or a neighbour
 // missing them. With costs, no row is cheaper with one more or one fewer.
 // The plan's volumes are taken as a forecast. Without limits, the target is 80%
-// answered in time, or 1% blocked in a system with no waiting room.
+// answered in time or, under processor sharing, one on the response time. At most
+// 1% may be turned away, unless the targets limit that or give it a cost.
 func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Staffing, error) {
 	rostered := m.Servers > 0 || m.Staffing != nil
 	if !rostered && !m.UnlimitedServers {
@@ -81,6 +87,7 @@ func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Sta
 		}
 		asked.Servers = float64(s.servers[i])
 		in.Arrivals, in.Servers, in.Expected = q.attempts(i, tally), s.servers[i], kpi.Named[KPI](tally.Ratios())
+		_, in.Unreachable = s.withinReach[i]
 		in.MeanService = units.Round(asked.MeanService)
 		if in.Arrivals > 0 {
 			in.ErlangC = targets.erlangC(in.Arrivals/tally.Length, cmp.Or(asked.MeanService, m.MeanService()))
@@ -93,8 +100,12 @@ func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Sta
 	}
 	total := kpi.Sum(s.tallies)
 	out.Expected = kpi.Named[KPI](total.Ratios())
-	out.Warnings = slices.Concat(q.overloadWarnings(rows), q.rangeWarnings(rows, s.tallies), q.lengthWarnings(coarseForStaffing))
-	return out, nil
+	out.Warnings = slices.Concat(
+		s.reachWarnings(), targets.lossWarnings(&total),
+		q.overloadWarnings(rows), q.rangeWarnings(rows, s.tallies), q.lengthWarnings(coarseForStaffing))
+	out.Unreachable = len(s.withinReach) > 0
+	out.Verdict, err = s.verdict(&out)
+	return out, err
 }
 
 func (s *Staffing) addUpHours() {

@@ -108,10 +108,9 @@ func TestTheCheapestStaffingIsThatOfTheExactSolver(t *testing.T) {
 
 func TestTargetsThatCannotDecideAreRefused(t *testing.T) {
 	for want, targets := range map[string]plan.Targets{
-		"below 100%":           {ServiceLevel: 1},
-		"nobody is lost":       {PAbandon: 0.03},
-		"that of a server":     {Costs: plan.Costs{WaitHour: 1}},
-		"no number of servers": {ResponseShare: 0.95, ResponseWithin: 60},
+		"below 100%":       {ServiceLevel: 1},
+		"nobody is lost":   {PAbandon: 0.03},
+		"that of a server": {Costs: plan.Costs{WaitHour: 1}},
 	} {
 		if _, err := plan.Staff(erlangC, halfHours(8, 60), targets, quick); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/internal/erlang"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/kpi"
@@ -67,21 +68,44 @@ func (t Targets) Validate() error {
 	return nil
 }
 
-// The customary targets: 80% answered in time or, where nobody can wait, 1% blocked.
+// The customary targets: 80% answered in time, and 1% turned away.
 const (
 	defaultServiceLevel = 0.8
 	defaultBlocking     = 0.01
+	// Under processor sharing service starts at once, so the default is that
+	// defaultResponseShare finish within defaultSlowdown times what they would alone.
+	defaultResponseShare = 0.95
+	defaultSlowdown      = 2
 )
+
+// sharingLimit is the default limit on the response time under processor sharing, to two digits.
+func sharingLimit(m *model.Model) float64 {
+	service := m.Service.Distribution
+	if m.Service.IsZero() {
+		service = dist.Exponential{Rate: 1 / m.MeanService()}
+	}
+	limit := defaultSlowdown * service.Quantile(defaultResponseShare)
+	if !m.Latency.IsZero() {
+		limit += m.Latency.Quantile(defaultResponseShare)
+	}
+	digit := math.Pow10(int(math.Floor(math.Log10(limit))) - 1)
+	return units.Round(math.Round(limit/digit) * digit)
+}
 
 // suited gives the default where nothing is asked, and refuses targets that
 // cannot decide the staffing of this model.
 func (t Targets) suited(m *model.Model) (Targets, error) {
-	if t == (Targets{AnswerWithin: t.AnswerWithin, Costs: Costs{ServerHour: t.Costs.ServerHour}}) {
-		if m.HasNoWaitingRoom() {
-			t.PBlock = defaultBlocking
-		} else {
-			t.ServiceLevel = defaultServiceLevel
-		}
+	unset := t == Targets{AnswerWithin: t.AnswerWithin, Costs: Costs{ServerHour: t.Costs.ServerHour}}
+	switch {
+	case !unset || m.HasNoWaitingRoom():
+	case m.Discipline == model.ProcessorSharing:
+		t.ResponseShare, t.ResponseWithin = defaultResponseShare, sharingLimit(m)
+	default:
+		t.ServiceLevel = defaultServiceLevel
+	}
+	// Those turned away do not wait, so that refusing enough of them would meet any other target.
+	if m.Capacity > 0 && t.PBlock == 0 && t.Costs.Lost == 0 {
+		t.PBlock = defaultBlocking
 	}
 	binding := t.ServiceLevel+t.MeanWait+t.MeanSpeedOfAnswer+t.PWait+t.Occupancy+t.ResponseShare+t.Costs.WaitHour > 0 ||
 		losesCustomers(m) && t.PAbandon+t.Costs.Lost > 0 || m.Capacity > 0 && t.PBlock+t.Costs.Lost > 0
@@ -96,7 +120,7 @@ func (t Targets) suited(m *model.Model) (Targets, error) {
 
 // missed describes the first target that a tally misses, or is empty.
 func (t Targets) missed(tally *kpi.Tally) string {
-	ended, left := tally.Ended(), tally.Outcomes[trace.Abandoned]+tally.Outcomes[trace.Balked]+tally.Outcomes[trace.Timeout]
+	ended, left := tally.Ended(), leavers(tally)
 	switch {
 	case tally.InTime < t.ServiceLevel*tally.Admitted:
 		return "the service level is " + units.Percent(tally.InTime/tally.Admitted)

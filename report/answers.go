@@ -16,25 +16,6 @@ import (
 
 // This file words the answers that both the terminal and the first page give.
 
-// trust says how far the model can be relied on.
-func (q queue) trust() document.Callout {
-	if q.Selection == nil {
-		return document.Callout{Tone: document.Caution, Title: "This log supports no queueing model.", Text: q.why("validation")}
-	}
-	c := document.Callout{Text: sentence(q.Selection.TrustNote)}
-	switch q.Selection.Trust {
-	case "good":
-		c.Tone, c.Title = document.Good, "The model predicts well."
-	case "fair":
-		c.Tone, c.Title = document.Caution, "The model is a rough guide: leave a margin."
-	case "poor":
-		c.Tone, c.Title = document.Bad, "No model predicts well here: do not plan on these figures alone."
-	default:
-		c.Tone, c.Title = document.Caution, "The model is untested: treat its figures as a first guess."
-	}
-	return c
-}
-
 // why says why the log cannot support a part of the report.
 func (q queue) why(part string) string {
 	return sentence(cmp.Or(q.Unavailable[part], q.Structure.Missing, "the log has too little data for this"))
@@ -189,7 +170,7 @@ func (q queue) comparison(mostKPIs int) document.Table {
 			continue
 		}
 		row := []string{q.label(kpi), q.observed(q.Selection.Observed, kpi)}
-		if q.Structure.WaitsInferred && slices.Contains(needWaits, kpi) {
+		if q.isInferred(kpi) {
 			row[0] += " (inferred)"
 		}
 		for _, rival := range rivals {
@@ -249,8 +230,6 @@ func (q queue) targets(t plan.Targets) string {
 	return cmp.Or(strings.ReplaceAll(t.String(), "answered", q.answered), "the target")
 }
 
-func (q queue) staffed() bool { return q.Staffing != nil && len(q.Staffing.Intervals) > 0 }
-
 // peak is the first interval that needs the most servers.
 func (q queue) peak() plan.Staffed {
 	return slices.MaxFunc(q.Staffing.Intervals, func(a, b plan.Staffed) int { return cmp.Compare(a.Servers, b.Servers) })
@@ -259,11 +238,14 @@ func (q queue) peak() plan.Staffed {
 // advice says what staffing meets the target.
 func (q queue) advice() string {
 	if !q.staffed() {
-		return q.why("staffing")
+		return q.withoutStaffing()
 	}
 	s, peak := q.Staffing, q.peak()
 	text, cost := "To have "+q.targets(s.Targets), ""
-	if q.Selection != nil && q.Selection.Trust == "poor" {
+	if s.Unreachable {
+		text = "No number of " + q.server + "s gives " + q.targets(s.Targets) + ". To come as close as can be"
+	}
+	if q.Selection != nil && q.leadingTrust() == model.Poor {
 		text = "By a model that predicts badly: " + lower(text)
 	}
 	if s.Cost != nil {
@@ -320,7 +302,7 @@ func (q queue) peakTime() string {
 func (q queue) warnings(others []string) []string {
 	var all []string
 	var staffing []string
-	if q.Staffing != nil {
+	if q.staffed() {
 		staffing = each(q.Staffing.Warnings, func(text string) string { return "On staffing: " + lower(text) })
 	}
 	for _, warning := range slices.Concat(q.Warnings, staffing, others) {

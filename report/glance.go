@@ -1,8 +1,6 @@
 package report
 
 import (
-	"slices"
-
 	"github.com/queuefit/queuefit/internal/chart"
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/units"
@@ -37,7 +35,9 @@ func (q queue) glance(logWarnings []string) document.Section {
 				"in which nobody gives up. Erlang A adds giving up. The historical average just repeats the past.",
 		})
 	}
-	if figure, ok := q.serversFigure(q.headlineKPI()); ok {
+	// The chart would give a staffing figure that the text withholds.
+	figure, drawn := q.serversFigure(q.headlineKPI())
+	if drawn && (q.staffed() || q.Staffing == nil) {
 		figures = append(figures, figure)
 	}
 	if len(figures) == 0 {
@@ -66,7 +66,7 @@ func (q queue) observedTiles() document.Tiles {
 	var tiles document.Tiles
 	for _, kpi := range shownKPIs(mostTiles, q.Observed) {
 		tile := document.Tile{Label: q.label(kpi), Value: q.observed(q.Observed, kpi), Note: "in the whole log"}
-		if q.Structure.WaitsInferred && slices.Contains(needWaits, kpi) {
+		if q.isInferred(kpi) {
 			tile.Note = inferred
 		}
 		tiles = append(tiles, tile)

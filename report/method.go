@@ -21,6 +21,8 @@ func method(run *analysis.Run) document.Section {
 			"and the wait of one who was served counts as a lower bound on patience.",
 		"Each candidate model is fitted on the earlier part of the log and predicts the later part, given its volumes " +
 			"and staffing. Its error is the sum of |predicted − observed| over the sum of observed, averaged over the KPIs.",
+		"The model also predicts the least and the most loaded intervals, after being calibrated without them. " +
+			"The trust of each answer comes from its errors at like loads, from whether other explanations of the log agree, and from the distance to what was seen.",
 		"The chosen model is then fitted on the whole log, and gives the what-if and staffing figures.",
 		"Waits and the service level count everyone admitted, those who gave up included. " +
 			"The shares who gave up, timed out or were turned away are of all attempts.",

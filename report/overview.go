@@ -8,6 +8,7 @@ import (
 	"github.com/queuefit/queuefit/analysis"
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 )
 
@@ -26,7 +27,7 @@ func overview(run *analysis.Run, all []queue) document.Section {
 			table.Rows[i].Link = "#" + queueID(i)
 		}
 		s.Add(table, document.Note("The KPIs are those observed. Error is the model's typical error on data that it had not seen. "+
-			"Peak need is the number of "+all[0].server+"s that meets the target in the busiest interval."))
+			"Peak need is the number of "+all[0].server+"s that meets the target in the busiest interval, and Trust is that of this answer."))
 	}
 	if len(run.Failures) > 0 {
 		table := document.Table{Title: "Queues that could not be analysed", Columns: document.Columns(document.Text, "Queue", "Reason")}
@@ -49,8 +50,10 @@ func (q queue) trustWord() string {
 	switch {
 	case q.Selection == nil:
 		return "no model"
-	case slices.Contains([]string{"good", "fair", "poor"}, q.Selection.Trust):
-		return q.Selection.Trust
+	case slices.Contains([]model.Trust{model.Good, model.Fair, model.Poor}, q.leadingTrust()):
+		return string(q.leadingTrust())
+	case q.staffingTrust() == model.Unknown && q.tested():
+		return "unknown"
 	default:
 		return "untested"
 	}
@@ -78,7 +81,7 @@ func overallTrust(run *analysis.Run, all []queue) document.Callout {
 	var rest []string
 	for _, kind := range [][2]string{
 		{"fair", "it is a rough guide"}, {"poor", "it predicts badly"}, {"untested", "it could not be tested"},
-		{"no model", "the log supports no model"}, {"failed", "the analysis failed"},
+		{"unknown", "the log cannot tell the staffing"}, {"no model", "the log supports no model"}, {"failed", "the analysis failed"},
 	} {
 		if n := counts[kind[0]]; n > 0 {
 			rest = append(rest, kind[1]+" for "+count(n, "queue"))

@@ -17,6 +17,7 @@ func (q queue) validation() document.Section {
 	s := document.Section{Title: "Validation"}
 	if !q.tested() {
 		s.Add(document.Note(q.why("validation")))
+		s.Add(q.rivalModels()...)
 		return s
 	}
 	var intervals []selector.Interval
@@ -39,6 +40,8 @@ func (q queue) validation() document.Section {
 		}
 	}
 	s.Add(q.waitFigures(), q.comparison(len(kpiOrder)))
+	s.Add(q.byLoad()...)
+	s.Add(q.rivalModels()...)
 	return s
 }
 

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"github.com/queuefit/queuefit/internal/chart"
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 )
 
@@ -45,8 +47,9 @@ func (q queue) headlineKPI() plan.KPI {
 func (q queue) whatIf() document.Section {
 	s := document.Section{Title: "What if"}
 	if _, _, ok := q.present(); ok {
-		if trust := q.trust(); trust.Tone != document.Good {
-			s.Add(document.Callout{Tone: trust.Tone, Title: trust.Title})
+		trust := q.whatIfTrust()
+		if trust.Title != "" {
+			s.Add(trust)
 		}
 		s.Add(document.Paragraph(fmt.Sprintf("What the model expects with more or fewer %ss in every open interval (now typically %s), "+
 			"and with more or less demand. The larger the change, the less certain.", q.server, tenths(q.WhatIf.Servers))))
@@ -59,7 +62,7 @@ func (q queue) whatIf() document.Section {
 				}
 			}
 		}
-		s.Add(q.explorer(kpis), figures)
+		s.Add(q.explorer(kpis[:min(len(kpis), mostTiles-1)]), figures)
 		s.Add(q.gridTables(kpis)...)
 	} else {
 		s.Add(document.Note(q.why("what_if")))
@@ -67,7 +70,7 @@ func (q queue) whatIf() document.Section {
 	if q.staffed() {
 		s.Add(q.staffing()...)
 	} else if q.WhatIf != nil || q.why("staffing") != q.why("what_if") {
-		s.Add(document.Heading("Staffing"), document.Note(q.why("staffing")))
+		s.Add(document.Heading("Staffing"), document.Note(q.withoutStaffing()))
 	}
 	return s
 }
@@ -101,12 +104,19 @@ func (q queue) explorer(kpis []plan.KPI) document.Explorer {
 			return tile
 		})
 	}
+	grid := each(g.KPIs, func(r []plan.Figures) []document.Tiles { return each(r, tiles) })
+	for i := range grid {
+		for j := 0; j < len(grid[i]) && g.Verdicts != nil; j++ {
+			trust := q.trustAt(i, j)
+			grid[i][j] = append(grid[i][j], document.Tile{Label: "Trust", Value: cmp.Or(capital(string(trust)), absent), Note: trustMeanings[trust]})
+		}
+	}
 	return document.Explorer{
 		Sliders: [2]document.Slider{
 			{Label: capital(q.server) + "s:", Positions: each(g.ExtraServers, q.serversChange), Start: row},
 			{Label: "Demand:", Positions: each(g.Volumes, volumeChange), Start: column},
 		},
-		Tiles: each(g.KPIs, func(r []plan.Figures) []document.Tiles { return each(r, tiles) }),
+		Tiles: grid,
 	}
 }
 
@@ -122,8 +132,7 @@ func (q queue) serversFigure(kpi plan.KPI) (document.Figure, bool) {
 		axis.Ticks = append(axis.Ticks, chart.Tick{Value: float64(extra), Label: label})
 	}
 	axis.Ticks[row].Label = "now"
-	return q.response(kpi, q.server+"s", axis, row, each(g.KPIs, func(r []plan.Figures) plan.Figures { return r[column] }),
-		each(g.ExtraServers, q.serversChange))
+	return q.response(kpi, q.server+"s", axis, q.alongServers(row, column))
 }
 
 func (q queue) volumeFigure(kpi plan.KPI) (document.Figure, bool) {
@@ -133,19 +142,56 @@ func (q queue) volumeFigure(kpi plan.KPI) (document.Figure, bool) {
 		return chart.Tick{Value: v, Label: volumeChange(v)}
 	})}
 	axis.Ticks[column].Label = "now"
-	return q.response(kpi, "demand", axis, column, g.KPIs[row], each(g.Volumes, func(v float64) string { return "demand at " + volumeChange(v) }))
+	line := q.alongVolume(row, column)
+	line.changes = each(line.changes, func(change string) string { return "demand at " + change })
+	return q.response(kpi, "demand", axis, line)
+}
+
+// gridLine is the answers along one line of the what-if grid.
+type gridLine struct {
+	// now indexes the present state in the lists.
+	now     int
+	changes []string
+	figures []plan.Figures
+	trust   []model.Trust
+}
+
+func (q queue) alongServers(row, column int) gridLine {
+	line := gridLine{now: row, changes: each(q.WhatIf.ExtraServers, q.serversChange)}
+	for i, figures := range q.WhatIf.KPIs {
+		line.figures, line.trust = append(line.figures, figures[column]), append(line.trust, q.trustAt(i, column))
+	}
+	return line
+}
+
+func (q queue) alongVolume(row, column int) gridLine {
+	line := gridLine{now: column, changes: each(q.WhatIf.Volumes, volumeChange), figures: q.WhatIf.KPIs[row]}
+	for j := range line.figures {
+		line.trust = append(line.trust, q.trustAt(row, j))
+	}
+	return line
 }
 
 // response charts a KPI along one line of the grid, whose places are the axis's ticks.
-func (q queue) response(kpi plan.KPI, cause string, axis chart.Axis, now int, line []plan.Figures, changes []string) (document.Figure, bool) {
+func (q queue) response(kpi plan.KPI, cause string, axis chart.Axis, along gridLine) (document.Figure, bool) {
+	now, line, changes := along.now, along.figures, along.changes
 	x := each(axis.Ticks, func(t chart.Tick) float64 { return t.Value })
 	y := each(line, func(f plan.Figures) float64 { return figureOrGap(f, kpi) })
 	pad := (slices.Max(x) - slices.Min(x)) / 40
 	axis.Min, axis.Max = slices.Min(x)-pad, slices.Max(x)+pad
+	trusted, doubt := slices.Clone(y), ""
+	for i, trust := range along.trust {
+		if trust != "" && !trust.Usable() {
+			trusted[i], doubt = math.NaN(), "Where the line is dotted, the log does not support the answer"
+		}
+	}
 	plot := chart.Plot{X: axis, Y: chart.Axis{Unit: unitOf(kpi)}, Height: 135, Series: []chart.Series{
-		{Color: chart.Blue, X: x, Y: y},
-		{Style: chart.Dots, Color: chart.Blue, X: x, Y: y},
+		{Color: chart.Blue, X: x, Y: trusted},
+		{Style: chart.Dots, Color: chart.Blue, X: x, Y: trusted},
 	}}
+	if doubt != "" {
+		plot.Series = append(plot.Series, chart.Series{Style: chart.Dotted, Color: chart.Blue, X: x, Y: y})
+	}
 	ok := !plot.Empty() && len(x) > 1
 	if target := q.target(kpi); target > 0 {
 		plot.Series = append(plot.Series, chart.Series{Name: "Target", Style: chart.Dashed, Color: chart.Vermilion,
@@ -159,7 +205,7 @@ func (q queue) response(kpi plan.KPI, cause string, axis chart.Axis, now int, li
 	if slices.ContainsFunc(line, func(f plan.Figures) bool { return len(f) == 0 }) {
 		gaps = "Where the line stops, the queue never clears"
 	}
-	return document.Figure{Title: q.label(kpi) + ", by " + cause, Chart: plot, Caption: sentences(caption, gaps)}, ok
+	return document.Figure{Title: q.label(kpi) + ", by " + cause, Chart: plot, Caption: sentences(caption, gaps, doubt)}, ok
 }
 
 // target is the limit set on a KPI, or zero.
@@ -182,19 +228,24 @@ func (q queue) gridCell(figures plan.Figures, kpi plan.KPI) string {
 }
 
 func (q queue) gridTables(kpis []plan.KPI) []document.Block {
-	g := q.WhatIf
 	row, column, _ := q.present()
-	table := func(title, heading string, changes []string, line []plan.Figures, now int) document.Table {
+	table := func(title, heading string, line gridLine) document.Table {
 		t := document.Table{Title: title, Folded: true, Columns: append(
 			document.Columns(document.Text, heading), document.Columns(document.Numeric, q.labels(kpis)...)...)}
-		for i, figures := range line {
-			t.Rows = append(t.Rows, document.Row{Cells: cells(q.gridCell, figures, kpis, capital(changes[i])), Highlight: i == now})
+		for i, figures := range line.figures {
+			one := document.Row{Cells: cells(q.gridCell, figures, kpis, capital(line.changes[i])), Highlight: i == line.now}
+			if q.WhatIf.Verdicts != nil {
+				one.Cells, one.Tone = append(one.Cells, cmp.Or(string(line.trust[i]), absent)), toneOf(line.trust[i])
+			}
+			t.Rows = append(t.Rows, one)
+		}
+		if q.WhatIf.Verdicts != nil {
+			t.Columns = append(t.Columns, document.Column{Title: "Trust", Kind: document.Badge})
 		}
 		return t
 	}
 	return []document.Block{
-		table("The figures by "+q.server+"s, with demand as now", capital(q.server)+"s", each(g.ExtraServers, q.serversChange),
-			each(g.KPIs, func(r []plan.Figures) plan.Figures { return r[column] }), row),
-		table("The figures by demand, with "+q.server+"s as now", "Demand", each(g.Volumes, volumeChange), g.KPIs[row], column),
+		table("The figures by "+q.server+"s, with demand as now", capital(q.server)+"s", q.alongServers(row, column)),
+		table("The figures by demand, with "+q.server+"s as now", "Demand", q.alongVolume(row, column)),
 	}
 }

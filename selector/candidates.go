@@ -24,6 +24,9 @@ type candidate struct {
 	predicted   []kpi.Tally
 	likelihoods []float64
 	score       score
+	// middle is its model without the least and the most loaded intervals, and byLoad how that did.
+	middle model.Model
+	byLoad byLoad
 }
 
 // fittedName is that of the candidate with the shapes and parts found.

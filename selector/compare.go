@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/queuefit/queuefit/identify"
+	"github.com/queuefit/queuefit/internal/nouns"
 )
 
 const (
@@ -120,7 +121,7 @@ func (v *validation) structuralFault(c *candidate) string {
 	lacks := slices.DeleteFunc(v.partsOf(v.Model), func(part string) bool { return slices.Contains(has, part) })
 	switch {
 	case len(lacks) > 0:
-		return "It leaves out what the log shows: " + listed(lacks) + "."
+		return "It leaves out what the log shows: " + nouns.Listed(lacks) + "."
 	case !m.Patience.IsZero() && v.Model.Patience.IsZero():
 		return "It has impatience, which the model leaves out."
 	}

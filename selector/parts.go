@@ -1,8 +1,6 @@
 package selector
 
 import (
-	"strings"
-
 	"github.com/queuefit/queuefit/dist"
 )
 
@@ -10,7 +8,6 @@ import (
 const (
 	partService      = "service"
 	partAvailability = "availability"
-	partHandover     = "handover"
 	partPauses       = "pauses"
 	partPatience     = "patience"
 )
@@ -18,5 +15,3 @@ const (
 func exponentialOf(mean float64) dist.Spec {
 	return dist.Spec{Distribution: dist.Exponential{Rate: 1 / mean}}
 }
-
-func capitalised(word string) string { return strings.ToUpper(word[:1]) + word[1:] }

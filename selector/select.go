@@ -5,7 +5,6 @@ package selector
 import (
 	"cmp"
 	"errors"
-	"slices"
 
 	"github.com/queuefit/queuefit/gof"
 	"github.com/queuefit/queuefit/identify"
@@ -29,8 +28,10 @@ type Options struct {
 type Choice struct {
 	// Model is fitted on the whole log.
 	Model model.Model
-	// Findings are the Structure's, with calibrated parameters in place of direct estimates.
-	Findings []identify.Finding
+	// Structure is the one given, with findings on the calibrated parameters in
+	// place of those on their direct estimates. Findings are that structure's.
+	Structure identify.Structure
+	Findings  []identify.Finding
 	// Selection is nil when the log supports no queueing model.
 	Selection *Selection
 	// Observed is the KPIs of the whole log, and Intervals those of its parts.
@@ -42,7 +43,8 @@ type Choice struct {
 // Select scores candidate models, from Erlang C up to all that s found, on
 // rolling hold-outs in time. Of those that have every part the log shows and
 // are as likely as any, it takes the simplest within one standard error of the
-// least error in the KPIs. s and assumptions are those of the same log.
+// least error in the KPIs, unless another as good is clearly better on the least
+// and the most loaded intervals. s and assumptions are those of the same log.
 func Select(log *trace.Trace, assumptions gof.Assessment, s identify.Structure, o Options) (Choice, error) {
 	if s.Trace == nil {
 		return Choice{}, errors.New("the structure has no log, as in a stored result; identify the log again")
@@ -56,7 +58,7 @@ func Select(log *trace.Trace, assumptions gof.Assessment, s identify.Structure, 
 func selectOn(src source, assumptions gof.Assessment, s identify.Structure, o Options) (Choice, error) {
 	o.Effort = cmp.Or(o.Effort, 1)
 	v := &validation{Structure: s, Options: o, source: src}
-	choice := Choice{Model: s.Model, Findings: slices.Clone(s.Findings)}
+	choice := Choice{Model: s.Model, Structure: s}
 	var found validated
 	if s.Missing == "" {
 		var err error
@@ -65,12 +67,14 @@ func selectOn(src source, assumptions gof.Assessment, s identify.Structure, o Op
 			return Choice{}, err
 		}
 	}
+	choice.Findings = choice.Structure.Findings
 	m := &choice.Model
 	m.AnswerWithin = src.within.Answer
 	if src.total.Attempts > 0 {
 		m.Fitted = src.fitted(m)
 		m.Fitted.Uncertainty.Pace = found.pace
 		m.Fitted.Uncertainty.DailyDemand = dailyDemand(assumptions)
+		m.Fitted.Evidence = v.completed(found.evidence, choice.Selection)
 	}
 	total := src.total
 	choice.Intervals = make([]Interval, len(src.intervals))
@@ -107,6 +111,7 @@ func threshold(log *trace.Trace, m model.Model) float64 {
 type validated struct {
 	forecasts map[*interval]*plan.Forecast
 	pace      float64
+	evidence  model.Evidence
 }
 
 // leastStudied is the least share of studyVisits on which a low effort tests the models.
@@ -120,6 +125,7 @@ func (v *validation) choose(choice *Choice) (found validated, err error) {
 	}
 	if len(v.folds) == 0 {
 		choice.Selection = v.untested()
+		found.evidence.Rivals = v.untestedRivals()
 		choice.Classes, err = v.classes(choice.Model)
 		return found, err
 	}
@@ -127,16 +133,26 @@ func (v *validation) choose(choice *Choice) (found validated, err error) {
 	if err != nil {
 		return found, err
 	}
-	chosen, best := pick(candidates)
+	inTime, best := pick(candidates)
+	loads := v.newLoadTest()
+	kept, err := loads.testByLoad(v.contenders(candidates, inTime))
+	if err != nil {
+		return found, err
+	}
+	chosen := kept[0]
 	err = v.fitOnAll(choice, chosen)
 	if err != nil {
 		return found, err
 	}
+	found.evidence = loads.evidence(kept, choice.Model)
 	choice.Selection, err = v.selection(candidates, chosen, best)
 	if err != nil {
 		return found, err
 	}
 	choice.Selection.SlowAfter = v.within.Response
+	if chosen != inTime {
+		choice.Selection.Reason = "It predicted later periods about as well as any, and the least and the most loaded intervals clearly better."
+	}
 	found.forecasts, choice.Selection.Coverage, err = v.forecastHoldOuts(chosen)
 	if err != nil {
 		return found, err
@@ -166,7 +182,7 @@ func (v *validation) fitOnAll(choice *Choice, c *candidate) error {
 		finding := p.finding(v, choice.Model, estimates[k])
 		if finding != nil && v.Status(p.part) != identify.Pinned {
 			finding.Part = p.part
-			choice.record(*finding)
+			choice.Structure = choice.Structure.Calibrated(*finding)
 		}
 	}
 	return nil
@@ -181,19 +197,7 @@ func (v *validation) recordSimplerShapes(choice *Choice) {
 		if replaced {
 			finding := v.Finding(part)
 			finding.Evidence += " An exponential did as well on held-out data, so the model uses that."
-			choice.record(finding)
+			choice.Structure = choice.Structure.Calibrated(finding)
 		}
-	}
-}
-
-// record puts a finding in the place of the one on its part, or after that on availability.
-func (c *Choice) record(finding identify.Finding) {
-	index := func(part string) int {
-		return slices.IndexFunc(c.Findings, func(f identify.Finding) bool { return f.Part == part })
-	}
-	if at := index(finding.Part); at >= 0 {
-		c.Findings[at] = finding
-	} else {
-		c.Findings = slices.Insert(c.Findings, index(partAvailability)+1, finding)
 	}
 }

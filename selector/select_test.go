@@ -85,7 +85,7 @@ func TestCalibrationRecoversAvailabilityAndPauses(t *testing.T) {
 
 func TestHeldOutWaitsDoNotReachTheirOwnPrediction(t *testing.T) {
 	log := loggedFor(t, impatientCentre(), 12000)
-	pins := identify.Pins{Servers: 5, Absent: []string{partAvailability, partPauses, partHandover}, PatienceFamily: "exponential"}
+	pins := identify.Pins{Servers: 5, Absent: []string{partAvailability, partPauses, "handover"}, PatienceFamily: "exponential"}
 	before := selected(t, log, pins)
 	last := log.Seconds(before.Selection.HoldOuts[mostFolds-1].Start)
 	for row := range log.Wait {

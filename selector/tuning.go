@@ -133,7 +133,7 @@ var pauses = parameter{
 			return nil
 		}
 		evidence := fmt.Sprintf("More visits wait briefly than lost capacity alone explains. %ss who pause for %s on average when nobody is waiting account for it.",
-			capitalised(nouns.Of(v.log.Kind).Server), units.Duration(e.Value))
+			nouns.Capitalised(nouns.Of(v.log.Kind).Server), units.Duration(e.Value))
 		e.Name, e.Unit = "mean pause", "seconds"
 		return &identify.Finding{Status: string(identify.Found), Evidence: evidence, Estimates: []identify.Estimate{e}}
 	},

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/queuefit/queuefit/internal/calendar"
 	"github.com/queuefit/queuefit/internal/units"
@@ -77,12 +78,12 @@ func (v *validation) selection(candidates []*candidate, chosen, best *candidate)
 		s.Reason = fmt.Sprintf("It is the simplest model that fits what the log shows and is within one standard error of the best (%s: %s against %s).",
 			best.Name, units.Percent(best.score.mean), units.Percent(chosen.score.mean))
 	}
-	var err error
-	s.ChanceError, err = v.chanceError(chosen)
+	chance, err := v.chanceError(chosen)
 	if err != nil {
 		return nil, err
 	}
-	trust, remark := trustInTime(chosen.score, candidates[0].score, s.ChanceError, observed.Attempts)
+	s.ChanceError = units.Round(chance.mean)
+	trust, remark := trustInTime(chosen.score, candidates[0].score, chance, observed.Attempts)
 	s.Trust, s.TrustNote = string(trust), strings.TrimSpace(v.errorInWords(s, chosen)+" "+remark)
 	s.Waits, err = v.waitCurves(chosen)
 	return s, err
@@ -106,10 +107,21 @@ func (v *validation) described(c, best *candidate, visits float64) Candidate {
 	return out
 }
 
+// chanceErrors are the mean and standard deviation of an error that is due to chance alone.
+type chanceErrors struct{ mean, deviation float64 }
+
+// Chance is measured on about chanceVisits, in so many runs.
+const (
+	chanceVisits     = 100_000
+	fewestChanceRuns = 5
+	mostChanceRuns   = 30
+)
+
 // chanceError is the error that the candidate would have if it were the truth:
 // that of its expected values against single runs of itself.
-func (v *validation) chanceError(c *candidate) (float64, error) {
-	const runs, mostExpectedRuns = 5, 40
+func (v *validation) chanceError(c *candidate) (chanceErrors, error) {
+	const mostExpectedRuns = 40
+	runs := v.replayOf(v.heldOut).experiment.Runs(chanceVisits*v.Effort, fewestChanceRuns, mostChanceRuns)
 	var simulated []kpi.Tally
 	imagined := make([][]kpi.Tally, runs)
 	for k, f := range v.folds {
@@ -117,7 +129,7 @@ func (v *validation) chanceError(c *candidate) (float64, error) {
 		if c.formula {
 			tallies, err := f.test.simulate(m, scoringVisits*v.Effort, mostExpectedRuns)
 			if err != nil {
-				return 0, err
+				return chanceErrors{}, err
 			}
 			simulated = append(simulated, tallies...)
 		}
@@ -126,7 +138,7 @@ func (v *validation) chanceError(c *candidate) (float64, error) {
 			experiment.Seed++
 			tallies, err := experiment.Mean(1)
 			if err != nil {
-				return 0, err
+				return chanceErrors{}, err
 			}
 			imagined[run] = append(imagined[run], f.test.byBlock(tallies)...)
 		}
@@ -134,11 +146,12 @@ func (v *validation) chanceError(c *candidate) (float64, error) {
 	if !c.formula {
 		simulated = c.predicted
 	}
-	total := 0.0
-	for _, seen := range imagined {
-		total += scoreOf(seen, simulated, v.kpis).mean
+	errors := make([]float64, runs)
+	for run, seen := range imagined {
+		errors[run] = scoreOf(seen, simulated, v.kpis).mean
 	}
-	return units.Round(total / runs), nil
+	mean, deviation := stat.MeanStdDev(errors, nil)
+	return chanceErrors{mean, deviation}, nil
 }
 
 func (v *validation) errorInWords(s *Selection, chosen *candidate) string {
@@ -152,30 +165,25 @@ func (v *validation) errorInWords(s *Selection, chosen *candidate) string {
 
 // trustInTime judges a model by its error on so many held-out visits, beside
 // those of the historical average and of chance. The remark may be empty.
-func trustInTime(own, average score, chance, visits float64) (trust model.Trust, remark string) {
+func trustInTime(own, average score, chance chanceErrors, visits float64) (trust model.Trust, remark string) {
 	worstKPI := slices.Max(slices.Collect(maps.Values(own.byKPI)))
-	withinChance := own.mean <= nearChance*chance
+	withinChance := own.mean <= max(nearChance*chance.mean, chance.mean+clearGain*chance.deviation)
 	small := own.mean <= goodError && worstKPI <= fairError
-	sharp := withinChance && own.mean <= fairError && visits >= sharpTest
+	sharp := own.mean <= min(fairError, nearChance*chance.mean) && visits >= sharpTest
 	loss, se := gap(own.byBlock, average.byBlock)
 	switch {
 	case loss > clearGain*se && own.mean > goodError && !withinChance:
 		return model.Poor, fmt.Sprintf("The plain average of the past did better (%s), so do not plan on this model.", units.Percent(average.mean))
+	case (small || sharp) && loss >= 0:
+		return model.Fair, "The plain average of the past did as well, so this shows little of how the model responds to load."
 	case small || sharp:
 		return model.Good, ""
+	case withinChance && own.mean > fairError:
+		return model.Unknown, "With so much chance, single periods cannot tell a good model from a bad one; a longer log would."
 	case withinChance:
 		return model.Fair, "A longer log would test it more sharply."
 	case own.mean <= fairError:
 		return model.Fair, ""
 	}
 	return model.Poor, "Something that the log does not record moves the waits, so treat its predictions as rough."
-}
-
-// listed joins words as "a, b and c".
-func listed(words []string) string {
-	last := len(words) - 1
-	if last > 0 {
-		return strings.Join(words[:last], ", ") + " and " + words[last]
-	}
-	return strings.Join(words, "")
 }

@@ -52,6 +52,7 @@ interval really shows will fall 9 times in 10.
 		case a.json:
 			return a.printJSON(predictionJSON(p))
 		case f.csv:
+			a.warnOfDoubt(p.Verdict)
 			return writePredictionCSV(a.stdout, p)
 		}
 		return writePrediction(a.stdout, f, p)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"io"
@@ -97,7 +98,7 @@ func writePrediction(out io.Writer, f *planFlags, p plan.Prediction) error {
 		note += "\nThe plan's arrivals were taken as counts of what happened; if they are a forecast, add --volumes expected."
 	}
 	_, err := fmt.Fprintf(out, "\n%s\n", note)
-	return err
+	return cmp.Or(err, writeVerdict(out, p.Verdict))
 }
 
 func csvNumber(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
@@ -111,18 +112,21 @@ func csvFigure(figures plan.Figures, name string) string {
 }
 
 func writePredictionCSV(out io.Writer, p plan.Prediction) error {
-	records := [][]string{{"start", "end", "arrivals", "servers"}}
+	record := []string{"start", "end", "arrivals", "servers"}
 	for _, name := range kpi.Names {
-		records[0] = append(records[0], name, name+"_low", name+"_high")
+		record = append(record, name, name+"_low", name+"_high")
 	}
+	w := csv.NewWriter(out)
+	err := w.Write(record)
 	for _, in := range p.Intervals {
-		record := []string{in.Start.Format(time.RFC3339Nano), in.End.Format(time.RFC3339Nano), csvNumber(in.Arrivals), csvNumber(in.Servers)}
+		record = []string{in.Start.Format(time.RFC3339Nano), in.End.Format(time.RFC3339Nano), csvNumber(in.Arrivals), csvNumber(in.Servers)}
 		for _, name := range kpi.Names {
 			record = append(record, csvFigure(in.Expected, name), csvFigure(in.Low, name), csvFigure(in.High, name))
 		}
-		records = append(records, record)
+		err = cmp.Or(err, w.Write(record))
 	}
-	return csv.NewWriter(out).WriteAll(records)
+	w.Flush()
+	return cmp.Or(err, w.Error())
 }
 
 // predictionJSON has the keys of the CSV in each interval.
@@ -138,10 +142,11 @@ func predictionJSON(p plan.Prediction) any {
 		intervals[i] = flat(in.Forecast, map[string]any{"start": in.Start, "end": in.End, "arrivals": in.Arrivals, "servers": in.Servers})
 	}
 	return struct {
-		AnswerWithin float64          `json:"answer_within"`
-		Volumes      plan.Volumes     `json:"volumes"`
-		Total        map[string]any   `json:"total"`
-		Intervals    []map[string]any `json:"intervals"`
-		Warnings     []string         `json:"warnings,omitempty"`
-	}{p.AnswerWithin, p.Volumes, flat(p.Total, map[string]any{}), intervals, p.Warnings}
+		AnswerWithin float64      `json:"answer_within"`
+		Volumes      plan.Volumes `json:"volumes"`
+		plan.Verdict
+		Total     map[string]any   `json:"total"`
+		Intervals []map[string]any `json:"intervals"`
+		Warnings  []string         `json:"warnings,omitempty"`
+	}{p.AnswerWithin, p.Volumes, p.Verdict, flat(p.Total, map[string]any{}), intervals, p.Warnings}
 }

@@ -36,6 +36,10 @@ func schemaOf(t *testing.T, of reflect.Type, shared ...reflect.Type) *schema {
 		reflect.TypeFor[dist.Spec]():   {Ref: "#/$defs/distribution"},
 		reflect.TypeFor[ingest.List](): {Types: append(slices.Clone(scalar), "array"), Items: &schema{Types: scalar}},
 	}
+	// A rival holds a model, and ForType refuses a type that contains itself.
+	known[reflect.TypeFor[model.Rival]()] = &schema{Type: "object", Required: []string{"name", "model"}, Properties: map[string]*schema{
+		"name": {Type: "string"}, "model": {Type: "object", Description: "A model, without \"fitted\"."}, "settled_by": {Type: "string"},
+	}}
 	for _, one := range shared {
 		known[one] = &schema{Ref: "#/$defs/" + strings.ToLower(one.Name())}
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"strings"
@@ -8,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/queuefit/queuefit/model"
+	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/solve"
 )
 
@@ -68,6 +70,7 @@ otherwise simulates, and says which. For KPIs by interval, use "fit predict".
 func (a *app) solve(m model.Model, options solve.Options, ahead *solve.Transient) error {
 	result := struct {
 		*solve.Solution
+		plan.Verdict
 		Ahead *solve.Transient `json:"ahead,omitempty"`
 	}{Ahead: ahead}
 	solution, err := solve.Solve(m, options)
@@ -75,6 +78,7 @@ func (a *app) solve(m model.Model, options solve.Options, ahead *solve.Transient
 	switch {
 	case err == nil:
 		result.Solution = &solution
+		result.Verdict = plan.Judge(m, nil, plan.Options{Seed: a.seed})
 		a.warn(solution.Warnings...)
 	case ahead != nil && errors.As(err, &unstable):
 		a.warn(err.Error())
@@ -92,5 +96,5 @@ func (a *app) solve(m model.Model, options solve.Options, ahead *solve.Transient
 		writeTransient(&text, *ahead)
 	}
 	_, err = io.WriteString(a.stdout, text.String())
-	return err
+	return cmp.Or(err, writeVerdict(a.stdout, result.Verdict))
 }

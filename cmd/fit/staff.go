@@ -23,7 +23,8 @@ const targetHelp = `Targets hold in every interval. Give as many as you like, in
   p_abandon<=3%         the share who give up, balk or time out
   asa<=20s              the mean speed of answer: the wait of those served
   mean_wait<=30s        p_wait<=20%        p_block<=1%        occupancy<=85%
-  response_p95<=2s      95% served and gone within 2 s`
+  response_p95<=2s      95% served and gone within 2 s
+Where the system can be full, at most 1% are turned away unless you set p_block.`
 
 // targetFlags say what to staff for.
 type targetFlags struct {
@@ -93,6 +94,7 @@ C's answer stands beside it. The output of --csv is itself a plan.
 		case a.json:
 			return a.printJSON(s)
 		case f.csv:
+			a.warnOfDoubt(s.Verdict)
 			return writeStaffingCSV(a.stdout, s, rows, f.options)
 		}
 		return writeStaffing(a.stdout, f, s)
@@ -127,8 +129,12 @@ func writeStaffing(out io.Writer, f *planFlags, s plan.Staffing) error {
 	if first := s.Intervals[0]; f.steady {
 		unit, period, hours = "servers", " an hour", first.End.Sub(first.Start).Hours()
 	}
-	text := fmt.Sprintf("\nTarget in every interval: %s.\nRoster %s %s; Erlang C asks for %s",
-		s.Targets, units.Number(s.ServerHours/hours), unit, units.Number(s.ErlangCHours/hours))
+	advice := "Roster"
+	if s.Unreachable {
+		advice = "No number of servers meets it. For the best within reach, roster"
+	}
+	text := fmt.Sprintf("\nTarget in every interval: %s.\n%s %s %s; Erlang C asks for %s",
+		s.Targets, advice, units.Number(s.ServerHours/hours), unit, units.Number(s.ErlangCHours/hours))
 	if s.PlannedHours != nil {
 		source := "plan"
 		if f.path == "" {
@@ -140,7 +146,7 @@ func writeStaffing(out io.Writer, f *planFlags, s plan.Staffing) error {
 		text += ".\nThe expected cost is " + units.Number(*s.Cost/hours) + period
 	}
 	_, err := fmt.Fprintln(out, text+".")
-	return err
+	return cmp.Or(err, writeVerdict(out, s.Verdict))
 }
 
 // writeStaffingCSV keeps the volumes and service times that were staffed for, so that it is a plan.
