@@ -3,6 +3,7 @@ package dist
 import (
 	"cmp"
 	"math/rand/v2"
+	"slices"
 )
 
 // Coxian passes through exponential stages with the given Rates. After stage
@@ -41,11 +42,32 @@ func (d Coxian) Survival(x float64) float64 { return d.phaseType().Survival(x) }
 // Quantile is the least x with CDF(x) ≥ p.
 func (d Coxian) Quantile(p float64) float64 { return d.phaseType().Quantile(p) }
 
-// Moment is E[X^k].
-func (d Coxian) Moment(k int) float64 { return d.phaseType().Moment(k) }
+// Moment is E[X^k]. The time from stage i on has the moments
+// m_i(k) = k·m_i(k-1)/Rates[i] + Continue[i]·m_(i+1)(k).
+func (d Coxian) Moment(k int) float64 {
+	moments := slices.Repeat([]float64{1}, len(d.Rates))
+	for order := 1; order <= k; order++ {
+		for i, rate := range slices.Backward(d.Rates) {
+			moments[i] *= float64(order) / rate
+			if i < len(d.Continue) {
+				moments[i] += d.Continue[i] * moments[i+1]
+			}
+		}
+	}
+	return moments[0]
+}
 
 // Transform is E[exp(-sX)].
-func (d Coxian) Transform(s float64) float64 { return d.phaseType().Transform(s) }
+func (d Coxian) Transform(s float64) float64 {
+	rest := 1.0
+	for i, rate := range slices.Backward(d.Rates) {
+		if i < len(d.Continue) {
+			rest = 1 - d.Continue[i] + d.Continue[i]*rest
+		}
+		rest *= rate / (rate + s)
+	}
+	return rest
+}
 
 // Mean is E[X].
 func (d Coxian) Mean() float64 {

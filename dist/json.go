@@ -27,6 +27,7 @@ var decoders = map[string]func(object) (Distribution, error){
 	"hyperexponential": decodeAs[Hyperexponential],
 	"lognormal":        decodeAs[Lognormal],
 	"phase-type":       decodePhaseType,
+	"uniform":          decodeAs[Uniform],
 	"weibull":          decodeAs[Weibull],
 }
 
