@@ -138,7 +138,7 @@ func (m Model) shareOffBreak() float64 {
 // pick-up, wrap-up, breaks, slots, paces and service factors, but not availability.
 func (m Model) HoldingTime(service float64) float64 {
 	const longQueue = largestCount
-	service *= m.ServiceFactors.At(longQueue, longQueue)
+	service *= m.ServiceFactors.At(longQueue, longQueue) * m.Breakdowns.Stretch()
 	speed := m.Slots.Speed(m.SlotLimit())
 	if len(m.Paces) > 0 {
 		speed *= floats.Sum(m.Paces) / float64(len(m.Paces))

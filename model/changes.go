@@ -24,8 +24,16 @@ type Changes struct {
 	Capacity, Population  *int
 	// RetrialDelay is a mean. A new retrial has the probability 1 unless one is given.
 	RetrialDelay, RetrialProbability *float64
-	// Discipline drops any head starts.
+	// Discipline drops any head starts, and a quantum or push-out that it has no use for.
 	Discipline *Discipline
+	// Vacations, Repair and StartUp are means.
+	Vacations, Repair, StartUp *float64
+	BreakdownRate, Quantum     *float64
+	SwitchOn                   *int
+	AddAt                      *[]int
+	// Lines may be "none", for one queue.
+	Lines              *Lines
+	Jockeying, PushOut *bool
 
 	Timeout, Balking, Frame, AnswerWithin *float64
 	BatchSizes                            *[]float64
@@ -37,7 +45,7 @@ type Changes struct {
 func (m Model) With(c Changes) (Model, error) {
 	err, fitted := c.checkPositive(), m.fittedAfter(c)
 	// Each step sees the work of those before it, so shapes come last.
-	steps := []func(*Model) error{c.setCounts, c.setArrivals, c.setMeans, c.setKeys, c.setRetrial, c.setShapes}
+	steps := []func(*Model) error{c.setCounts, c.setArrivals, c.setMeans, c.setKeys, c.setPolicies, c.setRetrial, c.setShapes}
 	for _, step := range steps {
 		if err != nil {
 			break
@@ -255,6 +263,11 @@ func (m *Model) ownDurations() (services, patiences []*dist.Spec) {
 	addPatience(&m.Patience, &m.PatienceByQueue)
 	for i := range m.Classes {
 		services = append(services, &m.Classes[i].Service)
+		uses := slices.Clone(m.Classes[i].Stations)
+		m.Classes[i].Stations = uses
+		for j := range uses {
+			services = append(services, &uses[j].Service)
+		}
 		addPatience(&m.Classes[i].Patience, &m.Classes[i].PatienceByQueue)
 	}
 	for i := range m.Stations {

@@ -53,6 +53,7 @@ func Parse(data []byte) (Model, error) {
 		return Model{}, err
 	}
 	m.Format = Format
+	m = m.withClassTotals()
 	if err := cmp.Or(checkZeros(data), m.Validate()); err != nil {
 		return Model{}, err
 	}

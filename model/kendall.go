@@ -21,7 +21,7 @@ func (m Model) Kendall() string {
 		return "M(n)/M(n)/" + m.serversSymbol()
 	}
 	name := m.arrivalsSymbol() + "/" + m.serviceSymbol() + "/" + m.serversSymbol()
-	population := max(m.Population, len(m.Sources))
+	population := m.SourceCount()
 	if m.Capacity > 0 {
 		name += "/" + strconv.Itoa(m.Capacity)
 	} else if population > 0 {
@@ -36,19 +36,38 @@ func (m Model) Kendall() string {
 	} else if m.Timeout > 0 {
 		name += "+D"
 	}
-	var words []string
-	note := func(has bool, word string) {
-		if has {
-			words = append(words, word)
+	words := setKeys([]keyState{
+		{string(m.Discipline), m.Discipline != "" && m.Discipline != FCFS},
+		{"timeout", m.Timeout > 0 && patience != "?"},
+	})
+	for _, word := range m.kendallWords() {
+		if word.set {
+			words = append(words, word.key)
 		}
 	}
-	note(m.Discipline != "" && m.Discipline != FCFS, string(m.Discipline))
-	note(m.Timeout > 0 && patience != "?", "timeout")
-	note(m.Balking > 0 || len(m.BalkingByQueue) > 0, "balking")
-	note(m.Retrial != nil, "retrial")
-	note(m.Environment != nil, "modulated")
-	words = append(words, m.softwareKeys()...)
 	return strings.Join(append([]string{name}, words...), " ")
+}
+
+// kendallWord follows a Kendall name for a part that its letters cannot show.
+type kendallWord struct {
+	keyState
+	// needs says what to give when a name has the word and the model lacks the part.
+	needs string
+}
+
+func (m Model) kendallWords() []kendallWord {
+	return []kendallWord{
+		{keyState{"balking", m.Balking > 0 || len(m.BalkingByQueue) > 0}, "the probability of balking (--balking)"},
+		{keyState{"retrial", m.Retrial != nil}, "the mean time to the next attempt (--retrial-delay)"},
+		{keyState{"modulated", m.Environment != nil}, `an "environment" in a model file`},
+		{keyState{"vacations", !m.Vacations.IsZero()}, "the mean vacation (--vacations)"},
+		{keyState{"switch-on", m.SwitchOn > 1}, "the number present at which a server starts (--switch-on)"},
+		{keyState{"breakdowns", m.Breakdowns != nil}, "their rate and the mean repair (--breakdown-rate, --repair)"},
+		{keyState{"autoscale", m.Autoscale != nil}, "the numbers waiting at which servers are added (--add-at)"},
+		{keyState{"lines", m.Lines != ""}, "how a line is picked (--lines)"},
+		{keyState{"jockeying", m.Jockeying}, "--lines and --jockeying"},
+		{keyState{"push-out", m.PushOut}, `"classes" in a model file`},
+	}
 }
 
 func (m Model) arrivalsSymbol() string {
@@ -132,6 +151,8 @@ func symbol(s dist.Spec) string {
 		return "H" + strconv.Itoa(len(d.Rates))
 	case dist.HyperErlang, dist.Coxian, *dist.PhaseType:
 		return "PH"
+	case dist.Uniform:
+		return "U"
 	case dist.Lognormal:
 		return "LN"
 	}

@@ -39,10 +39,11 @@ func (m Model) WithKendall(name string) (Model, error) {
 	words := strings.Fields(strings.ToUpper(name))
 	var parts []string
 	if len(words) > 0 {
+		words = splitDiscipline(words)
 		parts = kendallPattern.FindStringSubmatch(cmp.Or(kendallAliases[words[0]], words[0]))
 	}
 	if parts == nil {
-		return Model{}, fmt.Errorf("%q is not a Kendall name; write arrivals/service/servers[/capacity[/population]][+patience], such as M/M/5, M/G/1/20 or M/M/50+M", name)
+		return Model{}, fmt.Errorf("%q is not a Kendall name; write arrivals/service/servers[/capacity[/population]][+patience][/discipline], such as M/M/5, M/G/1/20 or M/M/50+M", name)
 	}
 	err := m.setCounts(parts[5], parts[6], parts[7])
 	if err == nil {
@@ -58,6 +59,44 @@ func (m Model) WithKendall(name string) (Model, error) {
 		return Model{}, fmt.Errorf("%s: %s", name, strings.ReplaceAll(err.Error(), "\n", "; "))
 	}
 	return m, nil
+}
+
+// disciplineAliases are the books' names for the orders of service. GD, a
+// general discipline, is any that leaves the means those of FCFS.
+var disciplineAliases = map[string]Discipline{
+	"fifo": FCFS, "gd": FCFS, "lifo": LCFS, "siro": Random, "rss": Random, "ros": Random, "spt": ShortestFirst,
+	"rr": RoundRobin, "pq": Priority, "pri": Priority, "nprp": Priority, "pnpn": Priority, "prp": Preemptive,
+}
+
+func disciplineNamed(word string) (d Discipline, ok bool) {
+	word = strings.ToLower(word)
+	d = cmp.Or(disciplineAliases[word], Discipline(word))
+	return d, slices.Contains(disciplines, string(d))
+}
+
+// splitDiscipline makes a word of its own of a discipline among the fields of
+// the name, as in M/M/1/LCFS and M/M/1/GD/5/INF.
+func splitDiscipline(words []string) []string {
+	const firstOptional = 3
+	name, patience, impatient := strings.Cut(words[0], "+")
+	fields := strings.Split(name, "/")
+	if impatient {
+		own, last, found := strings.Cut(patience, "/")
+		patience = "+" + own
+		if found {
+			words = append(words, last)
+		}
+	}
+	for i := firstOptional; i < len(fields); i++ {
+		_, ok := disciplineNamed(fields[i])
+		if ok {
+			words = append(words, fields[i])
+			fields = slices.Delete(fields, i, i+1)
+			break
+		}
+	}
+	words[0] = strings.Join(fields, "/") + patience
+	return words
 }
 
 func (m *Model) setCounts(servers, capacity, population string) error {
@@ -161,22 +200,37 @@ func (m *Model) setPatience(letter string) (err error) {
 }
 
 func (m *Model) setWords(words []string) error {
+	known := append(m.kendallWords(), kendallWord{keyState{"timeout", m.Timeout > 0}, "the longest wait allowed (--timeout)"})
+	names := slices.Clone(disciplines)
+	for _, word := range known {
+		names = append(names, word.key)
+	}
 	for _, word := range words {
 		word = strings.ToLower(word)
+		discipline, isDiscipline := disciplineNamed(word)
+		i := slices.IndexFunc(known, func(k kendallWord) bool { return k.key == word })
 		switch {
-		case slices.Contains(disciplines, word):
-			m.Discipline = cmp.Or(m.Discipline, Discipline(word))
-		case word == "retrial" && m.Retrial == nil:
-			return errors.New("give the mean time to the next attempt (--retrial-delay)")
-		case word == "balking" && m.Balking == 0 && m.BalkingByQueue == nil:
-			return errors.New("give the probability of balking (--balking)")
-		case word == "timeout" && m.Timeout == 0:
-			return errors.New("give the longest wait allowed (--timeout)")
-		case word != "retrial" && word != "balking" && word != "timeout":
-			return fmt.Errorf("%q is unknown; %s", word, strict.Suggest(word, slices.Concat(disciplines, []string{"retrial", "balking", "timeout"})))
+		case isDiscipline:
+			m.Discipline = cmp.Or(m.Discipline, discipline)
+		case i < 0:
+			return fmt.Errorf("%q is unknown; %s", word, strict.Suggest(word, names))
+		case !known[i].set:
+			return errors.New("give " + known[i].needs)
 		}
 	}
 	return nil
+}
+
+// uniformWith is the uniform law with the given mean and SCV, which is at most 1/3. It is nil for any other.
+func uniformWith(mean, scv float64) dist.Distribution {
+	// A CV typed as 0.5774 means the widest law, from 0 to twice the mean.
+	const rounding = 1e-3
+	reach := math.Sqrt(3 * scv)
+	if reach == 0 || reach > 1+rounding {
+		return nil
+	}
+	reach = min(reach, 1)
+	return dist.Uniform{Min: mean * (1 - reach), Max: mean * (1 + reach)}
 }
 
 // withShape is the distribution that a letter names, with the mean of given
@@ -190,10 +244,14 @@ func withShape(given dist.Spec, letter, part string) (dist.Spec, error) {
 		d = dist.Exponential{Rate: 1 / mean}
 	case letter == "D":
 		d = dist.Deterministic{Value: mean}
+	case letter == "U" && stated:
+		d = uniformWith(mean, scv)
+	case letter == "U":
+		d = dist.Uniform{Max: 2 * mean}
 	case letter[0] == 'E' && phases >= 1 && phases <= maxKendallOrder:
 		d = dist.Erlang{Phases: phases, Rate: float64(phases) / mean}
 	case !slices.Contains([]string{"G", "GI", "H", "H2", "LN"}, letter):
-		return given, fmt.Errorf("%s is not a shape that a name can give; use M, D, E2, E3, ..., H2, LN, G or Geo, or a model file", letter)
+		return given, fmt.Errorf("%s is not a shape that a name can give; use M, D, U, E2, E3, ..., H2, LN, G or Geo, or a model file", letter)
 	case !stated:
 		return given, fmt.Errorf("%s needs a standard deviation over the mean (--%s-cv)", letter, part)
 	case letter[0] == 'G':

@@ -25,6 +25,13 @@ type KPIs struct {
 	// MeanSpeedOfAnswer is the mean wait of those served.
 	MeanSpeedOfAnswer float64 `json:"mean_speed_of_answer"`
 
+	// MeanTimeToService runs from the first attempt to the start of service, over
+	// the customers who are served in the end. It is nil where it is not known.
+	MeanTimeToService *float64 `json:"mean_time_to_service,omitempty"`
+	// AttemptsPerCustomer and PNeverServed, a share of customers, are nil without retrials.
+	AttemptsPerCustomer *float64 `json:"attempts_per_customer,omitempty"`
+	PNeverServed        *float64 `json:"p_never_served,omitempty"`
+
 	// Time averages. MeanInSystem leaves out the orbit of those about to retry.
 	MeanQueue    float64 `json:"mean_queue"`
 	MeanInSystem float64 `json:"mean_in_system"`

@@ -60,6 +60,17 @@ type Model struct {
 	Stalls   *Stalls   `json:"stalls,omitempty"`
 	Errors   *Errors   `json:"errors,omitempty"`
 
+	// Vacations are absences that a server takes, one after another, while nobody waits.
+	Vacations dist.Spec `json:"vacations,omitzero"`
+	// SwitchOn is the number who must be present for an idle server to start again.
+	SwitchOn   int         `json:"switch_on,omitempty"`
+	Breakdowns *Breakdowns `json:"breakdowns,omitempty"`
+	Autoscale  *Autoscale  `json:"autoscale,omitempty"`
+	// Lines gives each server a line of its own. With Jockeying, the last of a line
+	// moves at once to any in which it would be further forward.
+	Lines     Lines `json:"lines,omitempty"`
+	Jockeying bool  `json:"jockeying,omitempty"`
+
 	// Population makes the source finite; Arrivals.Rate is then per idle source.
 	Population int `json:"population,omitempty"`
 	// Sources is a finite source whose members differ.
@@ -78,7 +89,12 @@ type Model struct {
 	// Classes are listed highest priority first.
 	Classes    []Class    `json:"classes,omitempty"`
 	Discipline Discipline `json:"discipline,omitempty"`
-	Bulk       *Bulk      `json:"bulk,omitempty"`
+	// Quantum is the longest turn under RoundRobin.
+	Quantum float64 `json:"quantum,omitempty"`
+	// PushOut lets one who finds the system full take the place of the latest
+	// arrival of the lowest class below its own, who then counts as timed out.
+	PushOut bool  `json:"push_out,omitempty"`
+	Bulk    *Bulk `json:"bulk,omitempty"`
 	// Frame makes time discrete: a rate times Frame is the probability per frame.
 	Frame       float64      `json:"frame,omitempty"`
 	Environment *Environment `json:"environment,omitempty"`
@@ -134,7 +150,7 @@ type BirthDeath struct {
 // Class is a kind of customer. Its Service and Patience default to the model's.
 type Class struct {
 	Name     string    `json:"name"`
-	Share    float64   `json:"share"`
+	Share    float64   `json:"share,omitempty"`
 	Service  dist.Spec `json:"service,omitzero"`
 	Patience dist.Spec `json:"patience,omitzero"`
 	// PatienceByQueue goes with the class's own Patience.
@@ -142,6 +158,10 @@ type Class struct {
 	// HeadStart is added to the time waited when first come, first served picks
 	// the next customer.
 	HeadStart float64 `json:"head_start,omitempty"`
+	// In a closed network a class may have a Population in place of a Share. Its
+	// jobs then begin at the first of its Stations, and visit no others.
+	Population int          `json:"population,omitempty"`
+	Stations   []StationUse `json:"stations,omitempty"`
 }
 
 // Discipline is the order of service. The zero value is FCFS.
@@ -155,6 +175,8 @@ const (
 	LCFS             Discipline = "lcfs"       // without interruption
 	Random           Discipline = "random"
 	ProcessorSharing Discipline = "ps"
+	ShortestFirst    Discipline = "sjf"         // the shortest service first, without interruption
+	RoundRobin       Discipline = "round-robin" // in turns of at most a Quantum
 )
 
 // Bulk is service of several customers at once.
@@ -171,6 +193,8 @@ type Source struct {
 	// Rate is that of its requests while it has none in the system.
 	Rate    float64   `json:"rate"`
 	Service dist.Spec `json:"service,omitzero"`
+	// Count makes it a group of so many like sources; 1 if absent.
+	Count int `json:"count,omitempty"`
 }
 
 // Environment is a Markov chain whose state multiplies the arrival rate and the
@@ -194,4 +218,6 @@ type Station struct {
 	// is lost; one who comes from another station keeps holding its server.
 	Capacity int       `json:"capacity,omitempty"`
 	Patience dist.Spec `json:"patience,omitzero"`
+	// Visits is the mean number in a job, and takes the place of the model's Routing.
+	Visits float64 `json:"visits,omitempty"`
 }

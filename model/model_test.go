@@ -142,7 +142,7 @@ func TestAKendallNameSaysWhatItNeeds(t *testing.T) {
 	for name, want := range map[string]string{
 		"M/M": "not a Kendall name", "M/M/c": "--servers", "M/M/2/K": "--capacity", "M/M/2//N": "--population", "M/M/0": "above 0",
 		"M/M/5/3": "capacity", "M/M/2+M": "--patience", "M/G/1": "--service-cv", "H2/M/1": "--arrival-cv", "M/PH/1": "model file",
-		"M[X]/M/1": "--batch-sizes", "Geo/Geo/1": "--frame", "M/M/1/1 retrial": "--retrial-delay", "M/M/1 lifo": `"lifo" is unknown`,
+		"M[X]/M/1": "--batch-sizes", "Geo/Geo/1": "--frame", "M/M/1/1 retrial": "--retrial-delay", "M/M/1 lcsf": `"lcsf" is unknown`,
 	} {
 		if _, err := numbers.WithKendall(name); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", name, err, want)

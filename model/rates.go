@@ -91,13 +91,10 @@ func (m Model) WithArrivalRate(rate float64) Model {
 	}
 	switch {
 	case len(m.Sources) > 0:
-		total := 0.0
-		for _, s := range m.Sources {
-			total += s.Rate
-		}
+		factor := rate / m.SourceRate()
 		m.Sources = slices.Clone(m.Sources)
 		for i := range m.Sources {
-			m.Sources[i].Rate *= rate * float64(len(m.Sources)) / total
+			m.Sources[i].Rate *= factor
 		}
 	case outside > 0:
 		m.Stations = slices.Clone(m.Stations)
@@ -151,7 +148,7 @@ func (m Model) MeanService() float64 {
 		add(c.Service, c.Share)
 	}
 	for _, s := range m.Sources {
-		add(s.Service, s.Rate)
+		add(s.Service, s.Rate*float64(s.Members()))
 	}
 	for _, s := range m.Stations {
 		add(s.Service, 1)
@@ -173,21 +170,11 @@ func (m Model) WithMeanService(mean float64) Model {
 		m.Service = dist.Spec{Distribution: dist.Exponential{Rate: 1 / mean}}
 		return m
 	}
-	scale := func(service *dist.Spec) {
+	services, _ := m.ownDurations()
+	for _, service := range services {
 		if !service.IsZero() {
 			service.Distribution = service.Scaled(mean / old)
 		}
-	}
-	m.Classes, m.Sources, m.Stations = slices.Clone(m.Classes), slices.Clone(m.Sources), slices.Clone(m.Stations)
-	scale(&m.Service)
-	for i := range m.Classes {
-		scale(&m.Classes[i].Service)
-	}
-	for i := range m.Sources {
-		scale(&m.Sources[i].Service)
-	}
-	for i := range m.Stations {
-		scale(&m.Stations[i].Service)
 	}
 	return m
 }

@@ -100,6 +100,7 @@ func (m Model) Validate() error {
 	c.environment(m.Environment)
 	c.network(m)
 	c.agents(m)
+	c.policies(m)
 	c.software(m)
 	c.amount("answer_within", m.AnswerWithin)
 	c.frame(m)
@@ -188,10 +189,12 @@ func (c *checker) source(m Model) {
 		return
 	}
 	c.require(a.IsZero(), "sources", `each has its own rate, so leave out "arrivals"`)
-	c.require(m.Population == 0 || m.Population == len(m.Sources), "population", "is %d, but %d sources are listed", m.Population, len(m.Sources))
+	c.count("sources", float64(m.SourceCount()))
+	c.require(m.Population == 0 || m.Population == m.SourceCount(), "population", "is %d, but %d sources are listed", m.Population, m.SourceCount())
 	c.require(len(m.Classes) == 0, "sources", `cannot go with "classes": list the sources highest priority first`)
 	for i, s := range m.Sources {
 		c.positive(item("sources", i)+".rate", s.Rate)
+		c.count(item("sources", i)+".count", float64(s.Count))
 		c.duration(item("sources", i)+".service", s.Service)
 	}
 	c.names("sources", m.SourceNames())
@@ -209,19 +212,29 @@ func (m Model) SourceNames() []string {
 	return names
 }
 
-var disciplines = []string{string(FCFS), string(Priority), string(Preemptive), string(LCFS), string(Random), string(ProcessorSharing)}
+var disciplines = []string{
+	string(FCFS), string(Priority), string(Preemptive), string(LCFS), string(Random), string(ProcessorSharing),
+	string(ShortestFirst), string(RoundRobin),
+}
+
+// mostClasses bounds the classes, each of which gets KPIs of its own.
+const mostClasses = 2000
 
 func (c *checker) classes(m Model) {
 	if name := string(m.Discipline); name != "" && !slices.Contains(disciplines, name) {
 		c.require(false, "discipline", "%q is unknown; %s", name, strict.Suggest(name, disciplines))
 	}
+	c.require(len(m.Classes) <= mostClasses, "classes", "lists %d, and at most %d are allowed; merge those that are alike", len(m.Classes), mostClasses)
 	if len(m.Classes) == 0 {
 		return
 	}
+	closed := m.hasClosedClasses()
 	total, names := 0.0, make([]string, len(m.Classes))
 	for i, class := range m.Classes {
 		key := item("classes", i)
-		c.positive(key+".share", class.Share)
+		if !closed {
+			c.positive(key+".share", class.Share)
+		}
 		c.duration(key+".service", class.Service)
 		c.patience(key+".", class.Patience, class.PatienceByQueue)
 		c.amount(key+".head_start", class.HeadStart)
@@ -229,6 +242,10 @@ func (c *checker) classes(m Model) {
 		total, names[i] = total+class.Share, class.Name
 	}
 	c.names("classes", names)
+	if closed {
+		c.closedClasses(m)
+		return
+	}
 	c.require(math.Abs(total-1) <= tolerance, "classes", "the shares must sum to 1, but sum to %.7g", total)
 }
 

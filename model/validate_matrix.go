@@ -102,8 +102,11 @@ func (c *checker) network(m Model) {
 		c.require(m.Population == 0 || s.Arrivals.IsZero(), item("stations", i)+".arrivals", `cannot go with "population", which closes the network`)
 	}
 	c.names("stations", names)
+	if c.routes(m) {
+		return
+	}
 	if m.Routing == nil {
-		c.require(n == 1 && m.Population == 0, "routing", "is missing; give a row for each station with the probabilities of going on to each")
+		c.require(n == 1 && m.Population == 0, "routing", "is missing; give a row for each station with the probabilities of going on to each, or give each station its \"visits\"")
 		return
 	}
 	if !c.square("routing", m.Routing, n) {

@@ -93,8 +93,7 @@ func (e *engine) prepareTeams(st *station, key stream) {
 		t := &st.teams[i]
 		t.skills, t.index, t.key = &e.skills[i], i, key.fork(forTeams+uint64(i))
 		t.ready = make([]timers.Set, e.slots)
-		// A spell on duty must be long enough to fill all slots and empty them again.
-		t.part = newPartTimer(st.meanService*float64(e.slots), t.key.chance(forDuty))
+		t.part = newPartTimer(t.key.fork(forDuty))
 	}
 }
 
@@ -148,6 +147,7 @@ func (e *engine) setTeamLevel(st *station, t *team, level float64) {
 	if b := e.model.Breaks; b != nil {
 		fraction *= 1 - b.Share // the part-timer's breaks are part of its time off
 	}
+	added := int(whole) - t.whole
 	t.whole = int(whole)
 	needed := t.whole
 	if fraction > 0 {
@@ -160,9 +160,24 @@ func (e *engine) setTeamLevel(st *station, t *team, level float64) {
 		e.addMember(st, t)
 	}
 	occupied := t.whole < len(t.members) && t.members[t.whole].occupied()
-	t.part.setShare(e.now, fraction, occupied)
-	if occupied {
-		t.part.keepOn(e.now)
+	t.part.nominal = st.meanHold * e.serviceScale / float64(e.slots) / e.turnPerTask()
+	t.part.setShare(e.now, fraction, added, occupied)
+}
+
+// turnPerTask is the part of a part-timer's turn that one customer makes. With slots
+// a turn is that many fillings long, so that little is lost in emptying them at its end.
+func (e *engine) turnPerTask() float64 { return 1 / float64(e.slots*e.slots) }
+
+// beginTask and endTask keep the part-timer on duty while it has a customer, a pause or other work.
+func (e *engine) beginTask(a *agent) {
+	if a.partTime() {
+		a.team.part.occupy(e.now)
+	}
+}
+
+func (e *engine) endTask(a *agent) {
+	if a.partTime() {
+		a.team.part.finish(e.now, e.turnPerTask())
 	}
 }
 
@@ -172,7 +187,7 @@ func (a *agent) partTime() bool { return int(a.number) == a.team.whole && a.team
 
 func (e *engine) onDuty(a *agent) bool {
 	if a.partTime() {
-		return a.team.part.start <= e.now && e.now < a.team.part.end()
+		return a.team.part.onDuty(e.now)
 	}
 	return int(a.number) < a.team.whole
 }
@@ -316,6 +331,7 @@ func (e *engine) agentDue(st *station, a *agent) {
 		e.advance(st, a, due)
 	case a.away && a.backAt <= e.now:
 		a.away, a.mayStartOtherWork, a.freeSince = false, true, e.now
+		e.endTask(a)
 	case len(a.tasks) == 0:
 		a.mayStartOtherWork, a.freeSince = true, e.now // a spell on duty begins or ends
 	}

@@ -21,6 +21,7 @@ type absence struct {
 
 func (e *engine) stepAway(a *agent, duration float64) {
 	a.away, a.backAt = true, e.now+duration
+	e.beginTask(a)
 	e.list(a)
 }
 
@@ -61,7 +62,7 @@ func (e *engine) timeBetweenBreaks(a *agent) float64 {
 // lateness does not lower the share.
 func (e *engine) leaveIfDue(a *agent) {
 	if a.partTime() {
-		a.team.part.endSpellIfOver(e.now)
+		a.team.part.vacate(e.now)
 	}
 	if e.now < a.breakDue {
 		return
@@ -107,7 +108,7 @@ func (e *engine) nextChangeOfDuty(a *agent) float64 {
 	case a.listed == none:
 		return never
 	case a.partTime():
-		return part.end()
+		return part.end
 	}
 	return a.breakDue
 }

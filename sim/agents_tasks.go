@@ -27,6 +27,10 @@ const (
 // admitToTeams is admit for a station with agents.
 func (e *engine) admitToTeams(st *station, id int32) {
 	c := &e.customers[id]
+	if e.refuses(st) && e.agentFor(st, c.Class) == nil {
+		e.fail(id, trace.Blocked)
+		return
+	}
 	if e.balking != nil && e.agentFor(st, c.Class) == nil && e.balks(c, st.queue.length) {
 		e.fail(id, trace.Balked)
 		return
@@ -65,6 +69,7 @@ func (e *engine) offer(st *station, a *agent, id int32, handover float64) {
 		delay += e.dice.drawOnce(law.Distribution, c.key.fork(forPickUp))
 	}
 	c.state, c.target = ringing, a.id
+	e.beginTask(a)
 	if len(a.tasks) == 0 {
 		st.busy++
 	}
@@ -125,6 +130,7 @@ func (e *engine) hangUp(st *station, a *agent, index int) {
 func (e *engine) freeSlot(st *station, a *agent, index int) {
 	a.mayPause, a.mayStartOtherWork, a.freeSince = a.tasks[index].phase != pickingUp, true, e.now
 	a.tasks = slices.Delete(a.tasks, index, index+1)
+	e.endTask(a)
 	if len(a.tasks) == 0 {
 		st.busy--
 	}

@@ -22,15 +22,20 @@ type inflow struct {
 	// the source is finite. One entry stands for all.
 	thinking   []dist.Distribution
 	population int
+	// groups is the place of each source in the model's list of them, if it has one.
+	groups []int32
 }
 
 // newInflow is nil for a station that nobody enters from outside.
 func newInflow(m *model.Model, a model.Arrivals) *inflow {
 	if len(m.Sources) > 0 {
-		in := &inflow{population: len(m.Sources)}
-		for _, source := range m.Sources {
-			in.rate += source.Rate
-			in.thinking = append(in.thinking, dist.Exponential{Rate: source.Rate})
+		in := &inflow{population: m.SourceCount()}
+		for group, source := range m.Sources {
+			var thinking dist.Distribution = dist.Exponential{Rate: source.Rate}
+			for range source.Members() {
+				in.rate += source.Rate
+				in.thinking, in.groups = append(in.thinking, thinking), append(in.groups, int32(group))
+			}
 		}
 		return in
 	}

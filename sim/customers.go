@@ -35,8 +35,10 @@ type customer struct {
 	next, previous int32
 	// company is the size of the group it is served in.
 	company int32
-	// target is the station at which it waits for room, or the agent to whom it is offered.
+	// target is the station at which it waits for room, the agent to whom it is offered, or its line.
 	target int32
+	// found is the number present as it came.
+	found int32
 	// key is the stream from which this attempt's draws are forked.
 	key stream
 	// row numbers attempts in order of arrival; journey numbers first attempts.
@@ -50,6 +52,8 @@ type customer struct {
 	// entered is when its way through a network began, and lost the time it has
 	// since spent other than in service.
 	entered, lost float64
+	// first is the time of its first attempt.
+	first float64
 	// leaves is set on the last leg of that way.
 	leaves bool
 }
@@ -67,7 +71,7 @@ func (e *engine) newCustomer(key stream) int32 {
 	}
 	c := &e.customers[id]
 	c.key, c.Customer, c.journey, c.Attempt, c.Class = key, e.journeys, e.journeys, 1, 0
-	c.entered, c.lost = e.now, 0
+	c.first, c.entered, c.lost = e.now, e.now, 0
 	e.journeys++
 	if len(e.classes) > 1 {
 		c.Class = e.classes.pick(key.chance(forClass))
@@ -82,14 +86,17 @@ func (e *engine) attempt(st *station, id int32) {
 	c.Outcome, c.Interval, c.Station, c.Server = trace.Served, e.intervals-1, st.index, none
 	c.row, c.counted, c.work, c.deadline = e.attempts, e.interval.Count > 0, e.serviceScale, never
 	c.Latency, c.errs = 0, e.model.Errors != nil && e.errs(c, st.present)
+	c.found = int32(st.present)
 	e.attempts++
 	switch {
-	case st.present >= st.capacity:
+	case st.present >= st.capacity && (!e.model.PushOut || !e.pushOut(st, c.Class)):
 		e.fail(id, trace.Blocked)
 	case c.errs && !e.model.Errors.AfterService:
 		e.fail(id, trace.Errored)
 	case st.teams != nil:
 		e.admitToTeams(st, id)
+	case e.ruled:
+		e.admitByRule(st, id)
 	default:
 		e.admit(st, id)
 	}
@@ -101,6 +108,10 @@ func (e *engine) attempt(st *station, id int32) {
 func (e *engine) admit(st *station, id int32) {
 	c := &e.customers[id]
 	ready := e.serverReady(st) || e.model.Discipline == model.Preemptive && e.interrupt(st, c.Class)
+	if !ready && e.refuses(st) {
+		e.fail(id, trace.Blocked)
+		return
+	}
 	c.crowded = e.sharing && float64(st.present) >= st.level
 	if e.balking != nil {
 		busy, queued := !ready, st.queue.length
@@ -118,8 +129,20 @@ func (e *engine) admit(st *station, id int32) {
 		e.serve(st, st.take(), id, 1)
 		return
 	}
+	e.wait(st, id, st.queue.length)
+}
+
+// refuses reports whether one who finds no server free is blocked although there
+// is a place: in a system without a waiting room, that of the absent part-timer.
+func (e *engine) refuses(st *station) bool {
+	return e.noRoom && st.present >= int(st.level)*e.slots
+}
+
+// wait puts a newcomer who finds so many waiting into the queue.
+func (e *engine) wait(st *station, id int32, queued int) {
+	c := &e.customers[id]
 	c.state = waiting
-	e.setDeadline(st, c, st.queue.length)
+	e.setDeadline(st, c, queued)
 	e.enqueue(&st.queue, id)
 	if c.deadline < never {
 		e.alarms.Start(id, c.deadline)
@@ -128,7 +151,7 @@ func (e *engine) admit(st *station, id int32) {
 
 // balks decides for a newcomer who finds no server free and so many waiting.
 func (e *engine) balks(c *customer, queued int) bool {
-	return c.key.chance(forBalking) < lastHolds(e.balking, queued)
+	return e.backlog == 0 && c.key.chance(forBalking) < lastHolds(e.balking, queued)
 }
 
 // setDeadline draws when a newcomer who finds so many waiting would leave unserved.
@@ -184,6 +207,7 @@ func (e *engine) alarm(id int32) {
 		st.present--
 		e.giveUp(id)
 		e.unblock(st)
+		e.jockey(st)
 	case c.state == greeted || c.state == ringing:
 		e.alarmBeforeAnswer(st, id)
 	case e.open && e.interval.Count == 0:

@@ -59,8 +59,12 @@ type engine struct {
 	// record is like report, for this package's own callers.
 	record func(*customer)
 	watch  *watch
-	halted bool
-	err    error
+	// stop, if set, is asked before each event, with its time, whether to end the run.
+	stop func(next float64) bool
+	// backlog is the number to be present at the start, until they are.
+	backlog int
+	halted  bool
+	err     error
 }
 
 // station is one queue with its servers.
@@ -80,6 +84,8 @@ type station struct {
 	feed feed
 	// blocked lists those at other stations who wait for room at this one.
 	blocked []int32
+	// lastLine is the line that was last picked in turn.
+	lastLine int32
 	// stuck counts those at this station who wait for room at another.
 	stuck int
 }
@@ -99,7 +105,7 @@ func (s *Simulator) newEngine(seed uint64, schedule func() (Interval, bool)) *en
 		st.layout, st.capacity, st.index, st.work.speed = &s.layouts[i], s.layouts[i].capacity, i, 1
 		key := e.seed.fork(forStations + uint64(i))
 		st.queue = newQueue(&s.model, len(st.service))
-		st.crew = newCrew(st.meanService, key.chance(forDuty))
+		st.crew = newCrew(key)
 		if s.skills != nil {
 			e.prepareTeams(st, key)
 		}
@@ -136,8 +142,8 @@ func (e *engine) run() error {
 			if t := s.work.when(due); t < at {
 				at, event, id, st = t, serverEvent, server, s
 			}
-			if s.wake < at {
-				at, event, st = s.wake, dutyEvent, s
+			if s.wake < never && s.work.when(s.wake) < at {
+				at, event, st = s.work.when(s.wake), dutyEvent, s
 			}
 		}
 		if customer, t := e.alarms.First(); t < at {
@@ -147,6 +153,9 @@ func (e *engine) run() error {
 			if s := &e.stations[i]; s.feed.at < at {
 				at, event, st = s.feed.at, arrivalEvent, s
 			}
+		}
+		if e.stop != nil && e.stop(at) {
+			break
 		}
 		if at == never {
 			e.reportUnfinished()
@@ -167,7 +176,8 @@ func (e *engine) run() error {
 		case serverEvent:
 			e.serverDue(st, id)
 		case dutyEvent:
-			st.wake = never
+			// The clock may read a hair short of the return, by rounding.
+			st.wake, st.part.start = never, min(st.part.start, st.work.read(e.now))
 			e.dispatch(st)
 		case alarmEvent:
 			e.alarm(id)
@@ -231,6 +241,9 @@ func (e *engine) begin(in Interval) {
 	}
 	if e.closed && e.intervals == 1 {
 		e.populate()
+	}
+	if e.backlog > 0 {
+		e.admitBacklog()
 	}
 	e.tuneSpeeds()
 }

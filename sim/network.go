@@ -8,11 +8,19 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/queuefit/queuefit/dist"
-	"github.com/queuefit/queuefit/model"
 )
 
-// onwardChoice picks the station after station i, or the way out.
-func onwardChoice(m *model.Model, i int) choice {
+// onwardChoices pick the station after station i, or the end of the job.
+func (s *Simulator) onwardChoices(i int) []choice {
+	var choices []choice
+	for _, route := range s.routes {
+		onward := route.Onward()
+		choices = append(choices, newChoice(append(onward, max(0, 1-floats.Sum(onward)))))
+	}
+	if choices != nil {
+		return choices
+	}
+	m := &s.model
 	weights := make([]float64, len(m.Stations)+1)
 	if m.Routing != nil {
 		copy(weights, m.Routing[i])
@@ -20,7 +28,7 @@ func onwardChoice(m *model.Model, i int) choice {
 	if m.Population == 0 {
 		weights[len(m.Stations)] = max(0, 1-floats.Sum(weights))
 	}
-	return newChoice(weights)
+	return []choice{newChoice(weights)}
 }
 
 // checkRoom refuses a closed network that could not keep its customers.
@@ -41,16 +49,31 @@ func (s *Simulator) checkRoom() error {
 	return nil
 }
 
-// populate puts the customers of a closed network at the first stations that have room.
+// home is the station at which the jobs of a class begin in a closed network.
+func (s *Simulator) home(class int) int {
+	if len(s.routes) == 0 {
+		return 0
+	}
+	return slices.Index(s.routes[min(class, len(s.routes)-1)].Entries, 1)
+}
+
+// populate puts the customers of a closed network at their first stations, or the next that have room.
 func (e *engine) populate() {
-	keys, at := e.seed.fork(forCustomers), 0
-	for range e.model.Population {
+	keys, class, placed := e.seed.fork(forCustomers), 0, 0
+	for n := 0; n < e.model.Population && !e.ended; n++ {
+		id := e.newCustomer(stream(keys.Uint64()))
+		if len(e.routes) > 1 {
+			if placed == e.routes[class].Population {
+				class, placed = class+1, 0
+			}
+			e.customers[id].Class = class
+			placed++
+		}
+		at := e.home(class)
 		for e.stations[at].present >= e.stations[at].capacity {
-			at++
+			at = (at + 1) % len(e.stations)
 		}
-		if !e.ended {
-			e.attempt(&e.stations[at], e.newCustomer(stream(keys.Uint64())))
-		}
+		e.attempt(&e.stations[at], id)
 	}
 	for i := range e.stations {
 		e.dispatch(&e.stations[i])
@@ -60,9 +83,15 @@ func (e *engine) populate() {
 // route sends a customer on from the station that has served it.
 func (e *engine) route(from *station, id int32) {
 	c := &e.customers[id]
-	c.target, c.stopped = int32(from.onward.pick(c.key.chance(forRoute))), e.now
-	if e.closed && e.ended {
-		c.target = int32(len(e.stations))
+	out, onward := int32(len(e.stations)), from.onward[min(c.Class, len(from.onward)-1)]
+	c.target, c.stopped = int32(onward.pick(c.key.chance(forRoute))), e.now
+	// Without visit counts, a closed network's job is one round from its first station.
+	c.leaves = c.target == out || e.closed && (e.ended || e.routes == nil && c.target == 0)
+	switch {
+	case e.closed && e.ended:
+		c.target = out
+	case e.closed && c.leaves:
+		c.target = int32(e.home(c.Class))
 	}
 	if int(c.target) == len(e.stations) {
 		e.move(id)
@@ -116,8 +145,7 @@ func (e *engine) move(ids ...int32) {
 			from.stuck--
 			c.Delay += e.now - c.stopped
 		}
-		// A closed network's journey is one round from its first station.
-		c.state, c.leaves = absent, int(c.target) == len(e.stations) || e.closed && c.target == 0
+		c.state = absent
 		e.emit(c)
 		c.lost += c.Wait + c.Delay
 		if c.leaves {

@@ -1,83 +1,99 @@
 package sim
 
-// partTimer is the fraction of a server: it is on duty for that share of every
-// cycle. It finishes its customer before it leaves, and then stays away longer
-// in proportion, so that its share of time on duty is exact in the long run.
+import "math"
+
+// partTimer is the fraction of a server: one more server who is on duty for that
+// share of the time, in spells about one service long. After each service it
+// stays with the probability share. While idle it leaves at the rate
+// (1-share)/hold, and when away it returns at the rate share/hold, hold being the
+// mean time for which a customer holds it. The solvers use the same rule.
 type partTimer struct {
-	share, cycle float64
-	// start is that of the present spell on duty, or of the next.
-	start float64
-	// While share is 0, owed keeps the time worked beyond the share, and resting
-	// whether the last spell was over. phase places the first spell.
-	owed, phase    float64
-	resting, begun bool
+	share float64
+	// It is on duty from start until end. While it is occupied, end is never, or
+	// the moment at which it chose to take no more.
+	start, end float64
+	occupied   bool
+	since      float64
+	// nominal is what hold would be by the model's means. Classes, pauses and
+	// slots change that, so held sums the real times, as multiples of nominal,
+	// over so many turns.
+	nominal, held, turns float64
+	stream               stream
 }
 
-// dutyCycle is the cycle in mean service times. A much shorter cycle would act
-// like a whole server at light load, and a much longer one like two systems in turn.
-const dutyCycle = 3
+// priorTurns is the weight of the nominal hold against those measured.
+const priorTurns = 20
 
-func newPartTimer(meanService, phase float64) partTimer {
-	return partTimer{cycle: dutyCycle * meanService, phase: phase}
+func newPartTimer(s stream) partTimer {
+	return partTimer{held: priorTurns, turns: priorTurns, stream: s}
 }
 
-// onDuty moves start on over the cycles that have passed without a customer.
+func (p *partTimer) hold() float64 { return p.nominal * p.held / p.turns }
+
+// lasting draws the length of a spell that ends at rate/hold.
+func (p *partTimer) lasting(rate float64) float64 {
+	return -math.Log(1-p.stream.uniform()) * p.hold() / rate
+}
+
+// idleFrom draws the present or next spell of one who has no customer.
+func (p *partTimer) idleFrom(now float64, onDuty bool) {
+	p.start = now
+	if !onDuty {
+		p.start += p.lasting(p.share)
+	}
+	p.end = p.start + p.lasting(1-p.share)
+}
+
+// onDuty first moves on over the spells that have passed without a customer.
 func (p *partTimer) onDuty(now float64) bool {
-	if now < p.start {
-		return false
+	if now >= p.end && !p.occupied {
+		back := p.share * -math.Expm1((p.end-now)/p.hold())
+		p.idleFrom(now, p.stream.uniform() < back)
 	}
-	p.start += float64(int64((now-p.start)/p.cycle)) * p.cycle
-	if now-p.start < p.share*p.cycle {
-		return true
-	}
-	p.start += p.cycle
-	return now >= p.start
+	return p.start <= now && now < p.end
 }
 
-// finish ends a service, and with it the spell if that has run its length.
-func (p *partTimer) finish(now float64) {
-	if worked := now - p.start; p.share > 0 && worked >= p.share*p.cycle {
-		p.start += worked / p.share
+// occupy keeps it on duty until it has finished what it now begins.
+func (p *partTimer) occupy(now float64) {
+	if !p.occupied {
+		p.occupied, p.since, p.start, p.end = true, now, now, never
 	}
 }
 
-// end is when the present or next spell should end.
-func (p *partTimer) end() float64 { return p.start + p.share*p.cycle }
-
-// endSpellIfOver is finish for one whose timer rings at the end of every spell.
-func (p *partTimer) endSpellIfOver(now float64) {
-	if now >= p.end() {
-		p.start += max(p.cycle, (now-p.start)/p.share)
-	}
-}
-
-// setShare changes the share, and carries over the time owed.
-func (p *partTimer) setShare(now, share float64, taken bool) {
-	if share == p.share {
+// finish ends a task, which counts as the given part of a turn, and decides whether to take more.
+func (p *partTimer) finish(now, turn float64) {
+	if !p.occupied || p.end < never {
 		return
 	}
-	if p.share > 0 {
-		p.resting = !taken && !p.onDuty(now)
-		if p.resting {
-			p.owed = (p.start - now) * p.share
-		} else {
-			p.owed = (now - p.start) * (1 - p.share)
-		}
-	}
-	switch p.share = share; {
-	case share == 0:
-	case !p.begun:
-		p.start, p.begun = now-p.phase*p.cycle, true
-	case p.resting || p.owed >= share*(1-share)*p.cycle:
-		p.start = now + p.owed/share
-	default:
-		p.start = now - p.owed/(1-share)
+	p.turns += turn
+	if p.stream.uniform() < turn*(1-p.share) {
+		p.end = now
 	}
 }
 
-// keepOn puts a server who has a customer on duty, without forgetting what it owes.
-func (p *partTimer) keepOn(now float64) {
-	if p.share > 0 && p.start > now {
-		p.start = now - (p.start-now)*p.share/(1-p.share)
+// vacate follows the last task in hand.
+func (p *partTimer) vacate(now float64) {
+	if p.occupied {
+		p.occupied, p.held = false, p.held+(now-p.since)/p.nominal
+		p.idleFrom(now, p.end == never)
+	}
+}
+
+// setShare follows a change of staffing by so many whole servers. One who was
+// the part-timer before keeps its state, so that the time on duty lags a rising
+// share as much as a falling one. A new one is on duty with the probability share.
+func (p *partTimer) setShare(now, share float64, added int, occupied bool) {
+	same := added == 0 && p.share > 0
+	if same && share == p.share {
+		return
+	}
+	onDuty := same && p.onDuty(now)
+	p.share, p.occupied = share, p.occupied && same && share > 0
+	switch {
+	case share == 0:
+	case occupied:
+		p.occupy(now)
+	default:
+		p.idleFrom(now, onDuty || !same && p.stream.uniform() < share)
 	}
 }

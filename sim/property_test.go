@@ -97,12 +97,40 @@ func withRandomAgents(m model.Model, r *rand.Rand) model.Model {
 	return m
 }
 
+// withRandomPolicy adds one rule for starting work, or one order of service, and perhaps breakdowns.
+func withRandomPolicy(m model.Model, r *rand.Rand) model.Model {
+	law := spec([]dist.Distribution{dist.Exponential{Rate: 1}, dist.Deterministic{Value: 1}}[r.IntN(2)])
+	m.Frame, m.Bulk, m.Pauses = 0, nil, dist.Spec{}
+	[]func(){
+		func() { m.Vacations = law },
+		func() { m.SwitchOn = 3 },
+		func() { m.Autoscale = &model.Autoscale{AddAt: []int{1, 2}, StartUp: []dist.Spec{{}, law}[r.IntN(2)]} },
+		func() {
+			m.Lines = []model.Lines{model.RandomLine, model.RoundRobinLine, model.ShortestLine}[r.IntN(3)]
+			m.Discipline, m.Jockeying = "", r.IntN(2) == 0
+		},
+		func() { m.Discipline = model.ShortestFirst },
+		func() { m.Discipline, m.Quantum = model.RoundRobin, 0.5 },
+		func() {
+			m.Classes = []model.Class{{Name: "a", Share: 0.5}, {Name: "b", Share: 0.5}}
+			m.Discipline, m.Capacity, m.PushOut = []model.Discipline{model.Priority, model.Preemptive}[r.IntN(2)], 3, true
+		},
+	}[r.IntN(7)]()
+	if r.IntN(5) == 0 {
+		m.Breakdowns = &model.Breakdowns{Rate: 0.3, Repair: law}
+	}
+	return m
+}
+
 func TestAnyModelKeepsItsRules(t *testing.T) {
 	ran := 0
-	for seed := range uint64(4500) {
+	for seed := range uint64(5500) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		m := randomModel(r)
-		if seed >= 1500 {
+		switch {
+		case seed >= 4500:
+			m = withRandomPolicy(m, r)
+		case seed >= 1500:
 			m = withRandomAgents(m, r)
 		}
 		if _, err := sim.New(m); err != nil {

@@ -98,7 +98,8 @@ func (s *Simulator) Run(r Run, visit func(*Visit)) error {
 	if err := checkSchedule(r.Schedule); err != nil {
 		return err
 	}
-	if err := s.checkMixes(r.Schedule); err != nil {
+	err := errors.Join(s.checkMixes(r.Schedule), s.checkWholeServers(r.Schedule))
+	if err != nil {
 		return err
 	}
 	next := 0

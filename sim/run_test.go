@@ -111,7 +111,8 @@ func TestFractionsHoldAcrossIntervals(t *testing.T) {
 	for _, v := range visits(t, plain+"capacity: 10", schedule...) {
 		work += v.Service
 	}
-	if got := work / 40_000; math.Abs(got-0.4) > 0.004 {
+	// The spells on duty are random, which gives a standard error of 0.003.
+	if got := work / 40_000; math.Abs(got-0.4) > 0.009 {
 		t.Errorf("%.4f servers worked, want 0.4", got)
 	}
 }

@@ -22,13 +22,15 @@ type crew struct {
 	// due holds when each taken server is next due, on the station's work clock.
 	due  timers.Set
 	part partTimer
-	// wake is when the part-timer returns, if somebody has asked for it.
+	// wake is when the part-timer returns, on the work clock, if somebody has asked for it.
 	wake float64
+	// absences draws vacations and start-ups.
+	absences stream
 }
 
 type server struct {
 	taken bool
-	// resting is set while a taken server pauses; key is the stream that draws the pause.
+	// resting is set while a taken server pauses, is on vacation or starts up; key is the stream that draws the pause.
 	resting bool
 	key     stream
 	// customer is the first of those it serves, and holds how many have yet to leave.
@@ -41,8 +43,8 @@ type server struct {
 // madeAtOnce is the most servers made before they are needed.
 const madeAtOnce = 1024
 
-func newCrew(meanService, phase float64) crew {
-	return crew{head: none, tail: none, wake: never, part: newPartTimer(meanService, phase)}
+func newCrew(key stream) crew {
+	return crew{head: none, tail: none, wake: never, part: newPartTimer(key.fork(forDuty)), absences: key.fork(forPause)}
 }
 
 // snapped is level, or the whole number that it misses only by rounding.
@@ -70,12 +72,11 @@ func (e *engine) staff(st *station, level float64) {
 	if e.sharing {
 		whole, fraction = math.MaxInt32, 0 // everyone has a server, and level sets their speed
 	}
-	st.part.setShare(e.now, fraction, st.partTimerTaken())
+	added := int(whole) - int(st.whole)
 	st.level, st.wake = level, never
 	st.setWhole(int32(whole))
-	if st.partTimerTaken() {
-		st.part.keepOn(e.now)
-	}
+	st.part.nominal = st.meanHold * e.serviceScale
+	st.part.setShare(st.work.read(e.now), fraction, added, st.partTimerTaken())
 	e.dispatch(st)
 }
 
@@ -125,7 +126,7 @@ func (e *engine) serverReady(st *station) bool {
 	if st.part.share == 0 || st.partTimerTaken() {
 		return false
 	}
-	if st.part.onDuty(e.now) {
+	if st.part.onDuty(st.work.read(e.now)) {
 		return true
 	}
 	st.wake = st.part.start
@@ -161,10 +162,17 @@ func (e *engine) release(st *station, id int32) {
 // free turns a server to the queue, or takes it off duty.
 func (e *engine) free(st *station, id int32) {
 	st.servers[id].taken, st.servers[id].resting = false, false
+	if id == st.whole {
+		reading := st.work.read(e.now)
+		st.part.finish(reading, 1)
+		st.part.vacate(reading)
+	}
+	if e.ruled {
+		e.freeByRule(st, id)
+		return
+	}
 	if id < st.whole {
 		st.addFree(id)
-	} else if id == st.whole {
-		st.part.finish(e.now)
 	}
 	if st.queue.length > 0 {
 		e.dispatch(st)

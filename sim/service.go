@@ -2,8 +2,17 @@ package sim
 
 import "github.com/queuefit/queuefit/trace"
 
-// dispatch matches free servers with those who wait.
+// dispatch sets idle servers to work.
 func (e *engine) dispatch(st *station) {
+	if e.ruled {
+		e.dispatchByRule(st)
+	} else {
+		e.match(st)
+	}
+}
+
+// match gives every free server those who wait.
+func (e *engine) match(st *station) {
 	least, most := 1, 1
 	if b := e.model.Bulk; b != nil {
 		most = b.Size
@@ -23,8 +32,10 @@ func (e *engine) dispatch(st *station) {
 }
 
 // callNext takes the customer whose turn it is out of the queue.
-func (e *engine) callNext(st *station) int32 {
-	id := e.whoseTurn(&st.queue)
+func (e *engine) callNext(st *station) int32 { return e.call(st, e.whoseTurn(&st.queue)) }
+
+// call takes a customer out of the queue, and stops its patience.
+func (e *engine) call(st *station, id int32) int32 {
 	e.unqueue(&st.queue, id)
 	c := &e.customers[id]
 	c.next = none
@@ -60,7 +71,14 @@ func (e *engine) serve(st *station, serverID, first, size int32) {
 			m.state, m.Outcome, m.Server, m.company, m.deadline = serving, trace.Served, int(serverID), size, never
 		}
 	}
-	s.due = st.work.read(e.now) + handover*st.work.speed + work
+	if e.model.Quantum > 0 {
+		work = c.startTurn(work, e.model.Quantum)
+	}
+	reading := st.work.read(e.now)
+	if serverID == st.whole && st.part.share > 0 {
+		st.part.occupy(reading)
+	}
+	s.due = reading + handover*st.work.speed + work
 	if frame := e.model.Frame; frame > 0 {
 		s.due = frameEnd(s.due, frame)
 	}
@@ -85,7 +103,7 @@ func (e *engine) interrupt(st *station, class int) bool {
 			victim, worst = int32(id), c
 		}
 	}
-	if worst == nil || e.model.Bulk != nil || victim == st.whole && e.now-st.part.start >= st.part.share*st.part.cycle {
+	if worst == nil || e.model.Bulk != nil {
 		return false
 	}
 	s := &st.servers[victim]
@@ -110,6 +128,8 @@ func (e *engine) finish(st *station, serverID int32) {
 			e.giveUp(id)
 			e.leave(st, serverID)
 			e.unblock(st)
+		case e.model.Quantum > 0 && c.work > 0:
+			e.endTurn(st, serverID, id)
 		case e.network:
 			e.measureService(c)
 			e.route(st, id)

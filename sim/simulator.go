@@ -37,6 +37,10 @@ type Simulator struct {
 	elastic bool
 	// noRoom is set for a station without a waiting room, whose capacity follows its servers.
 	noRoom bool
+	// ruled is set when a rule says which free server takes work, and when.
+	ruled bool
+	// routes are the ways through a network that has visit counts: one for each class, or one for all.
+	routes []model.Route
 	// skills has an entry for each team of agents; nil where servers are plain.
 	skills []skills
 	// slots is the most customers that a server holds, and meanBreak the mean length of its breaks.
@@ -51,12 +55,14 @@ type layout struct {
 	// byQueue is, by class, the patience that depends on the queue found.
 	byQueue     [][]model.QueuePatience
 	meanService float64
+	// meanHold is the mean time for which a customer holds a server, or one of its slots.
+	meanHold float64
 	// rostered is the number of servers, or +Inf.
 	rostered float64
 	capacity int
 	inflow   *inflow
-	// onward picks the next station; past the last is the way out.
-	onward choice
+	// onward picks the next station, by class or for all; past the last is the end of the job.
+	onward []choice
 }
 
 // New checks the model and prepares it for running.
@@ -64,7 +70,7 @@ func New(m model.Model) (*Simulator, error) {
 	if err := m.Complete(); err != nil {
 		return nil, err
 	}
-	if m.Population > maxPresent {
+	if m.SourceCount() > maxPresent {
 		return nil, errors.New("population: at most 2,000,000 can be simulated; so large a source is an endless one, so leave it out and give the total arrival rate")
 	}
 	m = m.WithGroupTotals()
@@ -77,7 +83,7 @@ func New(m model.Model) (*Simulator, error) {
 		sharing: m.Discipline == model.ProcessorSharing,
 	}
 	s.elastic = s.sharing || m.BirthDeath != nil || m.Slowdown != model.Slowdown{} || m.Stalls != nil
-	s.noRoom = m.HasNoWaitingRoom()
+	s.noRoom, s.ruled, s.routes = m.HasNoWaitingRoom(), hasStartingRule(&m), m.Routes()
 	if len(m.AgentKeys()) > 0 {
 		s.skills = skillsOf(&m)
 	}
@@ -89,7 +95,7 @@ func New(m model.Model) (*Simulator, error) {
 	}
 	shares := make([]float64, len(m.Classes))
 	for i, class := range m.Classes {
-		shares[i] = class.Share
+		shares[i] = class.Share + float64(class.Population)
 	}
 	s.classes = newChoice(shares)
 	if m.Environment != nil {
@@ -102,7 +108,7 @@ func New(m model.Model) (*Simulator, error) {
 	for i, station := range stationsOf(m) {
 		s.addStation(i, station)
 	}
-	return s, s.checkRoom()
+	return s, cmp.Or(s.checkRoom(), s.checkVacations())
 }
 
 // stationsOf describes any model as a list of stations.
@@ -148,8 +154,17 @@ func (s *Simulator) addStation(index int, station model.Station) {
 	}
 	if s.network {
 		l.meanService = station.Service.Mean()
-		l.onward = onwardChoice(m, index)
+		l.onward = s.onwardChoices(index)
 	}
+	for class, route := range s.routes {
+		if len(m.Classes) > 0 && m.Classes[class].Population > 0 {
+			l.service[class] = route.Services[index].Distribution
+		}
+	}
+	for class := 0; m.Breakdowns != nil && class < len(l.service); class++ {
+		l.service[class] = withRepairs{l.service[class], m.Breakdowns}
+	}
+	l.meanHold = m.HoldingTime(l.meanService) * float64(s.slots)
 	l.inflow = newInflow(m, station.Arrivals)
 	if l.inflow != nil {
 		s.rate += l.inflow.rate

@@ -110,7 +110,7 @@ func (e *engine) sourceCalls(st *station) {
 	c := &e.customers[id]
 	c.Customer = int(source)
 	if len(e.model.Sources) > 0 {
-		c.Class = int(source)
+		c.Class = int(st.inflow.groups[source])
 	}
 	e.attempt(st, id)
 	if e.model.Bulk != nil {

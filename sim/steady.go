@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -25,6 +26,8 @@ type SteadyOptions struct {
 	MaxVisits int
 	// AnswerWithin is the threshold of the service level; the model's if zero.
 	AnswerWithin float64
+	// Details asks for Estimate.Details, which a network does not have.
+	Details bool
 }
 
 // Measured is KPIs with the half-widths of their 95% confidence intervals.
@@ -48,6 +51,7 @@ type Estimate struct {
 	Precision float64  `json:"precision"`
 	Converged bool     `json:"converged"`
 	Warnings  []string `json:"warnings,omitempty"`
+	Details   *Details `json:"-"`
 
 	total *tally
 }
@@ -65,9 +69,14 @@ func (e Estimate) WaitBeyond(t float64) float64 {
 	return beyond / e.total.admitted()
 }
 
-// ErrUnstable is the error of Steady when the number waiting or about to
-// redial grows throughout the run.
-var ErrUnstable = errors.New("the queue grows without end, so there is no steady state; add servers, or give the model patience, a timeout or a capacity")
+// ErrUnstable is the error of Steady when the number waiting or about to redial
+// grows throughout the run. A run alone cannot tell whether that would ever end;
+// solve.Solve decides from the model.
+var ErrUnstable = errors.New("the queue grew throughout the run, so it has no steady state or one out of reach; " +
+	"add servers, or give the model patience, a timeout or a capacity")
+
+// ErrUnsettled is the error of Steady when the queue wandered so slowly that the run has not seen its range.
+var ErrUnsettled = errors.New("the queue changes too slowly for the run to settle; raise the budget, or add servers")
 
 // Steady estimates long-run KPIs from one long run, by the method of batch
 // means. Rates and staffing that vary in time are averaged over whole periods.
@@ -92,12 +101,14 @@ func Steady(m model.Model, o SteadyOptions) (Estimate, error) {
 		return n >= fewestBatches && w.effort() >= w.budget || n >= fewest && n%4 == 0 && w.precision() <= wanted
 	}
 	e := s.newOwnEngine(o.Seed, 0, never, func(now float64) float64 { return now })
-	e.watch, e.record = w, w.record
+	e.watch, e.record, w.detailed = w, w.record, o.Details && !s.network
 	switch err := e.run(); {
 	case err != nil || e.withheld > 0 && w.growing(1.2) || len(w.batches) >= fewestBatches && w.growing(1.6):
 		return Estimate{}, ErrUnstable
 	case len(w.batches) < fewestBatches || w.pooled(0).admitted() == 0:
 		return Estimate{}, errors.New("too few customers got through to estimate anything; raise the budget, or check that service can start")
+	case w.wandering():
+		return Estimate{}, ErrUnsettled
 	}
 	estimate := w.estimate()
 	estimate.Converged = estimate.Precision <= wanted
@@ -153,6 +164,12 @@ func commonPeriod(a, b float64) float64 {
 // slowest is the longest of the times over which the model remembers its past.
 func (s *Simulator) slowest() float64 {
 	slowest := max(s.meanService, s.meanBreak)
+	if b := s.model.Breakdowns; b != nil {
+		slowest = max(slowest, b.Repair.Mean())
+	}
+	if !s.model.Vacations.IsZero() {
+		slowest = max(slowest, s.model.Vacations.Mean())
+	}
 	if r := s.model.Retrial; r != nil {
 		slowest = max(slowest, r.Delay.Mean())
 	}
@@ -198,17 +215,44 @@ func (w *watch) measure(group int) Measured {
 			series[i] = append(series[i], *x)
 		}
 	}
-	n := float64(len(batches))
-	student := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975)
 	for i, x := range series {
-		*margins[i] = student * stat.StdDev(x, nil) / math.Sqrt(n)
-		// Batches that are too short are correlated; widen as for an autoregression.
-		if r := min(0.9, stat.Correlation(x[1:], x[:len(x)-1], nil)); r > 0 {
-			*margins[i] *= math.Sqrt((1 + r) / (1 - r))
+		*margins[i] = marginOf(x)
+	}
+	for _, k := range []*model.KPIs{&m.KPIs, &m.Margins} {
+		if w.network || w.independent {
+			k.MeanTimeToService = nil
+		}
+		if w.model.Retrial == nil || w.network || w.independent {
+			k.AttemptsPerCustomer, k.PNeverServed = nil, nil
 		}
 	}
 	return m
 }
+
+// marginOf is the half-width of the 95% interval for the mean of a series of batches.
+func marginOf(x []float64) float64 {
+	const mostCorrelation = 0.9
+	n := float64(len(x))
+	margin := studentQuantile(len(x)-1) * stat.StdDev(x, nil) / math.Sqrt(n)
+	// Batches that are too short are correlated; widen as for an autoregression.
+	r := min(mostCorrelation, lagCorrelation(x))
+	if r > 0 {
+		margin *= math.Sqrt((1 + r) / (1 - r))
+	}
+	return margin
+}
+
+func lagCorrelation(x []float64) float64 { return stat.Correlation(x[1:], x[:len(x)-1], nil) }
+
+// studentQuantiles are the 97.5% points for up to maxBatches degrees of freedom.
+var studentQuantiles = sync.OnceValue(func() (table [maxBatches + 1]float64) {
+	for freedom := 1; freedom < len(table); freedom++ {
+		table[freedom] = distuv.StudentsT{Sigma: 1, Nu: float64(freedom)}.Quantile(0.975)
+	}
+	return table
+})
+
+func studentQuantile(freedom int) float64 { return studentQuantiles()[freedom] }
 
 // precision is the worst relative margin among the overall figures that matter most.
 func (w *watch) precision() float64 {
@@ -231,21 +275,44 @@ func (w *watch) growing(factor float64) bool {
 	if n < fewestBatches {
 		return true
 	}
-	crowd := make([]float64, n)
-	for i, b := range w.batches {
-		crowd[i] = b.present.mean() + b.tallies[0].sum[sumOrbit]/w.length
-	}
+	crowd := w.crowd(w.batches)
 	second, last := crowd[n/4:n/2], crowd[n-n/4:]
 	return slices.Min(last) > slices.Max(second) && stat.Mean(last, nil) > factor*stat.Mean(second, nil)
 }
 
-func (w *watch) estimate() Estimate {
-	e := Estimate{Measured: w.measure(0), Visits: w.visits, Precision: w.precision(), total: w.pooled(0)}
+// crowd is the mean number present or about to redial in each batch.
+func (w *watch) crowd(batches []batch) []float64 {
+	crowd := make([]float64, len(batches))
+	for i, b := range batches {
+		crowd[i] = b.present.mean() + b.tallies[0].sum[sumOrbit]/w.length
+	}
+	return crowd
+}
+
+// wandering reports whether the crowd is poorly known, and moves so slowly that
+// each batch resembles the last. Margins mean little then: a random walk that has
+// not yet strayed far looks like a short queue.
+func (w *watch) wandering() bool {
+	const fewest, wideMargin, resemblance = 16, 0.25, 0.6
+	crowd := w.crowd(w.settled())
+	return len(crowd) >= fewest && marginOf(crowd) > wideMargin*stat.Mean(crowd, nil) && lagCorrelation(crowd) > resemblance
+}
+
+// present is the law of the number present.
+func (w *watch) present() []float64 {
 	var present histogram
 	for _, b := range w.settled() {
 		present.merge(&b.present)
 	}
-	e.Present = present.shares()
+	return present.shares()
+}
+
+func (w *watch) estimate() Estimate {
+	e := Estimate{Measured: w.measure(0), Visits: w.visits, Precision: w.precision(), total: w.pooled(0)}
+	e.Present = w.present()
+	if w.detailed {
+		e.Details = w.details()
+	}
 	if w.classCount > 0 {
 		e.Classes = map[string]Measured{}
 	}

@@ -20,6 +20,16 @@ const (
 	sumOrbit
 	sumAvailable
 	sumElapsed
+	// sumToService is the time from the first attempts of those served, and sumRedials the attempts to be repeated.
+	sumToService
+	sumRedials
+	// A tally of one moment has sumSnapshots of it, and the sums over those.
+	sumSnapshots
+	sumPresentThen
+	sumWaitingThen
+	sumOrbitThen
+	sumPlacesThen
+	sumDeparted
 	sums
 )
 
@@ -102,7 +112,8 @@ func (t *tally) kpis(frame float64) model.KPIs {
 		}
 		return &q
 	}
-	return model.KPIs{
+	customers := attempts - s[sumRedials]
+	k := model.KPIs{
 		PBlock: ratio(s[trace.Blocked], attempts), PBalk: ratio(s[trace.Balked], attempts),
 		PWait: ratio(s[sumQueued], s[sumLegs]), PAbandon: ratio(s[trace.Abandoned], attempts),
 		PTimeout: ratio(s[trace.Timeout], attempts), PFail: ratio(s[trace.Errored], attempts),
@@ -112,7 +123,14 @@ func (t *tally) kpis(frame float64) model.KPIs {
 		MeanQueue: s[sumWait] / s[sumElapsed], MeanInSystem: s[sumResponse] / s[sumElapsed],
 		MeanOrbit: s[sumOrbit] / s[sumElapsed], Occupancy: ratio(s[sumBusy], s[sumAvailable]),
 		Throughput: s[trace.Served] / s[sumElapsed], AttemptRate: attempts / s[sumElapsed],
+		MeanTimeToService:   new(ratio(s[sumToService], s[trace.Served])),
+		AttemptsPerCustomer: new(ratio(attempts, customers)), PNeverServed: new(ratio(customers-s[trace.Served], customers)),
 	}
+	if n := s[sumSnapshots]; n > 0 {
+		k.MeanQueue, k.MeanInSystem, k.MeanOrbit = s[sumWaitingThen]/n, s[sumPresentThen]/n, s[sumOrbitThen]/n
+		k.Occupancy, k.Throughput = ratio(s[sumPresentThen]-s[sumWaitingThen], s[sumPlacesThen]), s[sumDeparted]/s[sumElapsed]
+	}
+	return k
 }
 
 // figures lists every KPI, so that all can be treated alike.
@@ -121,5 +139,6 @@ func figures(k *model.KPIs) []*float64 {
 		&k.PBlock, &k.PBalk, &k.PWait, &k.PAbandon, &k.PTimeout, &k.PFail, &k.MeanWait, k.ServiceLevel,
 		k.WaitP50, k.WaitP90, k.WaitP95, k.WaitP99, &k.MeanResponse, &k.MeanSpeedOfAnswer,
 		&k.MeanQueue, &k.MeanInSystem, &k.MeanOrbit, &k.Occupancy, &k.Throughput, &k.AttemptRate,
+		k.MeanTimeToService, k.AttemptsPerCustomer, k.PNeverServed,
 	}
 }

@@ -12,6 +12,7 @@ type batch struct {
 	tallies []tally
 	// present is the time spent with each number present.
 	present histogram
+	encounters
 }
 
 func (b *batch) merge(other *batch) {
@@ -19,6 +20,7 @@ func (b *batch) merge(other *batch) {
 		b.tallies[i].merge(&other.tallies[i])
 	}
 	b.present.merge(&other.present)
+	b.encounters.merge(&other.encounters)
 }
 
 // maxBatches is the number at which neighbours are merged.
@@ -40,13 +42,22 @@ type watch struct {
 	// shortest is the least length worth having, and a length is a multiple of period.
 	shortest, period float64
 
+	// independent is set when the batches are separate runs, which need no warm-up.
+	independent bool
+	// detailed asks for Details, for which working and lastDeparture are kept.
+	detailed, working bool
+	lastDeparture     float64
+
 	visits, events, budget int
 	// enough is asked after each batch whether to stop.
 	enough func() bool
 }
 
+// eventsPerVisit is the number of events that cost as much as a visit.
+const eventsPerVisit = 4
+
 // effort is the visits so far, unless other events cost more.
-func (w *watch) effort() int { return max(w.visits, w.events/4) }
+func (w *watch) effort() int { return max(w.visits, w.events/eventsPerVisit) }
 
 // advance accounts for the time up to the next event, and reports whether to stop.
 func (w *watch) advance(e *engine, to float64) (stop bool) {
@@ -82,6 +93,9 @@ func (w *watch) account(e *engine, to float64) {
 		if e.open {
 			available = st.level
 		}
+		if e.model.Autoscale != nil {
+			available += float64(st.added(e.model.Autoscale))
+		}
 		if busy := float64(st.busy); busy > available && !e.sharing {
 			available += max(0, busy-math.Ceil(available))
 		}
@@ -94,6 +108,9 @@ func (w *watch) account(e *engine, to float64) {
 		}
 	}
 	w.current.present.add(present, elapsed)
+	if w.detailed {
+		w.accountIdle(&e.stations[0], elapsed)
+	}
 }
 
 func (w *watch) endBatch() {
@@ -120,6 +137,9 @@ func (w *watch) endBatch() {
 // for its class and for all.
 func (w *watch) record(c *customer) {
 	w.visits++
+	if w.detailed {
+		w.recordEncounter(c)
+	}
 	tallies, shortest := w.current.tallies, 1e-6*w.meanService
 	wait, busy := c.Wait+c.Delay, 0.0
 	if wait < 1e-3*shortest {
@@ -142,6 +162,9 @@ func (w *watch) record(c *customer) {
 			break
 		}
 		tallies[i].addLeg(queued, busy)
+		if outcome == trace.Served {
+			tallies[i].sum[sumToService] += c.Arrival - c.first + c.Wait
+		}
 		if c.leaves || !w.network {
 			tallies[i].add(outcome, wait, response, inTime, shortest)
 		}
@@ -150,15 +173,24 @@ func (w *watch) record(c *customer) {
 
 // orbits counts the time until a redial.
 func (w *watch) orbits(c *customer, delay float64) {
+	count := func(t *tally) {
+		t.sum[sumOrbit] += delay
+		t.sum[sumRedials]++
+	}
 	tallies := w.current.tallies
-	tallies[0].sum[sumOrbit] += delay
+	count(&tallies[0])
 	if w.classCount > 0 {
-		tallies[1+c.Class].sum[sumOrbit] += delay
+		count(&tallies[1+c.Class])
 	}
 	if w.network {
-		tallies[1+w.classCount+c.Station].sum[sumOrbit] += delay
+		count(&tallies[1+w.classCount+c.Station])
 	}
 }
 
 // settled is the batches that follow the warm-up, the first eighth of the run.
-func (w *watch) settled() []batch { return w.batches[(len(w.batches)+7)/8:] }
+func (w *watch) settled() []batch {
+	if w.independent {
+		return w.batches
+	}
+	return w.batches[(len(w.batches)+7)/8:]
+}

@@ -1,11 +1,11 @@
 package solve
 
 import (
+	"flag"
 	"math"
 	"strings"
 	"testing"
 
-	"github.com/queuefit/queuefit/internal/markov"
 	"github.com/queuefit/queuefit/model"
 )
 
@@ -18,35 +18,68 @@ func mustSolve(t testing.TB, m model.Model, o Options) Solution {
 	return s
 }
 
+var simulationEffort = flag.Float64("effort", 0.012, "effort of each simulation that an exact result is compared with")
+
+// margins is how many of its 95% margins a simulated figure may be off. It makes
+// over five standard errors, as thousands of figures are compared.
+const margins = 2.7
+
+func compareKPIs(t *testing.T, m model.Model, who string, exact, simulated, halfWidths model.KPIs) {
+	t.Helper()
+	got, margin := byKey(t, simulated), byKey(t, halfWidths)
+	for key, want := range byKey(t, exact) {
+		allowed := margins*margin[key] + 5e-4
+		if strings.HasPrefix(key, "wait_p") {
+			allowed += 0.03*want + 0.01 + m.Frame // the steps of the histogram, or of time
+		}
+		if math.Abs(got[key]-want) > allowed {
+			t.Errorf("%s %s: exact %.5g, simulated %.5g ± %.2g", who, key, want, got[key], margin[key])
+		}
+	}
+}
+
+func compareDetails(t *testing.T, exact, simulated Solution) {
+	t.Helper()
+	check := func(what string, want, got, allowed float64) {
+		if math.Abs(got-want) > allowed {
+			t.Errorf("%s: exact %.5g, simulated %.5g", what, want, got)
+		}
+	}
+	// The numbers that customers meet are known about as well as the number present.
+	present := margins*simulated.Simulation.Margins.MeanInSystem + 0.01*(1+exact.KPIs.MeanInSystem)
+	if exact.SeenByArrivals != nil {
+		check("seen by arrivals", exact.SeenByArrivals.Mean, simulated.SeenByArrivals.Mean, present)
+	}
+	if exact.LeftByDepartures != nil {
+		check("left by departures", exact.LeftByDepartures.Mean, simulated.LeftByDepartures.Mean, present)
+	}
+	if exact.BusyPeriod != nil && simulated.BusyPeriod != nil {
+		busy, idle := simulated.BusyPeriod, simulated.IdlePeriod
+		check("busy period", exact.BusyPeriod.Mean, busy.Mean, 2*margins*busy.Margin+0.02*busy.Mean)
+		check("idle period", exact.IdlePeriod.Mean, idle.Mean, 2*margins*idle.Margin+0.02*idle.Mean)
+	}
+	if exact.Departures != nil && exact.Departures.CV != nil {
+		check("CV of departures", *exact.Departures.CV, *simulated.Departures.CV, 0.03**exact.Departures.CV)
+	}
+}
+
 func TestExactEnginesAgreeWithTheSimulator(t *testing.T) {
 	used := map[string]bool{}
 	eachRandomModel(t, func(t *testing.T, k kind, m model.Model) {
-		exact := mustSolve(t, m, Options{Method: Exact, AnswerWithin: 0.45})
+		exact := mustSolve(t, m, Options{Method: Exact, AnswerWithin: 0.45, Distributions: true})
 		used[exact.Engine] = true
 		if !strings.Contains(exact.Engine, k.engine) {
 			t.Errorf("solved by %q, want %q", exact.Engine, k.engine)
 		}
-		simulated := mustSolve(t, m, Options{Method: Simulation, AnswerWithin: 0.45, Seed: 1, Effort: 0.012, Precision: 1e-6})
-		compare := func(who string, exact, simulated, margins model.KPIs) {
-			got, margin := byKey(t, simulated), byKey(t, margins)
-			for key, want := range byKey(t, exact) {
-				// 2.7 margins are over five standard errors, as thousands of figures are compared.
-				allowed := 2.7*margin[key] + 5e-4
-				if strings.HasPrefix(key, "wait_p") {
-					allowed += 0.03*want + 0.01 + m.Frame // the steps of the histogram, or of time
-				}
-				if math.Abs(got[key]-want) > allowed {
-					t.Errorf("%s %s: exact %.5g, simulated %.5g ± %.2g", who, key, want, got[key], margin[key])
-				}
-			}
-		}
-		compare("all", exact.KPIs, simulated.KPIs, simulated.Simulation.Margins)
+		simulated := mustSolve(t, m, Options{Method: Simulation, AnswerWithin: 0.45, Seed: 1, Effort: *simulationEffort, Precision: 1e-6, Distributions: true})
+		compareKPIs(t, m, "all", exact.KPIs, simulated.KPIs, simulated.Simulation.Margins)
 		for name, kpis := range exact.Classes {
-			compare(name, kpis, simulated.Classes[name], simulated.Simulation.Classes[name])
+			compareKPIs(t, m, name, kpis, simulated.Classes[name], simulated.Simulation.Classes[name])
 		}
 		for name, kpis := range exact.Stations {
-			compare(name, kpis, simulated.Stations[name], simulated.Simulation.Stations[name])
+			compareKPIs(t, m, name, kpis, simulated.Stations[name], simulated.Simulation.Stations[name])
 		}
+		compareDetails(t, exact, simulated)
 	})
 	for _, e := range exactEngines() {
 		if !used[e.name] && !t.Failed() && len(used) > 1 {
@@ -59,7 +92,9 @@ func TestExactEnginesAgreeWithTheSimulator(t *testing.T) {
 // by different routes, so these identities are real checks.
 func TestLittlesLawAndFlowBalance(t *testing.T) {
 	eachRandomModel(t, func(t *testing.T, _ kind, m model.Model) {
-		r, _, err := problem{simplify(m), markov.NewBudget(1), true}.solveWith(exactEngines())
+		p := newProblem(m, Options{Effort: 1, Distributions: true})
+		dropServiceShape(&p.model)
+		r, _, err := p.solveWith(exactEngines())
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -69,8 +104,8 @@ func TestLittlesLawAndFlowBalance(t *testing.T) {
 			}
 		}
 		check("leaving against admitted", r.served+r.abandoned+r.timedOut, r.admitted, 1e-8)
-		if len(m.Stations)+len(m.Sources) == 0 && m.BirthDeath == nil && m.Environment == nil {
-			check("in service", r.inService, r.served*m.MeanService(), 1e-7)
+		if len(m.Stations)+len(m.Sources) == 0 && m.BirthDeath == nil && m.Environment == nil && !m.PushOut {
+			check("in service", r.inService, r.served*m.MeanService()*m.Breakdowns.Stretch(), 1e-7)
 			first := m.Arrivals.MeanRate()
 			if m.Population > 0 {
 				first *= float64(m.Population) - r.waiting - r.inService - r.orbit

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/queuefit/queuefit/internal/markov"
+	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/solve/internal/numeric"
 )
 
@@ -43,16 +44,29 @@ func solveBirthDeath(p problem) (result, error) {
 		return result{}, errNotCovered
 	}
 	births, deaths := m.BirthDeath.Births, m.BirthDeath.Deaths
-	servers, capacity := cmp.Or(int(m.Servers), 1), cmp.Or(m.Capacity, noLimit)
-	if m.UnlimitedServers {
-		servers = noLimit
-	}
-	law, leftOut, err := birthDeath(capacity, func(n int) float64 { return orLast(births, n) / orLast(deaths, n+1) },
+	law, leftOut, err := birthDeath(cmp.Or(m.Capacity, noLimit), func(n int) float64 { return orLast(births, n) / orLast(deaths, n+1) },
 		func(n int) bool { return n >= max(len(births), len(deaths)) }, p.budget)
 	if err != nil {
 		return result{}, err
 	}
-	r := result{states: tally{probabilities: law}, truncation: leftOut}
+	r := birthDeathFlows(m, law)
+	r.truncation = leftOut
+	return r, nil
+}
+
+// birthDeathServers is the most in service.
+func birthDeathServers(m model.Model) int {
+	if m.UnlimitedServers {
+		return noLimit
+	}
+	return cmp.Or(int(m.Servers), 1)
+}
+
+// birthDeathFlows are the flows while the number present has the given law.
+func birthDeathFlows(m model.Model, law []float64) result {
+	births, deaths := m.BirthDeath.Births, m.BirthDeath.Deaths
+	servers, capacity := birthDeathServers(m), cmp.Or(m.Capacity, noLimit)
+	r := result{states: tally{probabilities: law}}
 	var joins []float64
 	for n, probability := range law {
 		switch rate := probability * orLast(births, n); {
@@ -78,5 +92,5 @@ func solveBirthDeath(p problem) (result, error) {
 	if m.Servers == 0 && !m.UnlimitedServers {
 		r.notes = []string{`The model gives no "servers", so all but one of those present count as waiting.`}
 	}
-	return r, nil
+	return r
 }

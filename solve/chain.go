@@ -16,7 +16,12 @@ import (
 type census struct {
 	*station
 	flows
+	details
 	states tally
+	// added is the mean number of servers that autoscaling has added.
+	added float64
+	// shares lists the states with their shares of time, where the chain has no clock and no tail.
+	shares []weighted
 	// queue and orbiting are the laws of the counts that may be cut off.
 	queue, orbiting tally
 	// joins is the rate of joining the queue by what matters to the wait that follows.
@@ -30,7 +35,7 @@ func (s *station) newCensus() *census { return &census{station: s, joins: map[ah
 
 // count adds the flows of a state with the given share of time and rate of firing.
 func (c *census) count(at state, time, fired float64) {
-	c.events(at, time, fired, func(_ state, o outcome, rate float64) {
+	c.events(at, time, fired, observer{attempt: func(_ state, o outcome, rate float64) {
 		switch o {
 		case blocked:
 			c.blocked += rate
@@ -42,11 +47,20 @@ func (c *census) count(at state, time, fired float64) {
 		case started:
 			c.admitted += rate
 		}
-	})
+	}})
 	c.waiting += time * float64(at.waiting)
 	c.orbit += time * float64(at.orbit)
 	c.flows.inService += time * float64(c.station.inService(at))
 	c.flows.busy += time * float64(c.station.busy(at))
+	if c.addAt != nil {
+		c.added += time * float64(c.extras(at))
+	}
+	if c.station.busy(at) == 0 {
+		c.idle += time
+		c.events(at, time, fired, observer{move: func(next state, rate float64) {
+			c.busyPeriods += rate * indicator(c.station.busy(next) > 0)
+		}})
+	}
 }
 
 // list adds a state to the distributions.
@@ -54,20 +68,35 @@ func (c *census) list(at state, time, fired float64) {
 	c.states.add(c.present(at), time)
 	c.queue.add(int(at.waiting), time)
 	c.orbiting.add(int(at.orbit), time)
-	c.events(at, time, fired, func(found state, o outcome, rate float64) {
+	c.events(at, time, fired, observer{attempt: func(found state, o outcome, rate float64) {
+		c.found.add(c.present(found), rate)
+		if o == started || o == joined {
+			c.entered.add(c.present(found), rate)
+		}
 		if o == joined && rate > 0 {
 			c.joins[c.aheadOf(found)] += rate
 		}
-	})
+	}})
 }
 
-func (c *census) events(at state, time, fired float64, attempt func(state, outcome, float64)) {
+func (c *census) events(at state, time, fired float64, o observer) {
 	if time > 0 {
-		c.moves(at, time, observer{attempt: attempt})
+		c.moves(at, time, o)
 	}
 	if fired > 0 {
-		c.fires(at, fired, observer{attempt: attempt})
+		c.fires(at, fired, o)
 	}
+}
+
+// fits reports whether the ways for the servers to be busy or away are within
+// the budget. Those of up to c servers in p phases are C(c+p, p).
+func (s *station) fits(b *markov.Budget) bool {
+	servers, phases := float64(s.servers), float64(len(s.pools.initial))
+	if s.vacations {
+		phases += float64(len(s.absences.initial) - 1)
+	}
+	logWays := numeric.LogFactorial(servers+phases) - numeric.LogFactorial(servers) - numeric.LogFactorial(phases)
+	return b.Fits(math.Exp(logWays) * max(1, phases/10) * float64(len(s.quiet)))
 }
 
 // solveChain solves a station by its Markov chain. embedded says whether the
@@ -79,10 +108,7 @@ func solveChain(p problem, embedded, geometric bool) (result, error) {
 	if !ok || embedded != (s.clock != nil) {
 		return result{}, errNotCovered
 	}
-	// The ways for up to c servers to be busy in p phases are C(c+p, p).
-	phases := float64(len(s.pools.initial))
-	logWays := numeric.LogFactorial(m.Servers+phases) - numeric.LogFactorial(m.Servers) - numeric.LogFactorial(phases)
-	if !p.budget.Fits(math.Exp(logWays) * max(1, phases/10) * float64(len(s.quiet))) {
+	if !s.fits(p.budget) {
 		return result{}, markov.ErrTooLarge
 	}
 	var r result
@@ -102,13 +128,21 @@ func solveChain(p problem, embedded, geometric bool) (result, error) {
 	}
 	c.abandoned = c.impatience * c.waiting
 	c.served, c.servedWait = c.admitted-c.abandoned, c.waiting
-	if !c.partial {
+	if c.partial {
+		c.found, c.entered = tally{}, tally{}
+	} else {
 		r.states = c.states
 		err = c.findWaits(p.budget)
 	}
-	r.flows = c.flows
+	if p.distributions && c.shares != nil && s.bulk.Size == 0 {
+		c.departureSCV = c.findDepartures(markov.NewBudget(detailsEffort))
+	}
+	if p.distributions && c.shares != nil && s.retry > 0 && s.retry < 1 && c.queued == 0 {
+		r.timeToService = c.findTimeToService(p.budget)
+	}
+	r.flows, r.details, r.added, r.fromChain = c.flows, c.details, c.added, !geometric
 	if s.bulk.Size > 0 && !s.countsGroup {
-		r.inService, r.states = r.served*m.Service.Mean(), tally{}
+		r.inService, r.states, r.found = r.served*m.Service.Mean(), tally{}, tally{}
 	}
 	return r, err
 }
@@ -118,6 +152,7 @@ func solveChain(p problem, embedded, geometric bool) (result, error) {
 func (s *station) firstLimits(m model.Model) []int {
 	const usual, modest = 24, 300
 	waiting := usual + 2*(len(s.batchSizes)+s.bulk.Minimum+len(s.balking))
+	waiting += slices.Max(append([]int{s.switchOn}, s.addAt...))
 	limits := []int{min(waiting, 1e8), usual}
 	if s.population == 0 && s.retry < 1 {
 		// In overload, failed attempts come at a known rate and each stays a known time.
@@ -151,6 +186,9 @@ func (s *station) solveFinite(b *markov.Budget) (*census, error) {
 	for i, share := range time {
 		c.count(chain.States[i], share, fired[i])
 		c.list(chain.States[i], share, fired[i])
+		if s.clock == nil {
+			c.shares = append(c.shares, weighted{chain.States[i], share})
+		}
 	}
 	return c, err
 }

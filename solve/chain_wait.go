@@ -12,17 +12,17 @@ import (
 
 // ahead is what stands between a waiting customer and a server. Later arrivals
 // do not matter, so it is a chain of its own, which ends at waiting = -1.
-type ahead struct{ waiting, pool, phase int32 }
+type ahead struct{ waiting, pool, extra, away, phase int32 }
 
 func (s *station) aheadOf(found state) ahead {
 	if s.speeds == nil {
 		found.phase = 0
 	}
-	return ahead{found.waiting, found.pool, found.phase}
+	return ahead{found.waiting, found.pool, found.extra, found.away, found.phase}
 }
 
 func compareAhead(a, b ahead) int {
-	return cmp.Or(int(a.waiting-b.waiting), int(a.pool-b.pool), int(a.phase-b.phase))
+	return cmp.Or(int(a.waiting-b.waiting), int(a.pool-b.pool), int(a.extra-b.extra), int(a.away-b.away), int(a.phase-b.phase))
 }
 
 // findWaits adds the law of the wait where the chain gives one. Without
@@ -32,13 +32,13 @@ func (c *census) findWaits(b *markov.Budget) error {
 	switch {
 	case len(starts) == 0:
 		c.waits = exponentialWaits(c.admitted, 0, 1)
-	case c.timesService || c.bulk.Size > 0:
-	case len(c.pools.exit) == 1 && c.speeds == nil:
+	case c.timesService || c.bulk.Size > 0 || c.laterArrivalsMatter():
+	case len(c.pools.exit) == 1 && c.speeds == nil && !c.vacations:
 		joins := make([]float64, starts[len(starts)-1].waiting+1)
 		for _, at := range starts {
 			joins[at.waiting] += c.joins[at]
 		}
-		c.setLineWaits(joins, float64(c.servers)*c.pools.exit[0], c.impatience)
+		c.setLineWaits(joins, (float64(c.servers)+c.fraction)*c.pools.exit[0], c.impatience)
 	default:
 		chain, err := markov.Explore(markov.Process[ahead]{Starts: starts, Compare: compareAhead, Moves: c.advance}, b)
 		var passage markov.Passage
@@ -59,16 +59,23 @@ func (s *station) advance(from ahead, to func(ahead, float64)) {
 	if from.waiting < 0 {
 		return
 	}
+	next := from
 	if s.speeds != nil {
 		for _, m := range s.quiet[from.phase] {
-			to(ahead{from.waiting, from.pool, m.to}, m.rate)
+			next.phase = m.to
+			to(next, m.rate)
 		}
 	}
-	to(ahead{from.waiting - 1, from.pool, from.phase}, float64(from.waiting)*s.impatience)
+	next = from
+	next.waiting--
+	to(next, float64(from.waiting)*s.impatience)
 	// The customer counts as one more waiting, so that a free server takes it.
-	s.serve(state{waiting: from.waiting + 1, pool: from.pool}, s.speed(from.phase), observer{move: func(next state, rate float64) {
-		to(ahead{next.waiting - 1, next.pool, from.phase}, rate)
-	}})
+	at := state{waiting: from.waiting + 1, pool: from.pool, extra: from.extra, away: from.away}
+	o := observer{move: func(next state, rate float64) {
+		to(ahead{next.waiting - 1, next.pool, next.extra, next.away, from.phase}, rate)
+	}}
+	s.serve(at, s.speed(from.phase), o)
+	s.changeDuty(at, s.speed(from.phase), o)
 }
 
 // setPassageWaits takes the offered wait from a passage time, against an

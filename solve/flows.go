@@ -167,16 +167,11 @@ func (t *tally) add(n int, p float64) {
 	t.probabilities[n-t.first] += p
 }
 
-// addBetween splits p between the whole numbers around n, keeping the mean. It
-// leaves out what is negligible, so that far-off states take no memory.
-func (t *tally) addBetween(n, p float64) {
-	if p < 1e-25 {
-		return
-	}
-	whole, fraction := math.Modf(n)
-	t.add(int(whole), p*(1-fraction))
-	if fraction > 0 {
-		t.add(int(whole)+1, p*fraction)
+// addUnlessTiny leaves out what is negligible, so that far-off states take no memory.
+func (t *tally) addUnlessTiny(n int, p float64) {
+	const tiny = 1e-25
+	if p >= tiny {
+		t.add(n, p)
 	}
 }
 

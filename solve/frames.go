@@ -104,8 +104,10 @@ func AfterFrames(m model.Model, present, frames int) (Transient, error) {
 	if err := m.Complete(); err != nil {
 		return Transient{}, err
 	}
-	m = simplify(m)
-	if unhandled := (engine{handles: frameParts}).unhandled(partsOf(m)); len(unhandled) > 0 {
+	p := newProblem(m, Options{Effort: 1})
+	m = p.model
+	unhandled := p.unhandledBy(frameParts)
+	if len(unhandled) > 0 {
 		return Transient{}, fmt.Errorf("looking frames ahead needs a Geo/Geo/c queue, but the model has %s", strings.Join(unhandled, ", "))
 	}
 	q, ok := newBernoulli(m)
@@ -115,14 +117,14 @@ func AfterFrames(m model.Model, present, frames int) (Transient, error) {
 	case frames < 0 || present < 0 || present > min(q.capacity, 1e9):
 		return Transient{}, errors.New("the frames cannot be negative, and the number present must be from 0 to the capacity")
 	}
-	now, budget := tally{present, []float64{1}}, markov.NewBudget(1)
+	now, budget := tally{present, []float64{1}}, p.budget
 	for frame := range frames {
 		if !budget.Spend(300 * float64(len(now.probabilities)+1) * math.Sqrt(float64(min(q.servers, now.first+len(now.probabilities))))) {
 			return Transient{}, fmt.Errorf("the queue is still changing after %d frames, which is as far as it can be followed; ask for fewer", frame)
 		}
 		var next tally
 		for i, from := range now.probabilities {
-			q.step(now.first+i, noLimit, func(n int, p float64) { next.addBetween(float64(n), from*p) })
+			q.step(now.first+i, noLimit, func(n int, p float64) { next.addUnlessTiny(n, from*p) })
 		}
 		next.first, next.probabilities = next.withoutLeadingZeros()
 		settled := next.first == now.first && len(next.probabilities) == len(now.probabilities) && floats.Distance(next.probabilities, now.probabilities, 1) < 1e-15
@@ -131,10 +133,7 @@ func AfterFrames(m model.Model, present, frames int) (Transient, error) {
 			break
 		}
 	}
-	t := Transient{Frames: frames, Present: present}
-	for i, p := range now.probabilities {
-		t.MeanInSystem += p * float64(now.first+i)
-	}
+	t := Transient{Frames: frames, Present: present, MeanInSystem: now.mean()}
 	t.FirstState, t.StateProbabilities = now.trimmed()
 	return t, nil
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/internal/erlang"
 	"github.com/queuefit/queuefit/internal/markov"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/solve/internal/numeric"
@@ -18,7 +19,8 @@ import (
 // matters little where waits are short beside it.
 func solveExponentialService(p problem) (result, error) {
 	p.model.Service.Distribution = dist.Exponential{Rate: 1 / p.model.Service.Mean()}
-	return solveOffered(p)
+	r, _, err := p.solveWith(append([]engine{offeredEngine()}, cutOffEngines(false)...))
+	return r, err
 }
 
 // solveWhitt is Whitt's approximation of M/GI/c/K+GI by a birth-death chain.
@@ -27,33 +29,50 @@ func solveExponentialService(p problem) (result, error) {
 // δ_j = -λ·log P(patience > j/λ).
 func solveWhitt(p problem) (result, error) {
 	m := p.model
-	if m.Servers != math.Trunc(m.Servers) {
-		return betweenWholeServers(p, solveWhitt)
-	}
-	rate, service, servers := m.Arrivals.Rate, m.Service.Mean(), int(m.Servers)
+	rate, service, servers := m.Arrivals.Rate, m.Service.Mean(), int(math.Ceil(m.Servers))
 	patience, drain := newDeadline(m, 1/rate), m.Servers/service
+	// A part-time server counts as one more, that is taken as often as Erlang B says.
+	// While it is away, its place in the room is free.
+	away, last := float64(servers)-m.Servers, cmp.Or(m.Capacity, noLimit)
+	if away > 0 && m.Capacity > servers {
+		last++
+	}
+	admits := func(n int) float64 {
+		switch {
+		case n == last:
+			return 0
+		case n == m.Capacity && n > 0:
+			return away
+		}
+		return 1
+	}
 	quitting := []float64{0}
-	law, leftOut, err := birthDeath(cmp.Or(m.Capacity, noLimit), func(n int) float64 {
+	law, leftOut, err := birthDeath(last, func(n int) float64 {
+		if n == servers-1 && away > 0 {
+			blocking := erlang.B(m.Servers, rate*service)
+			return ratio(blocking, (1-blocking)*erlang.B(float64(n), rate*service))
+		}
 		if n < servers {
 			return rate * service / float64(n+1)
 		}
 		quitting = append(quitting, -rate*math.Log(max(1e-300, patience.stays(float64(n+1-servers)/rate))))
-		return rate / (drain + quitting[n+1-servers])
-	}, func(int) bool { return true }, p.budget)
+		return admits(n) * rate / (drain + quitting[n+1-servers])
+	}, func(n int) bool { return away == 0 || n >= servers }, p.budget)
 	if err != nil {
 		return result{}, err
 	}
 	r := result{states: tally{probabilities: law}, truncation: leftOut}
+	if away > 0 {
+		r.states = tally{}
+	}
 	var offered, served gammaMixture
 	for n, time := range law {
 		ahead := n - servers
 		r.waiting += time * float64(max(0, ahead))
-		if n == m.Capacity && n > 0 {
-			r.blocked = rate * time
-			continue
-		}
+		r.blocked += rate * time * (1 - admits(n))
+		time *= admits(n)
 		r.admitted += rate * time
-		if ahead < 0 || time < 1e-16 {
+		if ahead < 0 || time < 1e-16 || ahead+1 >= len(quitting) {
 			continue
 		}
 		if !p.budget.Spend(20 * float64(ahead+2000)) {
@@ -98,12 +117,16 @@ func (g gammaMixture) beyond(t float64) (weight float64) {
 // Whitt, and with impatience that of Garnett, Mandelbaum and Reiman, taken with
 // the whole law of patience. The number of idle servers is normal, with the
 // peakedness z of the arrivals; the offered wait has the density
-// exp((λH(x) - cμx)/v), where v is the mean of the two SCVs.
+// exp((λH(x) - cμx)/v), where v is the mean of the two SCVs. That is the
+// exponential queue with all its rates, and so its room, divided by v.
 func solveDiffusion(p problem) (result, error) {
 	q := newGeneralQueue(p.model)
 	v, load := (q.arrivalSCV+q.serviceSCV)/2, q.rate*q.service
 	if v == 0 {
 		return result{}, errors.New("nothing in it is random")
+	}
+	if hasManyPhases(p.model.Service.Distribution) || hasManyPhases(p.model.Patience.Distribution) {
+		return result{}, markov.ErrTooLarge
 	}
 	overlap := numeric.Integrate(func(x float64, values []float64) {
 		values[0] = math.Pow(p.model.Service.Survival(x), 2)
@@ -112,13 +135,20 @@ func solveDiffusion(p problem) (result, error) {
 
 	slowed := p.model
 	slowed.Arrivals = model.Arrivals{Rate: q.rate / v}
+	if slowed.Capacity > 0 {
+		places := int(math.Ceil(q.servers))
+		slowed.Capacity = places + int(math.Round(min(float64(slowed.Capacity-places)/v, noLimit/2)))
+	}
 	drain := q.servers / q.service
 	o := newOfferedWait(slowed, drain/v, p.budget)
-	joined := o.integrals.Total(ofJoined)
-	logBusy := o.logScale + math.Log(joined*z*v/drain)
+	if o.line.spent {
+		return result{}, markov.ErrTooLarge
+	}
+	attempts := o.integrals.Total(ofJoined) + o.integrals.Total(ofBlocked)
+	logBusy := o.logScale + math.Log(attempts*z*v/drain)
 	logFree := math.Log(load*z)/2 + logMills((q.servers-load)/math.Sqrt(load*z))
 	delayed := 1 / (1 + math.Exp(logFree-logBusy))
-	r := result{flows: o.flows(q.rate*delayed/joined, q.rate*(1-delayed))}
+	r := result{flows: o.flows(q.rate*delayed/attempts, q.rate*(1-delayed))}
 	r.setService(q.service)
 	return r, nil
 }

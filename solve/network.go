@@ -11,19 +11,29 @@ import (
 	"github.com/queuefit/queuefit/model"
 )
 
-// routing is the model's matrix, which a single station may leave out.
+// routing is the model's matrix, or the one that its visit counts stand for. A
+// single station may have neither.
 func routing(m model.Model) [][]float64 {
-	if m.Routing == nil {
+	routes := m.Routes()
+	switch {
+	case routes != nil:
+		return slices.Repeat([][]float64{routes[0].Onward()}, len(m.Stations))
+	case m.Routing == nil:
 		return [][]float64{{0}}
 	}
 	return m.Routing
 }
 
 // visitRatios solves the traffic equations: the mean visits to each station per
-// customer from outside, or in a closed network per visit to the first station.
+// customer from outside, or in a closed network per job, which is one visit to
+// the first station unless the stations give their visits.
 // It also returns the total rate from outside. It is nil if the first station
 // of a closed network is never visited.
 func visitRatios(m model.Model) (visits []float64, inflow float64) {
+	routes := m.Routes()
+	if routes != nil && m.Population > 0 {
+		return routes[0].Visits, 0
+	}
 	n, chain, anchor := len(m.Stations), routing(m), 0
 	if m.Population == 0 {
 		// The outside is one more state, visited once by each customer.
@@ -47,6 +57,9 @@ func visitRatios(m model.Model) (visits []float64, inflow float64) {
 func networkLaws(m model.Model) *Network {
 	if len(m.Stations) == 0 {
 		return nil
+	}
+	if len(m.Classes) > 0 && m.Classes[0].Population > 0 {
+		return &Network{Visits: map[string]float64{}} // each class has a bottleneck of its own
 	}
 	visits, _ := visitRatios(m)
 	if visits == nil {
@@ -73,9 +86,11 @@ func checkNetworkStable(m model.Model) error {
 		return nil
 	}
 	// Only the flow that can neither be turned away nor give up is sure to arrive.
-	m.Stations, m.Routing = slices.Clone(m.Stations), slices.Clone(routing(m))
+	m.Routing = slices.Clone(routing(m))
+	m.Stations = slices.Clone(m.Stations)
 	sure := false
 	for i, s := range m.Stations {
+		m.Stations[i].Visits = 0
 		if s.Capacity > 0 {
 			m.Stations[i].Arrivals = model.Arrivals{}
 		}

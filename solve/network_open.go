@@ -59,7 +59,25 @@ func solveJackson(p problem) (result, error) {
 			stations[i].waits = nil
 		}
 	}
-	return endToEnd(m, stations, inflow), nil
+	r := endToEnd(m, stations, inflow)
+	for i := 0; p.distributions && i < len(stations); i++ {
+		r.stationStates = append(r.stationStates, p.stationLaw(m.Stations[i], stations[i].admitted))
+	}
+	return r, nil
+}
+
+// stationLaw is that of the number at a station of Jackson's network; empty if it cannot be listed.
+func (p problem) stationLaw(s model.Station, rate float64) tally {
+	if rate == 0 {
+		return tally{probabilities: []float64{1}}
+	}
+	p.model = model.Model{Arrivals: model.Arrivals{Rate: rate}, Servers: s.Servers, UnlimitedServers: s.UnlimitedServers}
+	p.model.Service.Distribution = dist.Exponential{Rate: 1 / s.Service.Mean()}
+	alone, _, err := p.solveWith(exactEngines())
+	if err != nil {
+		return tally{}
+	}
+	return alone.states
 }
 
 // solveDecomposition approximates an open network as G/G/c queues, each known by

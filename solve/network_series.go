@@ -161,11 +161,16 @@ func solveSeries(p problem) (result, error) {
 	for i, s := range line {
 		limits[i] = s.servers + 32
 	}
+	var laws []tally
 	stages, leftOut, err := truncated(limits, func(limits []int) ([]flows, []tally, error) {
 		for i := range line {
 			line[i].limit = limits[i]
 		}
-		return line.solve(p.budget)
+		stages, found, err := line.solve(p.budget)
+		if err == nil {
+			laws = found
+		}
+		return stages, found, err
 	})
 	if err != nil {
 		return result{}, err
@@ -178,6 +183,9 @@ func solveSeries(p problem) (result, error) {
 		stations[s.station], leaving = f, leaving+f.served*max(0, 1-s.onward)
 	}
 	r := endToEnd(m, stations, leaving)
-	r.truncation = leftOut
+	r.truncation, r.stationStates = leftOut, make([]tally, len(line))
+	for i, s := range line {
+		r.stationStates[s.station] = laws[i]
+	}
 	return r, nil
 }

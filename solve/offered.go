@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/integrate/quad"
-	"gonum.org/v1/gonum/mathext"
 
+	"github.com/queuefit/queuefit/internal/erlang"
 	"github.com/queuefit/queuefit/internal/markov"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/solve/internal/numeric"
@@ -150,9 +150,7 @@ func (o *offeredWait) lengths(visit func(waiting int, p float64)) bool {
 	return !o.line.spent
 }
 
-// freeStates are the states n = c-1, c-2, ... in which a server is free. For a
-// fractional c they are fractional too, and the weight left below 0 is the one
-// that makes Erlang's B formula its usual continuous extension.
+// freeStates are the states n = c-1, c-2, ... in which a server is free.
 type freeStates struct {
 	servers, load, population float64
 }
@@ -167,46 +165,42 @@ func (s freeStates) sources(n float64) float64 {
 // terms returns the logarithm of the largest weight relative to p_c, and a walk
 // over the weights relative to that.
 func (s freeStates) terms() (logPeak float64, walk func(visit func(n, weight float64))) {
-	whole, fraction := math.Modf(s.servers)
+	if s.servers != math.Trunc(s.servers) {
+		// Only their sum is known, from the share B of the time without a queue in which none is free.
+		const leastBlocking = 1e-300
+		blocking := max(erlang.B(s.servers, s.load), leastBlocking)
+		return math.Log1p(-blocking) - math.Log(blocking), func(visit func(n, weight float64)) { visit(0, 1) }
+	}
 	likeliest := s.load
 	if s.population > 0 {
 		likeliest *= (s.population + 1) / (1 + s.load)
 	}
-	mode := max(0, math.Floor(min(likeliest-fraction, whole-1)))
-	n := mode + fraction
-	logPeak = (n-s.servers)*math.Log(s.load) + numeric.LogFactorial(s.servers) - numeric.LogFactorial(n)
+	mode := max(0, math.Floor(min(likeliest, s.servers-1)))
+	logPeak = (mode-s.servers)*math.Log(s.load) + numeric.LogFactorial(s.servers) - numeric.LogFactorial(mode)
 	if s.population > 0 {
-		logPeak += numeric.LogFactorial(s.population-s.servers) - numeric.LogFactorial(s.population-n)
+		logPeak += numeric.LogFactorial(s.population-s.servers) - numeric.LogFactorial(s.population-mode)
 	}
 	return logPeak, func(visit func(n, weight float64)) {
-		if whole > 0 {
-			numeric.Walk(0, int(whole)-1, int(mode), 1, func(k int) float64 {
-				return s.load * s.sources(float64(k)+fraction) / (float64(k) + fraction + 1)
-			}, func(k int, weight float64) { visit(float64(k)+fraction, weight) })
-		}
-		if fraction > 0 {
-			logBelow := s.load - s.servers*math.Log(s.load) + numeric.LogFactorial(s.servers)
-			visit(0, math.Exp(logBelow+logUpperGamma(fraction, s.load)-logPeak))
-		}
+		numeric.Walk(0, int(s.servers)-1, int(mode), 1, func(k int) float64 {
+			return s.load * s.sources(float64(k)) / float64(k+1)
+		}, func(k int, weight float64) { visit(float64(k), weight) })
 	}
 }
 
-// logUpperGamma is the logarithm of Γ(a, x)/Γ(a) for a < 1.
-func logUpperGamma(a, x float64) float64 {
-	if x < 500 {
-		return math.Log(mathext.GammaIncRegComp(a, x))
-	}
-	return (a-1)*math.Log(x) - x - numeric.LogFactorial(a-1) + math.Log1p((a-1)/x*(1+(a-2)/x*(1+(a-3)/x)))
-}
+// unreachedRoom is the share blocked below which a room counts as never full.
+const unreachedRoom = 1e-12
 
 // solveOffered solves M/M/c/K/N+G with balking and a time-out.
+//
+// A part-time server, whether serving or away, next takes a customer after an
+// exponential time of rate fμ, so the queue drains at cμ as with whole servers.
+// Which of the two it is matters only to a finite source or a room that fills,
+// and those are left to the chain.
 func solveOffered(p problem) (result, error) {
 	m := p.model
-	if !isExponential(m.Service) {
+	partTime := m.Servers != math.Trunc(m.Servers)
+	if !isExponential(m.Service) || partTime && m.Population > 0 || hasManyPhases(m.Patience.Distribution) {
 		return result{}, errNotCovered
-	}
-	if whole, fraction := math.Modf(m.Servers); fraction > 0 && (m.Population > 0 || float64(m.Capacity) > whole+1) {
-		return betweenWholeServers(p, solveOffered)
 	}
 	service := m.Service.Mean()
 	o := newOfferedWait(m, m.Servers/service, p.budget)
@@ -226,43 +220,18 @@ func solveOffered(p problem) (result, error) {
 
 	r := result{flows: o.flows(busyUnit, freeUnit*freeSources*m.Arrivals.Rate)}
 	r.setService(service)
-	if m.Servers != math.Trunc(m.Servers) {
-		r.notes = append(r.notes, "A fractional number of servers uses the continuous extension of Erlang's formulas.")
+	if partTime && !m.HasNoWaitingRoom() && r.blocked > unreachedRoom*r.queued {
+		return result{}, errNotCovered
 	}
-	if p.distributions && o.lengths(func(waiting int, weight float64) { r.states.addBetween(m.Servers+float64(waiting), weight*busyUnit) }) {
-		walkFree(func(n, weight float64) { r.states.addBetween(n, weight*freeUnit) })
-	} else {
+	if !p.distributions || partTime {
+		return r, nil
+	}
+	listed := o.lengths(func(waiting int, weight float64) { r.states.addUnlessTiny(int(m.Servers)+waiting, weight*busyUnit) })
+	walkFree(func(n, weight float64) { r.states.addUnlessTiny(int(n), weight*freeUnit) })
+	if !listed {
 		r.states = tally{}
 	}
 	return r, nil
-}
-
-// betweenWholeServers takes a fractional number of servers as the share of time
-// spent with each of the whole numbers around it.
-func betweenWholeServers(p problem, solve func(problem) (result, error)) (result, error) {
-	whole, fraction := math.Modf(p.model.Servers)
-	if whole == 0 {
-		return result{}, errNotCovered
-	}
-	mixed := result{notes: []string{"A fractional number of servers is taken as time spent with each of the whole numbers around it."}}
-	var parts []flows
-	listed := true
-	for i, share := range []float64{1 - fraction, fraction} {
-		p.model.Servers = whole + float64(i)
-		r, err := solve(p)
-		if err != nil {
-			return result{}, err
-		}
-		parts, listed = append(parts, r.scaled(share)), listed && r.states.probabilities != nil
-		for k, probability := range r.states.probabilities {
-			mixed.states.add(r.states.first+k, share*probability)
-		}
-	}
-	mixed.flows = sumFlows(parts)
-	if !listed {
-		mixed.states = tally{}
-	}
-	return mixed, nil
 }
 
 // solveUnlimited solves G/G/∞, whose means follow from Little's law. With
@@ -279,12 +248,4 @@ func solveUnlimited(p problem) (result, error) {
 		numeric.Poisson(r.inService, r.states.add)
 	}
 	return r, nil
-}
-
-// erlangC is the probability of waiting in a stable M/M/c queue.
-func erlangC(servers, load float64) float64 {
-	logPeak, walk := freeStates{servers: servers, load: load}.terms()
-	free := 0.0
-	walk(func(_, weight float64) { free += weight })
-	return 1 / (1 + free*math.Exp(logPeak)*(1-load/servers))
 }

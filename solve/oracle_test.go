@@ -109,6 +109,49 @@ func TestPrioritiesAgainstABruteForceChain(t *testing.T) {
 	}
 }
 
+// The part-time server is followed as the manual describes it, in its three states.
+func TestFractionalServersAgainstABruteForceChain(t *testing.T) {
+	const whole, share, rate, longest = 4, 0.3, 3.1, 90
+	const idle, serving, away = 0, 1, 2
+	type state struct{ regular, waiting, part int }
+	// onDuty is the state once the part-time server is free and on duty.
+	onDuty := func(s state) state {
+		if s.waiting > 0 {
+			return state{s.regular, s.waiting - 1, serving}
+		}
+		return state{s.regular, 0, idle}
+	}
+	law := bruteForce(t, state{}, func(s state, to func(state, float64)) {
+		switch {
+		case s.regular < whole:
+			to(state{s.regular + 1, 0, s.part}, rate)
+		case s.part == idle:
+			to(state{whole, 0, serving}, rate)
+		case s.waiting < longest:
+			to(state{whole, s.waiting + 1, s.part}, rate)
+		}
+		if s.waiting > 0 {
+			to(state{whole, s.waiting - 1, s.part}, whole)
+		} else {
+			to(state{s.regular - 1, 0, s.part}, float64(s.regular))
+		}
+		if s.part != idle {
+			to(onDuty(s), share)
+		}
+		if s.part != away {
+			to(state{s.regular, s.waiting, away}, 1-share)
+		}
+	})
+	queue, delayed, absent := 0.0, 0.0, 0.0
+	for s, p := range law {
+		queue += p * float64(s.waiting)
+		delayed += p * indicator(s.regular == whole && s.part != idle)
+		absent += p * indicator(s.part == away)
+	}
+	k := mustSolve(t, markovian(rate, whole+share), Options{Method: Exact}).KPIs
+	expectNear(t, "queue, share who wait, time away", []float64{k.MeanQueue, k.PWait, 1 - share}, queue, delayed, absent)
+}
+
 // plainConvolution is Buzen's algorithm as the textbooks give it. It returns the
 // throughput and the mean number at the last station.
 func plainConvolution(demands, servers []float64, population int) (throughput, present float64) {
@@ -128,7 +171,7 @@ func plainConvolution(demands, servers []float64, population int) (throughput, p
 	return constants[population-1] / constants[population], present / constants[population]
 }
 
-func TestMeanValueAnalysisAgainstConvolution(t *testing.T) {
+func TestClosedNetworksAgainstPlainConvolution(t *testing.T) {
 	for seed := range uint64(30) {
 		d := dice{rand.New(rand.NewPCG(seed, 1))}
 		n := d.count(2, 6)

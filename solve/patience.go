@@ -55,6 +55,9 @@ func landmarks(d dist.Distribution, shortest float64) []float64 {
 			points = append(points, mean*(1+deviations*cv))
 		}
 	}
+	if uniform, ok := d.(dist.Uniform); ok {
+		points = append(points, uniform.Min, uniform.Max)
+	}
 	slices.Sort(points)
 	return slices.Compact(points)
 }

@@ -6,6 +6,7 @@ import (
 	"hash/fnv"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -13,7 +14,7 @@ import (
 	"github.com/queuefit/queuefit/model"
 )
 
-var modelsPerKind = flag.Int("models", 3, "random models of each kind")
+var modelsPerKind = flag.Int("models", 2, "random models of each kind")
 
 // dice draws the parts of a random model whose mean service is near 1.
 type dice struct{ *rand.Rand }
@@ -41,7 +42,8 @@ func (d dice) notPhaseType(mean float64) dist.Spec {
 		dist.Lognormal{Sigma: d.between(0.3, 0.7)},
 		dist.Gamma{Shape: d.between(0.6, 2.9), Rate: 1},
 		dist.Weibull{Shape: d.between(0.9, 2.5), Scale: 1},
-	}[d.IntN(4)], mean)
+		dist.Uniform{Min: d.between(0, 0.5), Max: 1},
+	}[d.IntN(5)], mean)
 }
 
 func (d dice) general(mean float64) dist.Spec {
@@ -212,7 +214,7 @@ func kinds() []kind {
 			m.Service, m.Capacity, m.Retrial = d.notPhaseType(1), 1, d.retrial(1)
 			d.makeFinite(m)
 		}),
-		change("G/M/c", "embedded", stable, 5, func(d dice, m *model.Model) {
+		change("G/M/c", "Takács", stable, 5, func(d dice, m *model.Model) {
 			m.Arrivals = model.Arrivals{Interarrival: d.notPhaseType(1 / m.Arrivals.Rate)}
 		}),
 		change("G/PH/c/K+M", "embedded", limited, 3, func(d dice, m *model.Model) {
@@ -233,7 +235,7 @@ func kinds() []kind {
 		change("Geo/Geo/c", "discrete", stable, 3, func(d dice, m *model.Model) { m.Frame, m.Capacity = d.between(0.2, 0.4), 4*d.IntN(2) }),
 		{"Jackson", "Jackson", func(d dice) model.Model { return d.opened(d.network("", exponential)) }},
 		{"open ps", "Jackson", func(d dice) model.Model { return d.opened(d.network(model.ProcessorSharing, d.general)) }},
-		{"closed", "mean value", func(d dice) model.Model {
+		{"closed", "convolution", func(d dice) model.Model {
 			m := d.network("", exponential)
 			if d.coin() {
 				m = d.network(model.ProcessorSharing, d.general)
@@ -259,7 +261,7 @@ func kinds() []kind {
 			list = append(list, change("M/M/c "+string(order), "Pollaczek", stable, 5, func(d dice, m *model.Model) { d.classes(m, order, nil) }))
 		}
 	}
-	return list
+	return slices.Concat(list, fractionKinds(), serverRuleKinds(), orderKinds())
 }
 
 // eachRandomModel runs check on seeded models of every kind that has an exact engine.

@@ -37,6 +37,17 @@ func (d dice) wild() model.Model {
 		func() { m.Bulk = &model.Bulk{Size: d.count(1, 12)} },
 		func() { m.Environment = d.environment() },
 		func() { m.Frame = unit / servers * d.Float64() },
+		func() { m.Vacations = d.general(unit * spread(3)) },
+		func() { m.SwitchOn = int(spread(4)) },
+		func() {
+			m.Breakdowns = &model.Breakdowns{Rate: spread(3) / unit, Repair: d.general(unit * spread(3) / 100)}
+		},
+		func() {
+			m.Autoscale = &model.Autoscale{AddAt: []int{1, 1 + int(spread(4))}, StartUp: exponential(unit * spread(3))}
+		},
+		func() { m.Lines = []model.Lines{model.RandomLine, model.RoundRobinLine, model.ShortestLine}[d.IntN(3)] },
+		func() { m.Discipline, m.Quantum = model.RoundRobin, unit*spread(3) },
+		func() { m.Discipline = model.ShortestFirst },
 		func() { m.Availability = d.between(0.5, 1) },
 		func() {
 			d.classes(&m, []model.Discipline{model.Priority, model.Preemptive, model.LCFS, model.Random, model.ProcessorSharing}[d.IntN(5)], nil)
@@ -54,7 +65,7 @@ func TestAnyModelIsSolvedSanelyOrRefused(t *testing.T) {
 		methods = append(methods, Method(e.key))
 	}
 	solved := 0
-	for seed := range uint64(60 * *modelsPerKind) {
+	for seed := range uint64(90 * *modelsPerKind) {
 		t.Run(strconv.FormatUint(seed, 10), func(t *testing.T) {
 			m := dice{rand.New(rand.NewPCG(seed, 0))}.wild()
 			for _, method := range methods {

@@ -9,6 +9,14 @@ import (
 	"github.com/queuefit/queuefit/model"
 )
 
+const (
+	// simplifiedParts are those that no engine handles, but that simplify can remove.
+	simplifiedParts = " availability handover discipline:fcfs classes.patience classes.head_start "
+	// plainStationParts are those with which a customer waits only while every server is serving.
+	plainStationParts = simplifiedParts + chainParts + fraction + balking + classes + sources + priorities + otherOrders +
+		" unlimited_servers patience timeout frame discipline:ps discipline:sjf "
+)
+
 // simplify rewrites a model as the plainest one with the same KPIs, so that
 // each engine has fewer cases and more models reach an exact one.
 func simplify(m model.Model) model.Model {
@@ -37,11 +45,20 @@ func simplify(m model.Model) model.Model {
 	if b := m.Bulk; b != nil && b.Size == 1 {
 		m.Bulk = nil
 	}
-	if m.Discipline == model.FCFS || len(m.Classes) < 2 && len(m.Sources) < 2 && (m.Discipline == model.Priority || m.Discipline == model.Preemptive) {
-		m.Discipline = ""
+	ranked := m.Discipline == model.Priority || m.Discipline == model.Preemptive
+	if m.Discipline == model.FCFS || ranked && len(m.Classes) < 2 && len(m.Sources) < 2 {
+		m.Discipline, m.PushOut = "", false
 	}
+	if m.SwitchOn == 1 {
+		m.SwitchOn = 0
+	}
+	if m.Servers == 1 && m.Staffing == nil {
+		m.Lines, m.Jockeying = "", false
+	}
+	m.Vacations = plain(m.Vacations)
 	mergeAlike(&m)
-	if len(m.Stations) == 0 && m.BirthDeath == nil && m.Staffing == nil && m.Bulk == nil {
+	foldBreakdowns(&m)
+	if hasOnly(plainStationParts, m) {
 		dropUnreachable(&m)
 	}
 	return m
@@ -57,13 +74,20 @@ func isExponential(d dist.Spec) bool {
 	return ok
 }
 
-// plain turns an exponential law in any other guise into dist.Exponential.
+// plain turns an exponential law in any other guise into dist.Exponential, and a
+// Coxian into the general phase type.
 func plain(d dist.Spec) dist.Spec {
 	if d.IsZero() || isExponential(d) {
 		return d
 	}
-	if _, exact := dist.AsPhaseType(d, 1); exact {
+	_, exponential := dist.AsPhaseType(d, 1)
+	if exponential {
 		return dist.Spec{Distribution: dist.Exponential{Rate: 1 / d.Mean()}}
+	}
+	_, coxian := d.Distribution.(dist.Coxian)
+	if coxian && !hasManyPhases(d.Distribution) {
+		// A Coxian would set up its chain anew for each evaluation.
+		d.Distribution, _ = dist.AsPhaseType(d, maxPhases)
 	}
 	return d
 }
@@ -106,19 +130,20 @@ func mergeAlike(m *model.Model) {
 		for i := range m.Sources {
 			s := &m.Sources[i]
 			s.Service = orModel(s.Service, m.Service)
-			alike = alike && reflect.DeepEqual(*s, model.Source{Name: s.Name, Rate: m.Sources[0].Rate, Service: m.Sources[0].Service})
+			alike = alike && reflect.DeepEqual(*s, model.Source{Name: s.Name, Count: s.Count, Rate: m.Sources[0].Rate, Service: m.Sources[0].Service})
 		}
 		m.Service, m.Population = dist.Spec{}, 0
 		if alike {
-			m.Service, m.Arrivals.Rate, m.Population, m.Sources = m.Sources[0].Service, m.Sources[0].Rate, len(m.Sources), nil
+			m.Service, m.Arrivals.Rate, m.Population, m.Sources = m.Sources[0].Service, m.Sources[0].Rate, m.SourceCount(), nil
 		}
 	}
 }
 
-// dropUnreachable removes the parts that no customer can ever meet, and the
-// shape of the service where only its mean matters.
+// dropUnreachable removes the parts that no customer can ever meet.
 func dropUnreachable(m *model.Model) {
-	if m.Population > 0 && m.Capacity >= m.Population {
+	// In a loss system, the last source too is turned away while the part-time server is off duty.
+	lossAtLast := m.Capacity == m.Population && m.HasNoWaitingRoom() && m.Servers != math.Trunc(m.Servers)
+	if m.Population > 0 && m.Capacity >= m.Population && !lossAtLast {
 		m.Capacity = 0
 	}
 	// Servers beyond the most who can be present are never used.
@@ -136,13 +161,18 @@ func dropUnreachable(m *model.Model) {
 	if m.UnlimitedServers || noRoom {
 		m.Patience, m.Timeout, m.Balking, m.BalkingByQueue = dist.Spec{}, 0, 0, nil
 	}
-	canFail := m.Capacity > 0 && m.Capacity != m.Population || m.Timeout > 0 || m.Balking > 0 || len(m.BalkingByQueue) > 0 ||
+	canFail := m.Capacity > 0 && m.Capacity != m.Population || lossAtLast || m.Timeout > 0 || m.Balking > 0 || len(m.BalkingByQueue) > 0 ||
 		!m.Patience.IsZero() || slices.ContainsFunc(m.Classes, func(c model.Class) bool { return !c.Patience.IsZero() })
 	if !canFail {
 		m.Retrial = nil
 	}
-	poisson := m.Arrivals.Rate > 0 && m.Arrivals.BatchSizes == nil && m.Environment == nil && m.Frame == 0
-	if (noRoom || balkingByQueue(*m)[0] == 1) && poisson && m.Retrial == nil && !m.Service.IsZero() {
+}
+
+// dropServiceShape makes the service exponential where only its mean matters to
+// the steady state: with Poisson arrivals and nobody waiting (Sevastyanov).
+func dropServiceShape(m *model.Model) {
+	nobodyWaits := m.HasNoWaitingRoom() || balkingByQueue(*m)[0] == 1
+	if nobodyWaits && !m.Service.IsZero() && hasOnly(poissonStation+balking+"capacity population patience timeout", *m) {
 		m.Service.Distribution = dist.Exponential{Rate: 1 / m.Service.Mean()}
 	}
 }

@@ -17,7 +17,7 @@ type Solution struct {
 	// AnswerWithin is the threshold of the service level.
 	AnswerWithin float64 `json:"answer_within"`
 
-	// KPIs of a network are end to end; in a closed one, of a round from its first station.
+	// KPIs of a network are end to end; in a closed one, of a job.
 	KPIs model.KPIs `json:"kpis"`
 	// Classes are by name; sources that differ count as classes.
 	Classes  map[string]model.KPIs `json:"classes,omitempty"`
@@ -38,6 +38,20 @@ type Solution struct {
 	WaitDistribution   []WaitPoint `json:"wait_distribution,omitempty"`
 	FirstState         int         `json:"first_state,omitempty"`
 	StateProbabilities []float64   `json:"state_probabilities,omitempty"`
+
+	// The following are given with Options.Distributions too, for a single station.
+	// A busy period lasts while any server works, and an idle period while none does.
+	BusyPeriod *Period `json:"busy_period,omitempty"`
+	IdlePeriod *Period `json:"idle_period,omitempty"`
+	// SeenByArrivals is the number that an attempt finds present, and LeftByDepartures
+	// the number that one who was admitted leaves behind, whether served or not.
+	SeenByArrivals   *Counts     `json:"seen_by_arrivals,omitempty"`
+	LeftByDepartures *Counts     `json:"left_by_departures,omitempty"`
+	Departures       *Departures `json:"departures,omitempty"`
+	// JointStates are given for priorities in a finite room, where they are exact.
+	JointStates []JointState `json:"joint_states,omitempty"`
+	// MeanServers, under autoscaling, counts those added and those starting up too.
+	MeanServers float64 `json:"mean_servers,omitempty"`
 
 	// Notes say what was solved, and Warnings what to doubt.
 	Notes    []string `json:"notes,omitempty"`
@@ -78,6 +92,31 @@ type Network struct {
 	// SaturationNumber is the population at which a closed network would reach
 	// MaxThroughput if nobody ever waited.
 	SaturationNumber float64 `json:"saturation_number,omitempty"`
+	// Present is the law of the number at each station, where it is exact and
+	// Options.Distributions asks for it.
+	Present map[string]Counts `json:"present,omitempty"`
+	// NormalisingConstant is the G of a closed network's product form, each demand being
+	// visits × mean service in seconds. Beyond the range of a float64 only its logarithm is given.
+	NormalisingConstant    float64  `json:"normalising_constant,omitempty"`
+	LogNormalisingConstant *float64 `json:"log_normalising_constant,omitempty"`
+}
+
+// addProductForm adds what an exact engine found of a network.
+func (n *Network) addProductForm(m model.Model, r result, distributions bool) {
+	n.LogNormalisingConstant = r.logConstant
+	if r.logConstant != nil && *r.logConstant < math.Log(math.MaxFloat64) {
+		n.NormalisingConstant = math.Exp(*r.logConstant)
+	}
+	if !distributions || r.stationStates == nil {
+		return
+	}
+	n.Present = map[string]Counts{}
+	for i, law := range r.stationStates {
+		counts := law.counts()
+		if counts != nil && len(counts.Probabilities) <= maxStates {
+			n.Present[m.Stations[i].Name] = *counts
+		}
+	}
 }
 
 // WaitPoint is the share of those admitted who wait at most Wait seconds,
@@ -120,19 +159,13 @@ func roundDigits(x float64, digits int) float64 {
 }
 
 func finiteSource(m model.Model, k model.KPIs) *FiniteSource {
-	population, rate := float64(m.Population), m.Arrivals.MeanRate()
-	if len(m.Sources) > 0 {
-		population = float64(len(m.Sources))
-		for _, s := range m.Sources {
-			rate += s.Rate / population
-		}
-	}
+	population, rate := float64(m.SourceCount()), m.SourceRate()
 	if population == 0 || len(m.Stations) > 0 {
 		return nil
 	}
 	s := &FiniteSource{MachineAvailability: share(population-k.MeanInSystem-k.MeanOrbit, population)}
 	if !m.UnlimitedServers {
-		s.SaturationNumber = serviceCapacity(m) * (1 + 1/(rate*m.MeanService()))
+		s.SaturationNumber = serviceCapacity(m) * (1 + 1/(rate*m.MeanService()*m.Breakdowns.Stretch()))
 	}
 	return s
 }

@@ -15,7 +15,6 @@ import (
 	"github.com/queuefit/queuefit/internal/markov"
 	"github.com/queuefit/queuefit/internal/strict"
 	"github.com/queuefit/queuefit/model"
-	"github.com/queuefit/queuefit/solve/internal/numeric"
 )
 
 // Method is a way of solving. Beside the constants, Options.Method may name one
@@ -76,16 +75,44 @@ type problem struct {
 	model         model.Model
 	budget        *markov.Budget
 	distributions bool
+	// foreign are the parts of the original model that nothing in this package knows.
+	foreign []string
 }
+
+func newProblem(m model.Model, o Options) problem {
+	return problem{
+		model: simplify(m), budget: markov.NewBudget(o.Effort), distributions: o.Distributions,
+		foreign: beyond(knownParts(), partsOf(m)),
+	}
+}
+
+func (p problem) parts() []string {
+	return append(beyond(strings.Join(p.foreign, " "), partsOf(p.model)), p.foreign...)
+}
+
+// unhandledBy are the parts of the problem that the list does not name.
+func (p problem) unhandledBy(list string) []string { return beyond(list, p.parts()) }
 
 // result is what an engine finds.
 type result struct {
 	flows
-	// classes and stations are in the order of the model.
+	details
+	moment
+	// classes, stations and stationStates are in the order of the model.
 	classes, stations []flows
-	states            tally
-	truncation        *float64
-	notes             []string
+	stationStates     []tally
+	// sameWaits is set when every class has the law of the wait that the whole has.
+	sameWaits bool
+	states    tally
+	// added is the mean number of servers beyond the model's.
+	added float64
+	// timeToService is set where some who fail retry and others do not.
+	timeToService *float64
+	logConstant   *float64
+	truncation    *float64
+	// fromChain is set when the station's own chain has given every detail that it can.
+	fromChain bool
+	notes     []string
 }
 
 // engine is one technique, with the parts of a model that it takes into account.
@@ -99,21 +126,14 @@ type engine struct {
 var errNotCovered = errors.New("not covered")
 
 // Solve finds the steady state of m. The error is an *UnstableError when the
-// queue would grow without end.
+// model's rates make the queue grow without end, and wraps ErrUnsettled when no
+// method can reach the steady state.
 func Solve(m model.Model, o Options) (Solution, error) {
-	if err := m.Complete(); err != nil {
-		return Solution{}, err
+	m, o, err := prepare(m, o)
+	if err == nil {
+		err = checkStable(m)
 	}
-	m = m.WithGroupTotals()
-	method, err := ParseMethod(string(cmp.Or(o.Method, Auto)))
 	if err != nil {
-		return Solution{}, err
-	}
-	if !(o.AnswerWithin >= 0 && o.Precision >= 0 && o.Effort >= 0 && o.Effort <= MaxEffort) || math.IsInf(o.AnswerWithin, 0) {
-		return Solution{}, fmt.Errorf("the threshold and the precision cannot be negative, and the effort is from 0 to %d", MaxEffort)
-	}
-	o.Method, o.AnswerWithin, o.Effort = method, cmp.Or(o.AnswerWithin, m.Threshold()), cmp.Or(o.Effort, 1)
-	if err := checkStable(m); err != nil {
 		return Solution{}, err
 	}
 	s, err := solveBy(m, o)
@@ -121,9 +141,29 @@ func Solve(m model.Model, o Options) (Solution, error) {
 		return Solution{}, err
 	}
 	s.Model, s.AnswerWithin = m.Kendall(), o.AnswerWithin
-	s.Source, s.Network = finiteSource(m, s.KPIs), networkLaws(m)
+	s.Source, s.Network = finiteSource(m, s.KPIs), cmp.Or(s.Network, networkLaws(m))
+	if m.Autoscale != nil {
+		s.MeanServers = ratio(s.KPIs.MeanInSystem-s.KPIs.MeanQueue, s.KPIs.Occupancy)
+	}
 	s.Notes = append(describe(m), s.Notes...)
 	return s, nil
+}
+
+// prepare checks a question, and fills in what it leaves to defaults.
+func prepare(m model.Model, o Options) (model.Model, Options, error) {
+	err := m.Complete()
+	if err != nil {
+		return m, o, err
+	}
+	o.Method, err = ParseMethod(string(cmp.Or(o.Method, Auto)))
+	if err != nil {
+		return m, o, err
+	}
+	if !(o.AnswerWithin >= 0 && o.Precision >= 0 && o.Effort >= 0 && o.Effort <= MaxEffort) || math.IsInf(o.AnswerWithin, 0) {
+		return m, o, fmt.Errorf("the threshold and the precision cannot be negative, and the effort is from 0 to %d", MaxEffort)
+	}
+	o.AnswerWithin, o.Effort = cmp.Or(o.AnswerWithin, m.Threshold()), cmp.Or(o.Effort, 1)
+	return m.WithGroupTotals(), o, nil
 }
 
 func solveBy(m model.Model, o Options) (Solution, error) {
@@ -137,32 +177,41 @@ func solveBy(m model.Model, o Options) (Solution, error) {
 			engines = slices.DeleteFunc(engines, func(e engine) bool { return e.key != string(o.Method) })
 		}
 	}
-	p := problem{model: simplify(m), budget: markov.NewBudget(o.Effort), distributions: o.Distributions}
+	p := newProblem(m, o)
+	dropServiceShape(&p.model)
 	r, used, err := p.solveWith(engines)
 	var unstable *UnstableError
 	switch {
-	case err == nil:
-		s := r.solution(m, o)
-		s.Method, s.Engine = method, used.name
-		if o.Method == Auto {
-			s.simulateMissingWaits(m, o)
-		}
-		return s, nil
 	case errors.As(err, &unstable):
 		return Solution{}, err
-	case o.Method != Auto:
-		return Solution{}, fmt.Errorf("the method %q cannot solve %s: %s; use --method auto, which simulates it", o.Method, m.Kendall(), refusal(p.model, engines, err))
+	case err != nil && o.Method != Auto:
+		return Solution{}, fmt.Errorf("the method %q cannot solve %s: %s; use --method auto, which simulates it",
+			o.Method, m.Kendall(), p.refusal(engines, err))
+	case err != nil:
+		s, failure := simulateOrApproximate(m, o)
+		s.Notes = append(s.Notes, "No exact solver applies: "+p.refusal(engines, err)+".")
+		return s, failure
 	}
-	s, simulationErr := simulate(m, o)
-	s.Notes = append(s.Notes, "No exact solver applies: "+refusal(p.model, engines, err)+".")
-	return s, simulationErr
+	if method == Exact && o.Distributions {
+		// The gaps between departures depend on the shape of the service, even where nothing else does.
+		newProblem(m, o).addDetails(&r)
+	}
+	s := r.solution(m, o)
+	s.Method, s.Engine = method, used.name
+	if method == Exact && o.Distributions {
+		s.setDetails(m, r.details)
+	}
+	if o.Method == Auto {
+		s.simulateMissingWaits(m, o)
+	}
+	return s, nil
 }
 
 // solveWith asks each engine that handles all parts of the model, in turn.
 func (p problem) solveWith(engines []engine) (result, engine, error) {
-	parts, failure := partsOf(p.model), errNotCovered
+	parts, failure := p.parts(), errNotCovered
 	for _, e := range engines {
-		if len(e.unhandled(parts)) > 0 {
+		if len(beyond(e.handles, parts)) > 0 {
 			continue
 		}
 		r, err := e.solve(p)
@@ -182,82 +231,23 @@ func (p problem) solveWith(engines []engine) (result, engine, error) {
 }
 
 // refusal says why no engine solved the model.
-func refusal(m model.Model, engines []engine, err error) string {
+func (p problem) refusal(engines []engine, err error) string {
 	if errors.Is(err, markov.ErrTooLarge) {
-		return "its Markov chain is too large for this --effort"
+		return "its equations are too many for this --effort"
 	}
 	if !errors.Is(err, errNotCovered) {
 		return err.Error()
 	}
-	parts := partsOf(m)
+	parts := p.parts()
 	nearest := parts
 	for _, e := range engines {
-		if unhandled := e.unhandled(parts); len(unhandled) < len(nearest) {
+		unhandled := beyond(e.handles, parts)
+		if len(unhandled) < len(nearest) {
 			nearest = unhandled
 		}
 	}
-	switch {
-	case len(nearest) > 0:
+	if len(nearest) > 0 {
 		return "it has " + strings.Join(nearest, ", ")
-	case m.Servers != math.Trunc(m.Servers):
-		return "it has a fractional number of servers with these distributions"
 	}
 	return "this combination of distributions and servers is not covered"
-}
-
-// solution turns flows into KPIs under the names of the original model.
-func (r result) solution(m model.Model, o Options) Solution {
-	servers := m.EffectiveServers()
-	s := Solution{TruncationError: r.truncation, Notes: r.notes}
-	if len(m.Stations) > 0 {
-		s.Stations, servers = map[string]model.KPIs{}, 0
-	}
-	for i, station := range m.Stations {
-		own := stationServers(m, station)
-		s.Stations[station.Name] = r.stations[i].kpis(own, o.AnswerWithin)
-		if !station.UnlimitedServers {
-			servers += own
-		}
-	}
-	if m.BirthDeath != nil {
-		servers = cmp.Or(servers, 1)
-	}
-	s.KPIs = r.kpis(servers, o.AnswerWithin)
-	names, shares := classesOf(m)
-	if len(names) > 0 {
-		s.Classes = map[string]model.KPIs{}
-	}
-	for i, name := range names {
-		if r.classes == nil {
-			s.Classes[name] = r.scaled(shares[i]).kpis(servers, o.AnswerWithin)
-		} else {
-			s.Classes[name] = r.classes[i].kpis(servers, o.AnswerWithin)
-		}
-	}
-	if o.Distributions {
-		if len(r.states.probabilities) > 0 {
-			s.FirstState, s.StateProbabilities = r.states.trimmed()
-		} else if len(m.Stations) == 0 {
-			s.Notes = append(s.Notes, "The state probabilities are not listed: they are too many, or this method does not give them.")
-		}
-		if r.waits != nil {
-			beyond, longest := func(t float64) float64 { return r.waits.longer(t) / r.admitted }, 0.0
-			if beyond(0) > 1e-9 {
-				longest = roundDigits(numeric.Crossing(beyond, beyond(0)/100, s.KPIs.MeanWait/beyond(0)), 6)
-			}
-			s.WaitDistribution = waitTable(beyond, longest)
-		}
-	}
-	return s
-}
-
-// classesOf lists the classes, or the sources, with their shares when all are alike.
-func classesOf(m model.Model) (names []string, shares []float64) {
-	for _, name := range m.SourceNames() {
-		names, shares = append(names, name), append(shares, 1/float64(len(m.Sources)))
-	}
-	for _, class := range m.Classes {
-		names, shares = append(names, class.Name), append(shares, class.Share)
-	}
-	return names, shares
 }

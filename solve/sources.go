@@ -10,7 +10,7 @@ import (
 	"github.com/queuefit/queuefit/model"
 )
 
-// sourceState lists the sources present, one byte each: those in service, in
+// sourceState lists the sources present, one byte each, which like sources share: those in service, in
 // order of their numbers, and then the queue.
 type sourceState struct {
 	present string
@@ -22,6 +22,20 @@ type sourceChain struct {
 	model.Model
 	stream
 	servers int
+	// Once the budget is spent, moves are left out and the chain must not be used.
+	budget *markov.Budget
+	spent  *bool
+}
+
+// sourceMoveCost is the work of one move for each source present, in multiplications.
+const sourceMoveCost = 10
+
+// movers is the number of ways in which a service can end.
+func (c sourceChain) movers(at sourceState) int {
+	if c.Discipline == model.ProcessorSharing || c.Discipline == model.Random {
+		return len(at.present)
+	}
+	return c.servers
 }
 
 // pooled reports whether those in service follow from who is present.
@@ -57,7 +71,8 @@ func (c sourceChain) effort(at sourceState, place int) float64 {
 func (c sourceChain) requests(at sourceState, visit func(source int, rate float64, next string)) {
 	for _, factor := range c.arriving[at.phase] {
 		for i, s := range c.Sources {
-			if strings.IndexByte(at.present, byte(i)) >= 0 {
+			idle := s.Members() - strings.Count(at.present, string([]byte{byte(i)}))
+			if idle == 0 {
 				continue
 			}
 			place, next := len(at.present), at.present
@@ -67,7 +82,7 @@ func (c sourceChain) requests(at sourceState, visit func(source int, rate float6
 			if c.Capacity == 0 || len(at.present) < c.Capacity {
 				next = c.arranged(slices.Insert([]byte(at.present), place, byte(i)))
 			}
-			visit(i, s.Rate*factor.rate, next)
+			visit(i, float64(idle)*s.Rate*factor.rate, next)
 		}
 	}
 }
@@ -75,6 +90,11 @@ func (c sourceChain) requests(at sourceState, visit func(source int, rate float6
 func (c sourceChain) moves(from sourceState, to func(sourceState, float64)) {
 	for _, m := range c.quiet[from.phase] {
 		to(sourceState{from.present, m.to}, m.rate)
+	}
+	// The work of a move grows with the list that it copies.
+	if !c.budget.Spend(float64(sourceMoveCost * len(from.present) * (len(c.Sources) + c.movers(from)))) {
+		*c.spent = true
+		return
 	}
 	c.requests(from, func(_ int, rate float64, next string) { to(sourceState{next, from.phase}, rate) })
 	choices := 1
@@ -93,7 +113,7 @@ func (c sourceChain) moves(from sourceState, to func(sourceState, float64)) {
 	}
 }
 
-// size is the number of states, leaving the environment aside.
+// size is the least number of states: that with one source of each group, and no environment.
 func (c sourceChain) size() (states float64) {
 	ways := 1.0
 	for n := 0; n <= cmp.Or(c.Capacity, len(c.Sources)) && n <= len(c.Sources); n++ {
@@ -117,8 +137,8 @@ func solveSources(p problem) (result, error) {
 		return result{}, errNotCovered
 	}
 	outside, _ := newStream(model.Arrivals{Rate: 1}, m.Environment)
-	c := sourceChain{m, outside, int(m.Servers)}
-	if len(m.Sources) > math.MaxUint8 || !p.budget.Fits(c.size()*float64(len(c.quiet))) {
+	c := sourceChain{m, outside, int(m.Servers), p.budget, new(false)}
+	if m.SourceCount() > math.MaxUint8 || !p.budget.Fits(c.size()*float64(len(c.quiet))) {
 		return result{}, markov.ErrTooLarge
 	}
 	chain, err := markov.Explore(markov.Process[sourceState]{
@@ -127,9 +147,10 @@ func solveSources(p problem) (result, error) {
 			return cmp.Or(len(a.present)-len(b.present), strings.Compare(a.present, b.present), int(a.phase-b.phase))
 		},
 		Moves: c.moves,
+		Group: func(at sourceState) [2]int { return [2]int{len(at.present)} },
 	}, p.budget)
-	if err != nil {
-		return result{}, err
+	if err != nil || *c.spent {
+		return result{}, markov.ErrTooLarge
 	}
 	time, err := chain.Steady(p.budget)
 	if err != nil {
@@ -138,23 +159,37 @@ func solveSources(p problem) (result, error) {
 	r := result{classes: make([]flows, len(m.Sources))}
 	for k, at := range chain.States {
 		r.states.add(len(at.present), time[k])
-		c.count(at, time[k], r.classes)
+		c.count(at, time[k], &r)
 	}
 	r.flows = sumFlows(r.classes)
 	return r, nil
 }
 
+// waits reports whether a request of the given source would have less than a whole server.
+func (c sourceChain) waits(at sourceState, source int) bool {
+	ahead := len(at.present)
+	if c.Discipline == model.Preemptive {
+		ahead, _ = slices.BinarySearch([]byte(at.present), byte(source+1))
+	}
+	return ahead >= c.servers
+}
+
 // count adds a state with the given share of time to the flows of each source.
-func (c sourceChain) count(at sourceState, time float64, sources []flows) {
+func (c sourceChain) count(at sourceState, time float64, r *result) {
+	sources := r.classes
+	empty := indicator(at.present == "")
+	r.idle += time * empty
 	c.requests(at, func(i int, rate float64, next string) {
+		rate *= time
+		r.found.add(len(at.present), rate)
 		if next == at.present {
-			sources[i].blocked += time * rate
+			sources[i].blocked += rate
 			return
 		}
-		sources[i].admitted += time * rate
-		if place := strings.IndexByte(next, byte(i)); c.effort(sourceState{present: next}, place) < 1 {
-			sources[i].queued += time * rate
-		}
+		r.entered.add(len(at.present), rate)
+		r.busyPeriods += rate * empty
+		sources[i].admitted += rate
+		sources[i].queued += rate * indicator(c.waits(at, i))
 	})
 	for place, i := range []byte(at.present) {
 		f, effort := &sources[i], c.effort(at, place)

@@ -2,6 +2,7 @@ package solve
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -65,11 +66,60 @@ func checkStable(m model.Model) error {
 	case m.ServiceFactors != nil && m.ServiceFactors.ByTime != nil:
 		return nil
 	}
-	err := checkLoad("", persistentLoad(m), serviceCapacity(m), m.Availability)
+	added := m.Autoscale.Most()
+	err := checkLoad("", persistentLoad(m), serviceCapacity(m)+float64(added), m.Availability)
+	var unstable *UnstableError
+	if errors.As(err, &unstable) && added > 0 {
+		unstable.FewestServers = max(1, unstable.FewestServers-added)
+	}
+	if err == nil {
+		err = checkGroupsStable(m)
+	}
 	if err != nil && (m.Staffing != nil || m.Arrivals.Profile != nil) {
 		return fmt.Errorf("%w (on average over the period of its profile; give --arrival-rate and --servers for one steady hour)", err)
 	}
 	return err
+}
+
+// mostGroupClasses bounds the classes all of whose sets are checked against their groups.
+const mostGroupClasses = 12
+
+// checkGroupsStable applies Hall's condition: the work of every set of classes
+// must fit the groups that serve any of them.
+func checkGroupsStable(m model.Model) error {
+	if len(m.Groups) == 0 || len(m.Classes) > mostGroupClasses || m.Staffing != nil {
+		return nil
+	}
+	rostered := 0.0
+	for _, g := range m.Groups {
+		rostered += g.Servers
+	}
+	for set := 1; set < 1<<len(m.Classes); set++ {
+		some, servers := m, 0.0
+		some.Classes = nil
+		var names []string
+		for i, class := range m.Classes {
+			if set>>i&1 == 1 {
+				some.Classes, names = append(some.Classes, class), append(names, class.Name)
+			}
+		}
+		for _, g := range m.Groups {
+			if slices.ContainsFunc(g.Serves, func(name string) bool { return slices.Contains(names, name) }) {
+				servers += g.Servers / rostered * m.EffectiveServers() * cmp.Or(g.Pace, 1)
+			}
+		}
+		load := persistentLoad(some)
+		if load >= servers*(1-criticalMargin) {
+			return fmt.Errorf("%w (the work of %q would keep %s servers busy, and their groups have %s)",
+				&UnstableError{}, names, trimmedNumber(load), trimmedNumber(servers))
+		}
+	}
+	return nil
+}
+
+// isBounded reports whether something keeps the queue from growing, however heavy the load.
+func isBounded(m model.Model) bool {
+	return m.SourceCount() > 0 || len(m.Stations) == 0 && m.BirthDeath == nil && persistentLoad(m) == 0
 }
 
 // closes reports whether there are times with neither arrivals nor staff. The

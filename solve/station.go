@@ -2,7 +2,6 @@ package solve
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/queuefit/queuefit/dist"
@@ -11,10 +10,11 @@ import (
 )
 
 // station is the Markov process of MAP[X]/PH/c/K/N+M with balking, an orbit,
-// bulk service or an environment. Either the gaps between arrivals, or the
+// bulk service, an environment or a rule of duty. Either the gaps between arrivals, or the
 // service of a single server, may instead be a clock of any distribution.
 type station struct {
 	stream
+	duty
 	pools                         *pools
 	servers, capacity, population int
 	batchSizes, balking           []float64
@@ -38,6 +38,8 @@ type state struct {
 	orbit, waiting int32
 	// group is the number served together, with bulk service.
 	group, pool, phase int32
+	// pool, extra and away number the pools of regular, extra and absent servers: see duty.
+	extra, away int32
 }
 
 type weighted struct {
@@ -55,9 +57,11 @@ const (
 	joined
 )
 
-// observer receives the events out of a state. Either function may be nil.
+// observer receives the events out of a state. Any function may be nil.
 type observer struct {
 	move func(next state, rate float64)
+	// finish is told, in place of move, the moves that end a service.
+	finish func(next state, rate float64)
 	// attempt is told the state that the attempt found.
 	attempt func(found state, o outcome, rate float64)
 }
@@ -85,16 +89,18 @@ func newStation(m model.Model) (*station, bool) {
 	s.stream = stream
 	if !markovian && m.Environment == nil && !m.Arrivals.Interarrival.IsZero() {
 		s.stream, markovian = newStream(model.Arrivals{Rate: 1}, nil)
-		s.clock, s.timesArrivals = m.Arrivals.Interarrival, true
+		s.clock, s.timesArrivals = m.Arrivals.Interarrival.Distribution, true
 	}
 	service, exact := dist.AsPhaseType(m.Service, maxPhases)
-	if !exact && s.servers == 1 && !s.timesArrivals && s.speeds == nil && s.impatience == 0 {
+	if !exact && m.Servers == 1 && m.Autoscale == nil && !s.timesArrivals && s.speeds == nil && s.impatience == 0 {
 		service, exact = dist.AsPhaseType(dist.Exponential{Rate: 1}, 1)
-		s.clock, s.timesService = m.Service, true
+		s.clock, s.timesService = m.Service.Distribution, true
 	}
 	s.pools = newPools(service)
-	return s, markovian && exact && m.Servers == math.Trunc(m.Servers) &&
-		(m.Patience.IsZero() || isExponential(m.Patience)) && (m.Retrial == nil || isExponential(m.Retrial.Delay)) &&
+	duty, exactDuty := newDuty(m)
+	s.duty = duty
+	memoryless := (m.Patience.IsZero() || isExponential(m.Patience)) && (m.Retrial == nil || isExponential(m.Retrial.Delay))
+	return s, markovian && exact && exactDuty && memoryless && !hasManyPhases(s.clock) &&
 		(m.Population == 0 || m.Arrivals.Rate > 0) && (m.Bulk == nil || s.servers == 1)
 }
 
@@ -103,12 +109,13 @@ func (s *station) process() markov.Process[state] {
 	// The count with the longest range makes the levels, so that each is small.
 	byOrbit := int(s.mostOrbiting) > min(s.capacity, s.servers+int(s.mostWaiting))
 	p := markov.Process[state]{
-		Starts: []state{{phase: s.start}},
+		Starts: []state{s.empty()},
 		Compare: func(a, b state) int {
 			if byOrbit && a.orbit != b.orbit {
 				return int(a.orbit - b.orbit)
 			}
-			return cmp.Or(int(a.waiting-b.waiting), s.busy(a)-s.busy(b), int(a.orbit-b.orbit), int(a.group-b.group), int(a.pool-b.pool), int(a.phase-b.phase))
+			return cmp.Or(int(a.waiting-b.waiting), s.busy(a)-s.busy(b), int(a.orbit-b.orbit), int(a.group-b.group),
+				int(a.pool-b.pool), int(a.extra-b.extra), int(a.away-b.away), int(a.phase-b.phase))
 		},
 		Moves: func(from state, to func(state, float64)) { s.moves(from, 1, observer{move: to}) },
 		Group: func(at state) [2]int {
@@ -124,7 +131,7 @@ func (s *station) process() markov.Process[state] {
 	return p
 }
 
-func (s *station) busy(at state) int { return s.pools.list[at.pool].busy }
+func (s *station) busy(at state) int { return s.regular(at) + s.pools.list[at.extra].busy }
 
 func (s *station) inService(at state) int { return max(s.busy(at), int(at.group)) }
 
@@ -133,6 +140,14 @@ func (s *station) present(at state) int { return s.inService(at) + int(at.waitin
 func (o observer) moveTo(next state, rate float64) {
 	if o.move != nil {
 		o.move(next, rate)
+	}
+}
+
+func (o observer) finishTo(next state, rate float64) {
+	if o.finish == nil {
+		o.moveTo(next, rate)
+	} else {
+		o.finish(next, rate)
 	}
 }
 
@@ -149,11 +164,14 @@ func (s *station) moves(from state, weight float64, o observer) {
 	if !s.timesService {
 		s.serve(from, weight*s.speed(from.phase), o)
 	}
-	if next := from; from.waiting > 0 && s.impatience > 0 {
+	s.changeDuty(from, weight*s.speed(from.phase), o)
+	if from.waiting > 0 && s.impatience > 0 {
+		next := from
 		next.waiting--
 		s.fail(next, weight*float64(from.waiting)*s.impatience, o.moveTo)
 	}
-	if next := from; from.orbit > 0 {
+	if from.orbit > 0 {
+		next := from
 		next.orbit--
 		s.attempt(next, weight*float64(from.orbit)*s.retryRate, o.attempt, o.moveTo)
 	}
@@ -210,20 +228,20 @@ func (s *station) attempt(found state, rate float64, tell func(state, outcome, f
 	}
 	next := found
 	next.waiting++
+	atOnce := s.startsAtOnce(next)
 	switch {
-	case s.present(found) >= s.capacity:
+	case s.present(found) >= s.capacity || s.lossOnly && !atOnce:
 		tell(found, blocked, rate)
 		s.fail(found, rate, to)
-	case s.busy(found) < s.servers && int(next.waiting) >= s.bulk.Minimum:
+	case atOnce:
 		tell(found, started, rate)
-		s.dispatch(next, rate, to)
+		s.startIdle(next, rate, to)
 	default:
 		balking := orLast(s.balking, int(found.waiting))
 		tell(found, balked, rate*balking)
 		s.fail(found, rate*balking, to)
 		tell(found, joined, rate*(1-balking))
-		next.waiting = min(next.waiting, s.mostWaiting)
-		to(next, rate*(1-balking))
+		s.startIdle(next, rate*(1-balking), to)
 	}
 }
 
@@ -232,33 +250,4 @@ func (s *station) fail(at state, rate float64, to func(state, float64)) {
 	to(at, rate*(1-s.retry))
 	at.orbit = min(at.orbit+1, s.mostOrbiting)
 	to(at, rate*s.retry)
-}
-
-func (s *station) serve(from state, weight float64, o observer) {
-	advances, finishes := s.pools.moves(from.pool)
-	for _, m := range advances {
-		from.pool = m.to
-		o.moveTo(from, weight*m.rate)
-	}
-	for _, m := range finishes {
-		from.pool, from.group = m.to, 0
-		s.dispatch(from, weight*m.rate, o.moveTo)
-	}
-}
-
-// dispatch gives a free server those who wait, if they are enough.
-func (s *station) dispatch(at state, rate float64, to func(state, float64)) {
-	if int(at.waiting) < max(1, s.bulk.Minimum) {
-		to(at, rate)
-		return
-	}
-	taken := int32(min(int(at.waiting), max(1, s.bulk.Size)))
-	at.waiting -= taken
-	if s.countsGroup {
-		at.group = taken
-	}
-	for _, m := range s.pools.starts(at.pool) {
-		at.pool = m.to
-		to(at, rate*m.rate)
-	}
 }

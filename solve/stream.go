@@ -20,8 +20,9 @@ type stream struct {
 	quiet, arriving [][]poolMove
 	// speeds multiply the rates of service in each phase; nil if they never change.
 	speeds []float64
-	// start is a phase that recurs.
-	start int32
+	// phases is the share of time in each, and start one that recurs.
+	phases []float64
+	start  int32
 }
 
 // newStream reports false for gaps that are not of phase type.
@@ -61,7 +62,7 @@ func newStream(a model.Arrivals, e *model.Environment) (stream, bool) {
 	if p == nil {
 		return s, false
 	}
-	s.start = int32(slices.Index(p, slices.Max(p)))
+	s.phases, s.start = p, int32(slices.Index(p, slices.Max(p)))
 	return s, true
 }
 

@@ -15,7 +15,8 @@ type transform func(s complex128) complex128
 func re(x float64) complex128 { return complex(x, 0) }
 
 // transformOf also reports whether the transform is cheap at any argument. If
-// not, it is a quadrature that suits arguments which share their real part.
+// not, it is a quadrature that suits arguments which share their real part, or
+// nil for a law with too many phases even for that.
 func transformOf(d dist.Distribution) (f transform, cheap bool) {
 	switch d := d.(type) {
 	case dist.Deterministic:
@@ -26,11 +27,51 @@ func transformOf(d dist.Distribution) (f transform, cheap bool) {
 		return transformOf(dist.Gamma{Shape: float64(d.Phases), Rate: d.Rate})
 	case dist.Gamma:
 		return func(s complex128) complex128 { return cmplx.Exp(-re(d.Shape) * cmplx.Log(1+s/re(d.Rate))) }, true
+	case dist.Uniform:
+		return uniformTransform(d), true
 	}
-	if ph, exact := dist.AsPhaseType(d, 30); exact {
+	if hasManyPhases(d) {
+		return nil, false
+	}
+	ph, exact := dist.AsPhaseType(d, mostEliminatedPhases)
+	if exact {
 		return phaseTransform(ph), true
 	}
 	return quadratureTransform(d), false
+}
+
+// mostEliminatedPhases is the most phases for which elimination beats quadrature.
+const mostEliminatedPhases = 30
+
+// phasesOf is the number of phases or branches that evaluating or drawing from a law goes through.
+func phasesOf(d dist.Distribution) int {
+	switch d := d.(type) {
+	case *dist.PhaseType:
+		return d.Phases()
+	case dist.Coxian:
+		return len(d.Rates)
+	case dist.Hyperexponential:
+		return len(d.Rates)
+	case dist.HyperErlang:
+		return len(d.Rates)
+	}
+	return 1
+}
+
+// hasManyPhases reports whether a law is too costly to integrate: the survival
+// function of a general one takes the cube of its phases. Its moments are cheap.
+func hasManyPhases(d dist.Distribution) bool { return phasesOf(d) > maxPhases }
+
+func uniformTransform(d dist.Uniform) transform {
+	// Below this size, (1 - exp(-z))/z loses less by its series than by subtraction.
+	const small = 1e-3
+	return func(s complex128) complex128 {
+		z := s * re(d.Max-d.Min)
+		if cmplx.Abs(z) < small {
+			return cmplx.Exp(-s*re(d.Min)) * (1 - z/2*(1-z/3*(1-z/4)))
+		}
+		return cmplx.Exp(-s*re(d.Min)) * (1 - cmplx.Exp(-z)) / z
+	}
 }
 
 // phaseTransform is α(sI-T)⁻¹t. The matrix is diagonally dominant, so

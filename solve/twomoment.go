@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/internal/erlang"
 	"github.com/queuefit/queuefit/model"
 )
 
@@ -28,11 +29,11 @@ func gapSCV(a model.Arrivals) float64 {
 func (q generalQueue) occupancy() float64 { return q.rate * q.service / q.servers }
 
 // erlangWait is the mean wait of M/M/c in mean service times.
-func erlangWait(servers, load float64) float64 { return erlangC(servers, load) / (servers - load) }
+func erlangWait(servers, load float64) float64 { return erlang.C(servers, load) / (servers - load) }
 
 // erlangFlows spreads a mean wait exponentially over those whom M/M/c would delay.
 func erlangFlows(rate, service, servers, meanWait float64) flows {
-	delayed := erlangC(servers, rate*service)
+	delayed := erlang.C(servers, rate*service)
 	if meanWait == 0 || delayed == 0 {
 		return neverWaiting(rate, service)
 	}

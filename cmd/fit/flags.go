@@ -71,6 +71,10 @@ func countFlag(cmd *cobra.Command, value *int, name, usage string) {
 	cmd.Flags().IntVar(value, name, *value, usage)
 }
 
+func countsFlag(cmd *cobra.Command, value *[]int, name, usage string) {
+	cmd.Flags().IntSliceVar(value, name, *value, usage)
+}
+
 func switchFlag(cmd *cobra.Command, value *bool, name, usage string) {
 	cmd.Flags().BoolVar(value, name, *value, usage)
 }

@@ -62,7 +62,18 @@ func addModelFlags(cmd *cobra.Command) *modelFlags {
 		"share of failed attempts that are repeated (all, with --retrial-delay alone)")
 	changeFlag(f, numbersFlag, &c.BatchSizes, "batch-sizes", "`probabilities` of 1,2,3,... arriving together")
 	changeFlag(f, wordFlag, &c.Discipline, "discipline",
-		"`order` of service: fcfs, priority, preemptive, lcfs, random or ps")
+		"`order` of service: fcfs, priority, preemptive, lcfs, random, ps, sjf or round-robin")
+	changeFlag(f, durationFlag, &c.Quantum, "quantum", "longest turn under round-robin")
+	changeFlag(f, switchFlag, &c.PushOut, "push-out", "let a higher class take the place of a lower one in a full system")
+	changeFlag(f, durationFlag, &c.Vacations, "vacations", "mean of the absences that a server takes while nobody waits")
+	changeFlag(f, countFlag, &c.SwitchOn, "switch-on", "`number` present at which an idle server starts again")
+	changeFlag(f, rateFlag, &c.BreakdownRate, "breakdown-rate", "rate at which a server fails while serving, such as 2/h")
+	changeFlag(f, durationFlag, &c.Repair, "repair", "mean time to repair a server")
+	changeFlag(f, countsFlag, &c.AddAt, "add-at", "`numbers` waiting at which a first, second, ... server is added")
+	changeFlag(f, durationFlag, &c.StartUp, "start-up", "mean time that an added server takes to start")
+	changeFlag(f, wordFlag, &c.Lines, "lines",
+		"give each server a line, picked by this `rule`: random, round-robin or shortest; none for one queue")
+	changeFlag(f, switchFlag, &c.Jockeying, "jockeying", "let customers move to a shorter line")
 	changeFlag(f, durationFlag, &c.Frame, "frame", "length of a frame, for discrete time")
 	changeFlag(f, durationFlag, &c.AnswerWithin, "answer-within",
 		"threshold of the service level (the model's, else 20s, or less where service takes under 1s)")

@@ -58,7 +58,7 @@ func distributionSchema(t *testing.T) *schema {
 	families := map[string]reflect.Type{"phase-type": reflect.TypeFor[phaseType]()}
 	for _, d := range []dist.Distribution{
 		dist.Coxian{}, dist.Deterministic{}, dist.Erlang{}, dist.Exponential{}, dist.Gamma{},
-		dist.HyperErlang{}, dist.Hyperexponential{}, dist.Lognormal{}, dist.Weibull{},
+		dist.HyperErlang{}, dist.Hyperexponential{}, dist.Lognormal{}, dist.Uniform{}, dist.Weibull{},
 	} {
 		families[d.Family()] = reflect.TypeOf(d)
 	}

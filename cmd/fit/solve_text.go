@@ -23,14 +23,18 @@ type solutionRow struct {
 	optional bool
 }
 
-func solutionRows(s solve.Solution) []solutionRow {
+func solutionRows(m model.Model, s solve.Solution) []solutionRow {
 	type kpis = model.KPIs
+	timeOut := "Time out"
+	if m.PushOut {
+		timeOut = "Pushed or timed out"
+	}
 	rows := []solutionRow{
 		{"Blocked", func(k kpis) *float64 { return &k.PBlock }, units.Percent, true},
 		{"Balk", func(k kpis) *float64 { return &k.PBalk }, units.Percent, true},
 		{"Have to wait", func(k kpis) *float64 { return &k.PWait }, units.Percent, false},
 		{"Abandon", func(k kpis) *float64 { return &k.PAbandon }, units.Percent, true},
-		{"Time out", func(k kpis) *float64 { return &k.PTimeout }, units.Percent, true},
+		{timeOut, func(k kpis) *float64 { return &k.PTimeout }, units.Percent, true},
 		{"Service level (" + units.Duration(s.AnswerWithin) + ")", func(k kpis) *float64 { return k.ServiceLevel }, units.Percent, false},
 		{"Mean wait", func(k kpis) *float64 { return &k.MeanWait }, units.Duration, false},
 		{"Mean wait of those served", func(k kpis) *float64 { return &k.MeanSpeedOfAnswer }, units.Duration, false},
@@ -45,6 +49,12 @@ func solutionRows(s solve.Solution) []solutionRow {
 		{"Occupancy", func(k kpis) *float64 { return &k.Occupancy }, units.Percent, true},
 		{"Attempts", func(k kpis) *float64 { return &k.AttemptRate }, units.Rate, false},
 		{"Throughput", func(k kpis) *float64 { return &k.Throughput }, units.Rate, false},
+	}
+	if m.Retrial != nil {
+		rows = append(rows,
+			solutionRow{"From first attempt to service", func(k kpis) *float64 { return k.MeanTimeToService }, units.Duration, false},
+			solutionRow{"Attempts for each customer", func(k kpis) *float64 { return k.AttemptsPerCustomer }, units.Number, false},
+			solutionRow{"Never served", func(k kpis) *float64 { return k.PNeverServed }, units.Percent, false})
 	}
 	if s.KPIs.PAbandon+s.KPIs.PTimeout == 0 {
 		rows = slices.DeleteFunc(rows, func(r solutionRow) bool { return r.label == "Mean wait of those served" })
@@ -66,6 +76,9 @@ func solutionColumns(m model.Model, s solve.Solution) []solutionColumn {
 		names = append(names, class.Name)
 	}
 	for _, name := range names {
+		if s.Classes == nil {
+			break
+		}
 		columns = append(columns, solutionColumn{name, s.Classes[name], confidence.Classes[name]})
 	}
 	for _, station := range m.Stations {
@@ -86,10 +99,13 @@ func writeSolution(text *strings.Builder, m model.Model, s solve.Solution) {
 	for _, note := range s.Notes {
 		writeWrapped(text, "Note:   ", note)
 	}
+	if m.Retrial != nil && s.KPIs.MeanOrbit > 0 {
+		writeWrapped(text, "Note:   ", "Waits and the service level are of single attempts. The last rows give what a customer goes through.")
+	}
 	const columnsAcross = 6
 	columns := solutionColumns(m, s)
 	for part := range slices.Chunk(columns, columnsAcross) {
-		writeSolutionTable(text, solutionRows(s), part, len(columns) > 1)
+		writeSolutionTable(text, solutionRows(m, s), part, len(columns) > 1)
 	}
 	if f := s.Source; f != nil {
 		fmt.Fprintf(text, "\nMachine availability: %s\n", units.Percent(f.MachineAvailability))
@@ -103,13 +119,16 @@ func writeSolution(text *strings.Builder, m model.Model, s solve.Solution) {
 			fmt.Fprintf(text, "Saturation number: %s customers\n", units.Number(n.SaturationNumber))
 		}
 	}
+	if n := s.Network; n != nil && n.NormalisingConstant > 0 {
+		fmt.Fprintf(text, "Normalising constant: %.7g\n", n.NormalisingConstant)
+	}
+	writeDetails(text, m, s)
 	if len(s.WaitDistribution) > 1 {
 		text.WriteString("\nWait at most   Share of those admitted\n")
 		for _, point := range s.WaitDistribution {
 			fmt.Fprintf(text, "%12s   %6s  %s\n", units.Duration(point.Wait), units.Percent(point.Probability), shareBar(point.Probability))
 		}
 	}
-	writeStates(text, "Share of time", s.FirstState, s.StateProbabilities)
 }
 
 func writeTransient(text *strings.Builder, t solve.Transient) {
