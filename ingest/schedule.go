@@ -1,24 +1,25 @@
 package ingest
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/queuefit/queuefit/ingest/internal/cell"
 	"github.com/queuefit/queuefit/ingest/internal/table"
-	"github.com/queuefit/queuefit/internal/strict"
 	"github.com/queuefit/queuefit/trace"
 )
 
 // ReadRoster reads a table of start, end and servers. Stamps without a zone are
 // in zone, which for a log is that of its Origin; nil means UTC. With time.UTC
 // itself, the zone of a log that has only a wall clock, offsets are dropped. Plain
-// numbers are seconds, as in a log without dates.
+// numbers are seconds, as in a log without dates, or hours beside a date. With no
+// column of ends, the rows are intervals of one length.
 // A bad, negative or overlapping row is an error.
 func ReadRoster(path string, zone *time.Location) (trace.Roster, error) {
 	rows, err := readSchedule(path, zone, false)
@@ -65,28 +66,16 @@ func ReadPlan(path string, zone *time.Location) ([]trace.PlanRow, error) {
 	return readSchedule(path, zone, true)
 }
 
-// The columns of a roster or plan, each under its own name and then others that people give it.
-const (
-	dateHeadings     = "date|day"
-	startHeadings    = "start|start_time|from|begin|interval_start"
-	endHeadings      = "end|end_time|to|until|finish|interval_end"
-	serversHeadings  = "servers|agents|staff|workers"
-	arrivalsHeadings = "arrivals|calls|offered|calls_offered|volume"
-	demandHeadings   = "demand"
-	serviceHeadings  = "mean_service|aht"
-)
-
 // schedule is a roster or plan being read.
 type schedule struct {
-	columns                            []string
-	date, start, end                   *stampColumn
-	servers, arrivals, demand, service int
-	meanService                        durationColumn
-	decimal                            byte
-	zone                               *time.Location
-	needed                             []int
+	*scheduleColumns
+	times       *scheduleTimes
+	meanService durationColumn
+	decimal     byte
+	zone        *time.Location
 
 	rows  []trace.PlanRow
+	spans []span
 	lines []int
 }
 
@@ -102,9 +91,12 @@ func readSchedule(path string, zone *time.Location, isPlan bool) ([]trace.PlanRo
 		return nil, err
 	}
 	defer in.close()
-	sc := &schedule{columns: in.Columns, zone: zone}
+	sc := &schedule{zone: zone}
 	if err = sc.bind(s, in.Table, isPlan); err == nil {
 		err = in.Scan(s.ctx, sc.needed, func() table.Worker { return &scheduleWorker{schedule: sc} })
+	}
+	if err == nil {
+		err = sc.placeRows()
 	}
 	if err == nil {
 		err = sc.checkRows()
@@ -115,72 +107,25 @@ func readSchedule(path string, zone *time.Location, isPlan bool) ([]trace.PlanRo
 	return sc.rows, nil
 }
 
-func (sc *schedule) bind(s *session, t *table.Table, isPlan bool) error {
-	find := func(headings string) int {
-		column := firstColumn(t, headings)
-		if column < 0 { // as in mean_service_ms
-			column = slices.IndexFunc(t.Columns, func(heading string) bool {
-				_, rest := headingUnit(heading)
-				return slices.Contains(strings.Split(headings, "|"), strings.Join(rest, "_"))
-			})
-		}
-		if column >= 0 {
-			sc.needed = append(sc.needed, column)
-		}
-		return column
-	}
-	date, start, end := find(dateHeadings), find(startHeadings), find(endHeadings)
-	sc.servers, sc.arrivals, sc.demand, sc.service = find(serversHeadings), -1, -1, -1
-	if isPlan {
-		sc.demand, sc.service = find(demandHeadings), find(serviceHeadings)
-		if sc.demand < 0 {
-			sc.arrivals = find(arrivalsHeadings)
-		} else {
-			sc.arrivals = find("arrivals")
-		}
-	}
-	switch found := listed(t.Columns, 30); {
-	case !isPlan && min(start, end, sc.servers) < 0:
-		return fmt.Errorf("a roster needs the columns start, end and servers; it has %s", found)
-	case isPlan && min(start, end, max(sc.arrivals, sc.demand)) < 0:
-		return fmt.Errorf("a plan needs the columns start, end and either arrivals or demand; it has %s", found)
-	}
-	if err := sc.checkSpelling(t, isPlan); err != nil {
+func (sc *schedule) bind(s *session, t *table.Table, isPlan bool) (err error) {
+	if sc.scheduleColumns, err = findScheduleColumns(t, isPlan); err != nil {
 		return err
 	}
-	sc.decimal = decimalMark(t, sc.needed, "")
-	m := &Mapping{}
-	var err error
-	if date >= 0 && !slices.ContainsFunc(t.Sample(date), table.IsValue) {
-		date = -1 // names of weekdays
-	}
-	if date >= 0 {
-		m.Columns = map[string]List{roleDate.String(): {t.Columns[date]}}
-		sc.date, err = s.stampColumn(t, date, roleDate, m, sc.decimal)
-	}
-	if err == nil {
-		sc.start, err = s.stampColumn(t, start, roleStart, m, sc.decimal)
-	}
-	if err == nil {
-		sc.end, err = s.stampColumn(t, end, roleEnd, m, sc.decimal)
-	}
-	if err == nil && sc.service >= 0 {
-		sc.meanService, err = newDurationColumn(t, sc.service, "", m, sc.decimal)
-	}
-	return err
-}
-
-// checkSpelling refuses a heading that is nearly that of an optional column, which would else be passed over.
-func (sc *schedule) checkSpelling(t *table.Table, isPlan bool) error {
-	for column, heading := range t.Columns {
-		for name, found := range map[string]int{"servers": sc.servers, "mean_service": sc.service} {
-			near := len(heading) >= len(name)-2 && len(heading) <= len(name)+2 && strings.EqualFold(heading[:3], name[:3])
-			if hint := strict.Suggest(heading, []string{name}); isPlan && found < 0 && near && !slices.Contains(sc.needed, column) && strings.HasPrefix(hint, "did") {
-				return fmt.Errorf("unknown column %q; %s", heading, hint)
-			}
+	var numeric []int
+	for _, c := range []*candidate{sc.servers, sc.arrivals, sc.demand, sc.service, sc.low, sc.high, sc.dayShare, sc.redialShare} {
+		if c != nil {
+			numeric = append(numeric, c.index)
 		}
 	}
-	return nil
+	sc.decimal = decimalMark(t, numeric, "")
+	if sc.times, err = newScheduleTimes(s, sc.scheduleColumns, decimalMark(t, sc.needed, "")); err != nil || sc.service == nil {
+		return err
+	}
+	if err := checkServiceUnit(sc.service); err != nil {
+		return err
+	}
+	sc.meanService, err = newDurationColumn(t, sc.service.index, "", &Mapping{}, sc.decimal)
+	return err
 }
 
 type scheduleWorker struct {
@@ -191,8 +136,8 @@ type scheduleWorker struct {
 
 type pendingRow struct {
 	trace.PlanRow
-	line       int
-	start, end cell.Stamp
+	span span
+	line int
 }
 
 func (w *scheduleWorker) Row(row *table.Row) {
@@ -207,98 +152,140 @@ func (w *scheduleWorker) Row(row *table.Row) {
 	}
 }
 
+func (w *scheduleWorker) Commit(float64) error {
+	for _, p := range w.pending {
+		w.rows, w.spans, w.lines = append(w.rows, p.PlanRow), append(w.spans, p.span), append(w.lines, p.line)
+	}
+	w.pending = w.pending[:0]
+	return w.failure
+}
+
 func (sc *schedule) fault(row *table.Row, column int, problem string) error {
-	return fmt.Errorf(", column %q: %.60q %s", sc.columns[column], row.Cells[column], problem)
+	return fmt.Errorf(", column %s: %s %s", quoted(sc.all[column].heading()), quoted(string(row.Cells[column])), problem)
 }
 
 func (sc *schedule) read(row *table.Row) (pendingRow, error) {
 	p := pendingRow{line: row.Line}
 	if row.Fault != "" {
-		return p, fmt.Errorf(": %s; the header has %d", row.Fault, len(sc.columns))
+		return p, fmt.Errorf(": %s; the header has %d", row.Fault, len(sc.all))
 	}
-	var err error
-	if p.start, p.end, err = sc.readInterval(row); err != nil {
+	var bad int
+	if p.span, bad = sc.times.read(row); bad >= 0 {
+		return p, sc.fault(row, bad, "is not a time; write a form like 2026-03-02T08:30")
+	}
+	if err := sc.readNumbers(row, &p.PlanRow); err != nil {
 		return p, err
 	}
-	either := sc.arrivals >= 0 && sc.demand >= 0
-	for _, field := range []struct {
-		column int
-		value  **float64
-	}{{sc.servers, &p.Servers}, {sc.arrivals, &p.Arrivals}, {sc.demand, &p.Demand}} {
-		isServers := field.column == sc.servers
-		if field.column < 0 || isMissing(row.Cells[field.column]) && (either && !isServers || isServers && max(sc.arrivals, sc.demand) >= 0) {
-			continue
-		}
-		x, ok := cell.Number(row.Cells[field.column], sc.decimal)
-		if !ok || x < 0 {
-			return p, sc.fault(row, field.column, "is not a number of zero or more")
-		}
-		*field.value = &x
-	}
-	if either && p.Arrivals == nil == (p.Demand == nil) {
+	volume := cmp.Or(p.Arrivals, p.Demand)
+	switch {
+	case sc.arrivals != nil && sc.demand != nil && (volume == nil || p.Arrivals != nil && p.Demand != nil):
 		return p, errors.New(": give either arrivals (all attempts) or demand (first attempts), and not both")
+	case (p.Low == nil) != (p.High == nil):
+		return p, errors.New(": give both ends of the band, or neither")
+	case p.Low != nil && *p.Low > *volume:
+		return p, sc.fault(row, sc.low.index, "is above the volume")
+	case p.High != nil && *p.High < *volume:
+		return p, sc.fault(row, sc.high.index, "is below the volume")
+	case sc.service == nil:
+		return p, nil
 	}
-	if sc.service >= 0 {
-		seconds, ok := sc.meanService.read(row.Cells[sc.service])
-		expected := p.Arrivals != nil && *p.Arrivals > 0 || p.Demand != nil && *p.Demand > 0
-		if !ok || seconds < 0 || seconds == 0 && expected {
-			return p, sc.fault(row, sc.service, "is not a positive duration; leave the cell empty to use the model's")
-		}
-		if !math.IsNaN(seconds) {
-			p.MeanService = seconds
-		}
+	text := row.Cells[sc.service.index]
+	seconds, ok := sc.meanService.read(text)
+	switch {
+	case *volume == 0 && bytes.HasPrefix(text, []byte("#")): // a spreadsheet's #DIV/0!
+	case !ok || seconds < 0 || seconds == 0 && *volume > 0:
+		return p, sc.fault(row, sc.service.index, "is not a positive duration; leave the cell empty to use the model's")
+	case !math.IsNaN(seconds):
+		p.MeanService = seconds
 	}
 	return p, nil
 }
 
-func (sc *schedule) readInterval(row *table.Row) (start, end cell.Stamp, err error) {
-	var date cell.Stamp
+func (sc *schedule) readNumbers(row *table.Row, to *trace.PlanRow) error {
+	isPlan, hasBoth := sc.arrivals != nil || sc.demand != nil, sc.arrivals != nil && sc.demand != nil
 	for _, field := range []struct {
-		column *stampColumn
-		stamp  *cell.Stamp
-	}{{sc.date, &date}, {sc.start, &start}, {sc.end, &end}} {
-		if field.column == nil {
+		column              *candidate
+		value               **float64
+		mayBeEmpty, isShare bool
+	}{
+		{sc.servers, &to.Servers, isPlan, false},
+		{sc.arrivals, &to.Arrivals, hasBoth, false},
+		{sc.demand, &to.Demand, hasBoth, false},
+		{sc.low, &to.Low, true, false},
+		{sc.high, &to.High, true, false},
+		{sc.dayShare, &to.DayShare, true, true},
+		{sc.redialShare, &to.RedialShare, true, true},
+	} {
+		if field.column == nil || field.mayBeEmpty && isMissing(row.Cells[field.column.index]) {
 			continue
 		}
-		present := false
-		*field.stamp, present, _ = field.column.read(row.Cells[field.column.index])
-		if !present {
-			return start, end, sc.fault(row, field.column.index, "is not a time; write a form like 2026-03-02T08:30")
+		x, ok := cell.Number(row.Cells[field.column.index], sc.decimal)
+		switch {
+		case field.isShare && (!ok || x < 0 || x > 1):
+			return sc.fault(row, field.column.index, "is not a share from 0 to 1")
+		case !ok || x < 0:
+			return sc.fault(row, field.column.index, "is not a number of zero or more")
 		}
+		*field.value = &x
 	}
-	if start.Form == cell.Clock && sc.date != nil {
-		start = cell.Stamp{Nanos: floorDay(wallOf(date)) + start.Nanos}
-	}
-	if end.Form == cell.Clock {
-		// An end by the clock alone is the next such time, if that is within half a day or is midnight.
-		ahead := floorDay(wallOf(start)) + end.Nanos - wallOf(start)
-		if ahead <= -cell.Day/2 || end.Nanos == 0 {
-			ahead += cell.Day
-		}
-		end = start
-		end.Nanos += ahead
-	}
-	return start, end, nil
+	return nil
 }
 
-// Commit places the stamps, since within a repeated hour each depends on the row before.
-func (w *scheduleWorker) Commit(float64) error {
-	for _, p := range w.pending {
-		var latest time.Time
-		if n := len(w.rows); n > 0 {
-			latest = w.rows[n-1].End
-		}
-		p.Start = w.place(p.start, latest)
-		p.End = w.place(p.end, p.Start.Add(1))
-		if !p.End.After(p.Start) && p.end.Nanos > p.start.Nanos {
-			return fmt.Errorf("line %d, column %q: daylight saving skips this time in %s; leave the row out", p.line, w.columns[w.start.index], w.zone)
-		} else if !p.End.After(p.Start) {
-			return fmt.Errorf("line %d, column %q: the end must be after the start", p.line, w.columns[w.end.index])
-		}
-		w.rows, w.lines = append(w.rows, p.PlanRow), append(w.lines, p.line)
+// placeRows goes in the file's order, since within a repeated hour each stamp depends on the row before.
+func (sc *schedule) placeRows() error {
+	if len(sc.rows) == 0 {
+		return errNoRows
 	}
-	w.pending = w.pending[:0]
-	return w.failure
+	if !sc.times.hasBothEnds() {
+		return sc.placeSteps()
+	}
+	var latest time.Time
+	for i, s := range sc.spans {
+		row := &sc.rows[i]
+		row.Start = sc.place(s.start, latest)
+		row.End = sc.place(s.end, row.Start.Add(1))
+		latest = row.End
+		switch {
+		case row.End.After(row.Start):
+		case s.end.Nanos > s.start.Nanos:
+			return sc.skippedTime(i)
+		default:
+			return fmt.Errorf("line %d, column %q: the end must be after the start", sc.lines[i], cmp.Or(sc.end, sc.start).heading())
+		}
+	}
+	return nil
+}
+
+// placeSteps places rows that have only a start, or only an end.
+func (sc *schedule) placeSteps() error {
+	stamps := make([]int64, len(sc.spans))
+	for i, s := range sc.spans {
+		stamps[i] = s.start.Nanos
+	}
+	step, err := stepOf(stamps, sc.stampHeading())
+	if err != nil {
+		return err
+	}
+	var latest time.Time
+	for i, s := range sc.spans {
+		if sc.start == nil {
+			s.start.Nanos -= step
+		}
+		if s.start.Form == cell.Wall && (&wallClock{zone: sc.zone}).place(s.start.Nanos).skipped {
+			return sc.skippedTime(i)
+		}
+		row := &sc.rows[i]
+		row.Start = sc.place(s.start, latest)
+		row.End = row.Start.Add(time.Duration(step))
+		latest = row.End
+	}
+	return nil
+}
+
+func (sc *schedule) stampHeading() string { return cmp.Or(sc.start, sc.end).heading() }
+
+func (sc *schedule) skippedTime(row int) error {
+	return fmt.Errorf("line %d, column %q: daylight saving skips this time in %s; leave the row out", sc.lines[row], sc.stampHeading(), sc.zone)
 }
 
 // place takes the second pass of a repeated hour if the first is before earliest.
@@ -321,12 +308,9 @@ func (sc *schedule) place(stamp cell.Stamp, earliest time.Time) time.Time {
 }
 
 func (sc *schedule) checkRows() error {
-	if len(sc.rows) == 0 {
-		return errNoRows
-	}
 	unstaffed := slices.IndexFunc(sc.rows, func(row trace.PlanRow) bool { return row.Servers == nil })
 	if unstaffed >= 0 && slices.ContainsFunc(sc.rows, func(row trace.PlanRow) bool { return row.Servers != nil }) {
-		return fmt.Errorf("line %d, column %q: the cell is empty; give the servers in every row or in none", sc.lines[unstaffed], sc.columns[sc.servers])
+		return fmt.Errorf("line %d, column %q: the cell is empty; give the servers in every row or in none", sc.lines[unstaffed], sc.servers.heading())
 	}
 	order := make([]int, len(sc.rows))
 	for i := range order {
@@ -336,7 +320,7 @@ func (sc *schedule) checkRows() error {
 	for i, row := range order[1:] {
 		if before := order[i]; sc.rows[row].Start.Before(sc.rows[before].End) {
 			return fmt.Errorf("line %d, column %q: the row overlaps the one at line %d; give each moment one row, with the total for it",
-				sc.lines[row], sc.columns[sc.start.index], sc.lines[before])
+				sc.lines[row], sc.stampHeading(), sc.lines[before])
 		}
 	}
 	return nil

@@ -29,7 +29,7 @@ func (c *candidate) isMangledClock() bool {
 }
 
 func (c *candidate) hasFractions() bool {
-	return slices.ContainsFunc(c.known(), func(x float64) bool { return x != math.Trunc(x) })
+	return slices.ContainsFunc(c.known(), isFraction)
 }
 
 // example is the first value that is not zero.

@@ -162,7 +162,7 @@ func countOf(numbers []float64, r role, hasDate bool) cell.Count {
 	}
 	middle, high := numbers[len(numbers)/2], numbers[len(numbers)*19/20]
 	serial := areSerials(numbers)
-	fractional := slices.ContainsFunc(numbers, func(x float64) bool { return x != math.Trunc(x) })
+	fractional := slices.ContainsFunc(numbers, isFraction)
 	switch {
 	case middle >= 1.9e13 && middle < 2.2e13, middle >= 1.9e11 && middle < 2.2e11, r == roleDate && middle >= 1e5 && middle < 1e8:
 		return ""

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
 	"maps"
 	"os"
@@ -47,7 +46,7 @@ func (s *settings) apply(cmd *cobra.Command) error {
 			values = []any{v.Get(key)}
 		}
 		for _, value := range values {
-			if err := cmd.Flags().Set(f.Name, fmt.Sprint(value)); err != nil && failure == nil {
+			if err := cmd.Flags().Set(f.Name, flagText(f, value)); err != nil && failure == nil {
 				failure = usageErrorf("setting %s (or FIT_%s): %w", key, strings.ToUpper(key), err)
 			}
 		}
@@ -64,7 +63,7 @@ func (s *settings) load(root *cobra.Command, v *viper.Viper) error {
 		return fmt.Errorf("cannot read the settings: %w", err)
 	}
 	// Viper folds the case of keys, which column names and outcome words must keep.
-	if err := strict.YAML(data, &s.keys); err != nil {
+	if s.keys, err = strict.YAMLKeys(data); err != nil {
 		return fmt.Errorf("%s: %w", s.path, err)
 	}
 	known := settingNames(root)
@@ -73,8 +72,18 @@ func (s *settings) load(root *cobra.Command, v *viper.Viper) error {
 			return fmt.Errorf("%s: unknown key %q; %s", s.path, key, strict.Suggest(key, known))
 		}
 	}
-	v.SetConfigType("yaml")
-	return v.ReadConfig(bytes.NewReader(strict.Text(data)))
+	flags := maps.Clone(s.keys)
+	maps.DeleteFunc(flags, func(key string, _ any) bool { return slices.Contains(settingsSections, key) })
+	return v.MergeConfigMap(flags)
+}
+
+// flagText is a setting as it would be typed. A flag would take a whole number with a leading zero for octal.
+func flagText(f *pflag.Flag, value any) string {
+	scalar, isScalar := value.(strict.Scalar)
+	if isScalar && strings.Contains(f.Value.Type(), "int") {
+		return scalar.Canonical()
+	}
+	return fmt.Sprint(value)
 }
 
 // section decodes one of settingsSections into target, if the file has it.

@@ -12,9 +12,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
-	"go.yaml.in/yaml/v3"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -51,25 +49,9 @@ func JSON(data []byte, target any) error {
 	return Tree(tree, target, "")
 }
 
-// YAML decodes data into target, a pointer, by its json tags.
-func YAML(data []byte, target any) error {
-	data = Text(data)
-	// A code page would garble a name or a path. Comments may be in any.
-	for i, line := range strings.Split(string(data), "\n") {
-		if text, _, _ := strings.Cut(" "+line, " #"); strings.ContainsRune(text, utf8.RuneError) {
-			return fmt.Errorf("line %d is not in UTF-8; save the file as UTF-8", i+1)
-		}
-	}
-	var tree any
-	if err := yaml.Unmarshal(data, &tree); err != nil {
-		return fmt.Errorf("not valid YAML: %s", strings.TrimPrefix(err.Error(), "yaml: "))
-	}
-	return Tree(tree, target, "")
-}
-
 // Tree decodes parsed maps and lists into target. Errors name keys below path.
 func Tree(tree, target any, path string) error {
-	tree = normalised(tree)
+	tree = resolved(normalised(tree), reflect.TypeOf(target))
 	if err := check(tree, reflect.TypeOf(target), path); err != nil {
 		return err
 	}
@@ -151,20 +133,13 @@ func fields(t reflect.Type) map[string]reflect.Type {
 	return known
 }
 
-// normalised turns YAML's numeric and boolean keys into the strings that JSON
-// needs, and 12.0 into the 12 that a whole number needs.
+// normalised turns 12.0 into the 12 that a whole number needs.
 func normalised(tree any) any {
 	switch node := tree.(type) {
 	case json.Number:
 		if value, err := node.Float64(); err == nil && strings.ContainsAny(node.String(), ".eE") {
 			return value
 		}
-	case map[any]any:
-		out := make(map[string]any, len(node))
-		for key, value := range node {
-			out[fmt.Sprint(key)] = normalised(value)
-		}
-		return out
 	case map[string]any:
 		for key, value := range node {
 			node[key] = normalised(value)

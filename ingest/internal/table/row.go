@@ -53,6 +53,11 @@ func isComment(text []byte, delimiter byte) bool {
 // IsTotal reports whether the row is one of a table's last and is labelled as its total.
 func (r *Row) IsTotal() bool { return r.nearEnd && r.isTable() && totalsLabel().Match(r.Text) }
 
+// isSubtotal recognises a row such as "2026-03-02,Total,...".
+func (r *Row) isSubtotal() bool {
+	return len(r.Cells) > 1 && totalsLabel().Match(r.Cells[1]) && isDate(r.Cells[0])
+}
+
 func (r *Row) isTable() bool {
 	return r.table.Container == Delimited || r.table.Container == Workbook
 }
@@ -68,7 +73,7 @@ func (r *Row) Excuse() string {
 		return dayHeading
 	case isComment(text, r.table.Delimiter):
 		return "comment"
-	case r.isTable() && (totalsLabel().Match(r.Text) || r.nearEnd && slices.ContainsFunc(r.Cells, totalsLabel().Match)):
+	case r.isTable() && (totalsLabel().Match(r.Text) || r.nearEnd && slices.ContainsFunc(r.Cells, totalsLabel().Match) || r.isSubtotal()):
 		return "totals row"
 	case r.isTable() && r.repeatsHeader():
 		return "repeated header"
