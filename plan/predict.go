@@ -71,13 +71,15 @@ func Predict(m model.Model, rows []trace.PlanRow, o Options) (Prediction, error)
 	p.Total = newForecast(total.Ratios(), totalBand)
 	a.widenTotal(p.Total)
 	p.Total.cover(rivals, kpi.Sum)
-	p.Warnings = slices.Concat(q.overloadWarnings(rows), q.rangeWarnings(rows, means), q.lengthWarnings(coarseForPredicting))
+	p.Warnings = slices.Concat(q.overloadWarnings(rows), q.rangeWarnings(rows, means), q.lengthWarnings(coarseForPredicting),
+		q.bandWarnings(rows))
 	return p, nil
 }
 
 // forecast gives each interval's expected tally and band, and the band of the
 // total. Expected values come from the fitted parameters alone, since averaging
-// over uncertain ones would raise every wait.
+// over uncertain ones would raise every wait. They do average over a forecast's
+// errors, as the real days will.
 func (q *question) forecast(withBands bool) (means []kpi.Tally, bands []*kpi.Band, total *kpi.Band, err error) {
 	if means, err = q.expected(q.simulated, q.runs()); err != nil {
 		return nil, nil, nil, err
@@ -86,10 +88,7 @@ func (q *question) forecast(withBands bool) (means []kpi.Tally, bands []*kpi.Ban
 	if !withBands {
 		return means, bands, nil, nil
 	}
-	var uncertainty model.Uncertainty
-	if fitted := q.simulated.Model.Fitted; fitted != nil {
-		uncertainty = fitted.Uncertainty
-	}
+	uncertainty := q.uncertainty()
 	weights := make([]float64, len(q.shares))
 	for i, share := range q.shares {
 		weights[i] = 1 / share
@@ -97,8 +96,9 @@ func (q *question) forecast(withBands bool) (means []kpi.Tally, bands []*kpi.Ban
 	runs := min(max(q.runs(), 39), 1000)
 	spread, err := q.simulated.Spread(runs, uncertainty, weights)
 	chance := spread
-	if err == nil && slices.Max(append(weights, 1)) > 1 && uncertainty != (model.Uncertainty{}) {
-		chance, err = q.simulated.Spread(runs, model.Uncertainty{}, weights)
+	uncertain := uncertainty != (model.Uncertainty{}) || q.simulated.HasRateErrors()
+	if err == nil && slices.Max(append(weights, 1)) > 1 && uncertain {
+		chance, err = withSureRates(q.simulated).Spread(runs, model.Uncertainty{}, weights)
 	}
 	if err != nil {
 		return nil, nil, nil, err

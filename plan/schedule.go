@@ -56,6 +56,10 @@ func newQuestion(m model.Model, rows []trace.PlanRow, o Options, keepIdle bool) 
 	if err != nil {
 		return nil, err
 	}
+	if err := checkBands(rows); err != nil {
+		return nil, err
+	}
+	rows = asFirstAttempts(m, rows)
 	steady := isSteady(m, rows)
 	if m, err = adapted(m, rows, o); err != nil {
 		return nil, err
@@ -70,6 +74,7 @@ func newQuestion(m model.Model, rows []trace.PlanRow, o Options, keepIdle bool) 
 	for _, row := range order {
 		in := q.interval(rows[row], o)
 		in.Start, in.End = origin.Seconds(rows[row].Start), origin.Seconds(rows[row].End)
+		in.Error = rateError(rows[row], in.Start)
 		if in.Rate > 0 || in.Count > 0 || keepIdle && in.Servers > 0 {
 			q.asked.Schedule, q.rows = append(q.asked.Schedule, in), append(q.rows, row)
 		}
@@ -184,7 +189,7 @@ func volumesOf(rows []trace.PlanRow, order []int) Volumes {
 	var jumps []float64
 	for i, index := range order {
 		c := rows[index]
-		if c.Arrivals == nil || *c.Arrivals != math.Round(*c.Arrivals) {
+		if c.Arrivals == nil || c.High != nil || *c.Arrivals != math.Round(*c.Arrivals) {
 			return Expected
 		}
 		if i < 2 {
@@ -209,7 +214,11 @@ func volumesOf(rows []trace.PlanRow, order []int) Volumes {
 // runs is the number of runs behind an expected value. Predict and Staff share
 // it, so that a staffing answer checks out exactly when it is predicted.
 func (q *question) runs() int {
-	return q.simulated.Runs(q.budget()*q.effort, 1, 20000)
+	least := 1
+	if q.simulated.HasRateErrors() {
+		least = 2 // one above the forecast and one below
+	}
+	return q.simulated.Runs(q.budget()*q.effort, least, 20000)
 }
 
 // budget is the visits to simulate at the usual effort.

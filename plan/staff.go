@@ -25,6 +25,15 @@ type Staffing struct {
 	Cost *float64 `json:"cost,omitempty"`
 	// Expected is the KPIs of the whole plan when staffed so.
 	Expected Figures `json:"expected"`
+	// Low and High are their 90% band, and Periods the days or weeks. They are given
+	// when the plan has bands, or the targets a span or a confidence.
+	Low     Figures  `json:"low,omitempty"`
+	High    Figures  `json:"high,omitempty"`
+	Periods []Period `json:"periods,omitempty"`
+	// EachIntervalHours would keep the targets in every interval, where they are over
+	// days or weeks. OnAverageHours would keep them on average, where they have a confidence.
+	EachIntervalHours *float64 `json:"each_interval_hours,omitempty"`
+	OnAverageHours    *float64 `json:"on_average_hours,omitempty"`
 	// Unreachable is set when no number of servers meets the targets in some interval.
 	// That one has the fewest that come close to the best within reach.
 	Unreachable bool `json:"unreachable,omitempty"`
@@ -47,12 +56,15 @@ type Staffed struct {
 	// ErlangC is the servers that the textbook formula asks for.
 	ErlangC     int     `json:"erlang_c_servers"`
 	Expected    Figures `json:"expected"`
+	Low         Figures `json:"low,omitempty"`
+	High        Figures `json:"high,omitempty"`
 	Unreachable bool    `json:"unreachable,omitempty"`
 }
 
 // Staff finds servers for each row such that every row's expected KPIs keep the
 // targets, and no row could do with one fewer without itself or a neighbour
 // missing them. With costs, no row is cheaper with one more or one fewer.
+// With a span or a confidence, it is each day, week or interval that keeps them so.
 // The plan's volumes are taken as a forecast. Without limits, the target is 80%
 // answered in time or, under processor sharing, one on the response time. At most
 // 1% may be turned away, unless the targets limit that or give it a cost.
@@ -76,6 +88,10 @@ func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Sta
 	}
 
 	out := Staffing{Targets: targets, Intervals: make([]Staffed, len(rows))}
+	outOfReach, err := s.solveByPeriod(&out)
+	if err != nil {
+		return Staffing{}, err
+	}
 	for i, row := range rows {
 		out.Intervals[i] = Staffed{Start: row.Start, End: row.End, Planned: row.Servers, Expected: Figures{}}
 	}
@@ -101,9 +117,12 @@ func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Sta
 	total := kpi.Sum(s.tallies)
 	out.Expected = kpi.Named[KPI](total.Ratios())
 	out.Warnings = slices.Concat(
-		s.reachWarnings(), targets.lossWarnings(&total),
+		outOfReach, q.bandWarnings(rows), s.reachWarnings(), targets.lossWarnings(&total),
 		q.overloadWarnings(rows), q.rangeWarnings(rows, s.tallies), q.lengthWarnings(coarseForStaffing))
-	out.Unreachable = len(s.withinReach) > 0
+	out.Unreachable = len(s.withinReach)+len(outOfReach) > 0
+	if err := s.addUncertainty(&out); err != nil {
+		return Staffing{}, err
+	}
 	out.Verdict, err = s.verdict(&out)
 	return out, err
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/queuefit/queuefit/trace"
 )
 
-// Targets are limits that every interval must keep. Zero sets none.
+// Targets are limits that every interval must keep, unless Over says otherwise. Zero sets none.
 type Targets struct {
 	// ServiceLevel is the least share answered within AnswerWithin seconds.
 	ServiceLevel float64 `json:"service_level,omitempty"`
@@ -29,6 +29,12 @@ type Targets struct {
 	// ResponseShare is the least share who are served and gone within ResponseWithin seconds.
 	ResponseShare  float64 `json:"response_share,omitempty"`
 	ResponseWithin float64 `json:"response_within,omitempty"`
+
+	// Over is the stretch of time whose total must keep the limits.
+	Over Span `json:"over,omitempty"`
+	// Confidence, if given, is how often each such stretch must really keep them.
+	// Without it, they hold for the expected values.
+	Confidence float64 `json:"confidence,omitempty"`
 
 	// Costs, if given, ask for the cheapest staffing that keeps the limits, not the least.
 	Costs Costs `json:"costs,omitzero"`
@@ -65,7 +71,7 @@ func (t Targets) Validate() error {
 	if t.ResponseShare > 0 && t.ResponseWithin == 0 {
 		return errors.New("a response target needs a time")
 	}
-	return nil
+	return t.validatePeriod()
 }
 
 // The customary targets: 80% answered in time, and 1% turned away.
@@ -95,7 +101,7 @@ func sharingLimit(m *model.Model) float64 {
 // suited gives the default where nothing is asked, and refuses targets that
 // cannot decide the staffing of this model.
 func (t Targets) suited(m *model.Model) (Targets, error) {
-	unset := t == Targets{AnswerWithin: t.AnswerWithin, Costs: Costs{ServerHour: t.Costs.ServerHour}}
+	unset := t == Targets{AnswerWithin: t.AnswerWithin, Over: t.Over, Confidence: t.Confidence, Costs: Costs{ServerHour: t.Costs.ServerHour}}
 	switch {
 	case !unset || m.HasNoWaitingRoom():
 	case m.Discipline == model.ProcessorSharing:

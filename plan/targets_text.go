@@ -24,7 +24,8 @@ var targetAliases = map[string]KPI{
 
 // ParseTargets reads limits such as "80/20", "service_level>=80%",
 // "p_abandon<=3%", "mean_wait<=30s", "p_block<=1%", "occupancy<=85%",
-// "response_p95<=2s" and "wait_p90<=1m". A text may list several, with commas.
+// "response_p95<=2s" and "wait_p90<=1m". A text may list several, with commas,
+// and with them "over=day", "over=week" and "confidence=90%".
 func ParseTargets(texts ...string) (Targets, error) {
 	var t Targets
 	for _, text := range texts {
@@ -46,6 +47,14 @@ func (t *Targets) parse(text string) error {
 		return t.parseServiceLevel(text)
 	}
 	name, sign, value := strings.NewReplacer("-", "_", " ", "_").Replace(strings.ToLower(parts[1])), parts[2], parts[3]
+	switch name {
+	case "over":
+		var err error
+		t.Over, err = ParseSpan(value)
+		return err
+	case "confidence":
+		return setLimit(&t.Confidence, units.ParseShare, value)
+	}
 	kpi, aliased := targetAliases[name]
 	if !aliased {
 		kpi = KPI(name)

@@ -17,7 +17,8 @@ import (
 const planHelp = `A plan is a table with the columns start, end, servers and either arrivals (all
 attempts, as a switch counts them) or demand (first attempts; the model adds the
 redials), and optionally mean_service. Time that no row covers is closed. Without
---plan, the model's own typical week or day is used.`
+--plan, the model's own typical week or day is used. With arrivals_low and
+arrivals_high, as fit forecast writes them, the answers allow for that uncertainty.`
 
 // planFlags are the flags that predict and staff share.
 type planFlags struct {
@@ -75,7 +76,7 @@ func (a *app) loadQuestion(f *planFlags, arg string, findServers bool) (m model.
 			rows[i].MeanService = 0
 		}
 		if given("arrival-rate") {
-			rows[i].Arrivals, rows[i].Demand = nil, nil
+			rows[i].Arrivals, rows[i].Demand, rows[i].Low, rows[i].High = nil, nil, nil, nil
 		}
 	}
 	first := rows[0]

@@ -24,17 +24,23 @@ const targetHelp = `Targets hold in every interval. Give as many as you like, in
   asa<=20s              the mean speed of answer: the wait of those served
   mean_wait<=30s        p_wait<=20%        p_block<=1%        occupancy<=85%
   response_p95<=2s      95% served and gone within 2 s
-Where the system can be full, at most 1% are turned away unless you set p_block.`
+Where the system can be full, at most 1% are turned away unless you set p_block.
+With --over day or --over week, it is each day's or week's total that keeps them.
+With --confidence 90%, each interval, day or week really does so 9 times in 10.`
 
 // targetFlags say what to staff for.
 type targetFlags struct {
-	limits []string
-	costs  plan.Costs
+	limits     []string
+	costs      plan.Costs
+	over       string
+	confidence float64
 }
 
 func addTargetFlags(cmd *cobra.Command) *targetFlags {
 	f, flags := new(targetFlags), cmd.Flags()
 	flags.StringArrayVar(&f.limits, "target", nil, "a `limit` to staff for (default: 80% answered in time)")
+	flags.StringVar(&f.over, "over", "", "`span` over which the targets hold: interval (the default), day or week")
+	shareFlag(cmd, &f.confidence, "confidence", "how often each span must really keep the targets, such as 90% (default: on average)")
 	flags.Float64Var(&f.costs.ServerHour, "server-cost", 0, "`cost` of a server for an hour; asks for the cheapest staffing")
 	flags.Float64Var(&f.costs.WaitHour, "wait-cost", 0, "`cost` of one customer waiting for an hour")
 	flags.Float64Var(&f.costs.Lost, "lost-cost", 0, "`cost` of an attempt that ends without service")
@@ -45,6 +51,10 @@ func addTargetFlags(cmd *cobra.Command) *targetFlags {
 func (f *targetFlags) targets(answerWithin float64) (plan.Targets, error) {
 	t, err := plan.ParseTargets(f.limits...)
 	t.Costs, t.AnswerWithin = f.costs, cmp.Or(t.AnswerWithin, answerWithin)
+	t.Confidence = cmp.Or(f.confidence, t.Confidence)
+	if err == nil && f.over != "" {
+		t.Over, err = plan.ParseSpan(f.over)
+	}
 	if err == nil {
 		err = t.Validate()
 	}
@@ -117,12 +127,15 @@ func writeStaffing(out io.Writer, f *planFlags, s plan.Staffing) error {
 			planned = units.Number(*in.Planned)
 		}
 		start, attempts := f.rowHead(in.Start, in.End, in.Arrivals)
-		t.row(plan.Forecast{Expected: in.Expected}, start, attempts, units.Count(in.Servers), units.Count(in.ErlangC), planned)
+		t.row(plan.Forecast{Expected: in.Expected, Low: in.Low, High: in.High}, start, attempts, units.Count(in.Servers), units.Count(in.ErlangC), planned)
 	}
 	if len(s.Intervals) > 1 {
-		t.row(plan.Forecast{Expected: s.Expected}, "All", "", "", "", "")
+		t.row(plan.Forecast{Expected: s.Expected, Low: s.Low, High: s.High}, "All", "", "", "", "")
 	}
 	if err := t.Flush(); err != nil {
+		return err
+	}
+	if err := writePeriods(out, s); err != nil {
 		return err
 	}
 	unit, period, hours := "server hours", "", 1.0
@@ -133,8 +146,8 @@ func writeStaffing(out io.Writer, f *planFlags, s plan.Staffing) error {
 	if s.Unreachable {
 		advice = "No number of servers meets it. For the best within reach, roster"
 	}
-	text := fmt.Sprintf("\nTarget in every interval: %s.\n%s %s %s; Erlang C asks for %s",
-		s.Targets, advice, units.Number(s.ServerHours/hours), unit, units.Number(s.ErlangCHours/hours))
+	text := fmt.Sprintf("\nTarget %s: %s.\n%s %s %s; Erlang C asks for %s",
+		s.Targets.Scope(), s.Targets, advice, units.Number(s.ServerHours/hours), unit, units.Number(s.ErlangCHours/hours))
 	if s.PlannedHours != nil {
 		source := "plan"
 		if f.path == "" {
@@ -144,6 +157,9 @@ func writeStaffing(out io.Writer, f *planFlags, s plan.Staffing) error {
 	}
 	if s.Cost != nil {
 		text += ".\nThe expected cost is " + units.Number(*s.Cost/hours) + period
+	}
+	for _, comparison := range s.Comparisons(unit) {
+		text += ".\n" + comparison
 	}
 	_, err := fmt.Fprintln(out, text+".")
 	return cmp.Or(err, writeVerdict(out, s.Verdict))
@@ -156,9 +172,13 @@ func writeStaffingCSV(out io.Writer, s plan.Staffing, rows []trace.PlanRow, o pl
 		volume = "demand"
 	}
 	records := [][]string{append([]string{"start", "end", volume, "servers", "mean_service", "erlang_c_servers"}, kpi.Names[:]...)}
+	records[0] = append(records[0], forecastColumns(rows[0], volume)...)
 	for i, in := range s.Intervals {
 		if rows[i].Demand != nil {
 			in.Arrivals = units.Round(*rows[i].Demand * cmp.Or(o.ScaleVolume, 1))
+		}
+		if rows[i].RedialShare != nil && rows[i].Arrivals != nil {
+			in.Arrivals = units.Round(*rows[i].Arrivals * cmp.Or(o.ScaleVolume, 1))
 		}
 		record := []string{in.Start.Format(time.RFC3339Nano), in.End.Format(time.RFC3339Nano), csvNumber(in.Arrivals), strconv.Itoa(in.Servers), "", strconv.Itoa(in.ErlangC)}
 		if in.MeanService > 0 {
@@ -167,7 +187,7 @@ func writeStaffingCSV(out io.Writer, s plan.Staffing, rows []trace.PlanRow, o pl
 		for _, name := range kpi.Names {
 			record = append(record, csvFigure(in.Expected, name))
 		}
-		records = append(records, record)
+		records = append(records, append(record, forecastCells(rows[i], rows[0], cmp.Or(o.ScaleVolume, 1))...))
 	}
 	return csv.NewWriter(out).WriteAll(records)
 }
