@@ -16,6 +16,8 @@ type Evidence struct {
 	// NoLimit is set when the model was tested with unlimited servers. A load is
 	// then the work offered to the whole system.
 	NoLimit bool `json:"no_limit,omitempty"`
+	// Slots is the most customers that one server held at once, if more than one.
+	Slots int `json:"slots,omitempty"`
 	// ByLoad runs from the log's least loaded intervals to its most loaded. It is
 	// empty if the model could not be tested.
 	ByLoad []LoadGroup `json:"by_load,omitempty"`

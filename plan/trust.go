@@ -135,6 +135,9 @@ func (a *answer) inTime(levels ...model.Trust) Verdict {
 }
 
 func (a *answer) byAlteration() Verdict {
+	if a.asked.Model.SlotLimit() > max(1, a.evidence.Slots) {
+		return Verdict{model.Unknown, "No server in the log held so many customers at once, so it cannot tell how much they would slow each other. A trial with a few servers would."}
+	}
 	if !a.evidence.Altered && a.options.ScalePatience == 1 {
 		return Verdict{}
 	}

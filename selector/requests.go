@@ -12,6 +12,9 @@ import (
 // loggedPart is the structure's trace without what was deduced. Errors keep
 // the outcome that they were found to be, such as a refusal.
 func loggedPart(log *trace.Trace, s identify.Structure) *trace.Trace {
+	if hasSharedTime(log, s) {
+		return responsesOf(s.Trace)
+	}
 	if !s.WaitsInferred {
 		return s.Trace
 	}

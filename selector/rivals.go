@@ -124,5 +124,8 @@ func (v *validation) completed(e model.Evidence, s *Selection) *model.Evidence {
 	}
 	e.Trust, e.Note = model.Trust(s.Trust), s.TrustNote
 	e.ServersAtLeast, e.NoLimit = v.ServersAtLeast, v.Model.UnlimitedServers
+	if v.Model.Slots != nil {
+		e.Slots = v.Model.Slots.Limit
+	}
 	return &e
 }

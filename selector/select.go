@@ -51,7 +51,11 @@ func Select(log *trace.Trace, assumptions gof.Assessment, s identify.Structure, 
 	}
 	o.AnswerWithin = cmp.Or(o.AnswerWithin, threshold(log, s.Model))
 	within := kpi.Thresholds{Answer: o.AnswerWithin}
-	return selectOn(sourceOfVisits(log, s, assumptions.Interval, within), assumptions, s, o)
+	choice, err := selectOn(sourceOfVisits(log, s, assumptions.Interval, within), assumptions, s, o)
+	if hasSharedTime(log, s) {
+		choice.addLoggedWaits(log, within)
+	}
+	return choice, err
 }
 
 // selectOn is Select on the tallies of intervals, which need no visits behind them.
