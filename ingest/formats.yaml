@@ -299,6 +299,9 @@
   only: [{column: logger, values: http.log.access*, skip: message that is not a request}]
   mapping: &caddy
     columns: {end: ts, response: duration, endpoint: [request.method, request.uri]}
+    rules:
+      - {when: {msg: NOP}, skip: answered by the proxy}
+      - {when: {status: "0"}, outcome: abandoned} # nothing was sent; 499 in later versions
 - name: caddy # the console encoder
   kind: requests
   utc: true

@@ -148,6 +148,10 @@ var variantCases = []struct{ name, text, visits, warning string }{
 		visits: "0.08,2,served,g_1-1 5.003,2,blocked,g_1-2 0.004,3,failed,g_1-1 0.005,3,failed,g_1-1 0.006,,served,g_1-1"},
 	{name: "JMeter: no field names", text: "1777885200000,80,a,200,OK,g,text,true,10,75\n1777885200100,3,a,500,Error,g,text,false,10,3",
 		visits: "0.08,served,g 0.003,failed,g"},
+	{name: "Caddy: the console encoder, and a client that left",
+		text: "2026/03/02 14:00:00.500\t\x1b[34mINFO\x1b[0m\thttp.log.access.log0\thandled request\t" +
+			`{"request": {"method": "GET", "uri": "/"}, "duration": 0.8, "size": 0, "status": 0, "resp_headers": {}}`,
+		visits: "0.8,abandoned"},
 	{name: "Gatling 2.3", text: "USER\ts\t1\tSTART\t1772460000010\t1772460000010\nREQUEST\ts\t1\t\tcart\t1772460000050\t1772460000250\tOK\t ",
 		visits: "0.2,1,served"},
 	{name: "Heroku through a drain",

@@ -11,7 +11,7 @@ var (
 	// rightToLeftRun is right-to-left letters with the spaces, numbers and signs between them.
 	rightToLeftRun = regexp.MustCompile(`\p{Hebrew}(?:[^\pL]*\p{Hebrew})*`)
 	// closingNumber is a number that ends a name, as opposed to one with which the sentence goes on.
-	closingNumber = regexp.MustCompile(`^([ _-]?\d+)(?:$|[:;)"”]|[,.](?: |$)| ·)`)
+	closingNumber = regexp.MustCompile(`^([ _-]?\d+| \(\d+\))(?:$|[:;)"”]|[,.](?: |$)| ·)`)
 	number        = regexp.MustCompile(`\d+(?:[.,:/]\d+)*%?`)
 )
 
@@ -22,19 +22,28 @@ var (
 func visualOrder(line string) string {
 	var out strings.Builder
 	for run := rightToLeftRun.FindStringIndex(line); run != nil; run = rightToLeftRun.FindStringIndex(line) {
-		start, end := run[0], run[1]
-		closing := closingNumber.FindStringSubmatch(line[end:])
-		if closing != nil {
-			end += len(closing[1])
-		}
-		unclosed := strings.Count(line[start:end], "(") > strings.Count(line[start:end], ")")
-		if unclosed && strings.HasPrefix(line[end:], ")") {
-			end++
-		}
+		start := run[0]
+		end := start + nameLength(line[start:], run[1]-start)
 		out.WriteString(line[:start])
 		// The numbers are reversed twice.
 		out.WriteString(bidi.ReverseString(number.ReplaceAllStringFunc(line[start:end], bidi.ReverseString)))
 		line = line[end:]
 	}
 	return out.String() + line
+}
+
+// nameLength extends the letters that begin a text over the numbers and brackets that close them.
+func nameLength(text string, length int) int {
+	for {
+		closing := closingNumber.FindStringSubmatch(text[length:])
+		unclosed := strings.Count(text[:length], "(") > strings.Count(text[:length], ")")
+		switch {
+		case closing != nil:
+			length += len(closing[1])
+		case unclosed && strings.HasPrefix(text[length:], ")"):
+			length++
+		default:
+			return length
+		}
+	}
 }

@@ -8,6 +8,8 @@ func TestHebrewIsDrawnFromTheRight(t *testing.T) {
 		"no Hebrew (12)":                       "no Hebrew (12)",
 		"Queue " + a + b + " " + c + ": 80%":   "Queue " + c + " " + b + a + ": 80%",
 		a + b + " 24/7 " + c:                   c + " 24/7 " + b + a,
+		a + " (" + b + ") 12":                  "12 (" + b + ") " + a,
+		a + b + " (801)":                       "(801) " + b + a,
 		a + b + " 12":                          "12 " + b + a,
 		"in " + a + b + " 35% wait":            "in " + b + a + " 35% wait",
 		a + " (" + b + c + ") and " + c + b:    "(" + c + b + ") " + a + " and " + b + c,
