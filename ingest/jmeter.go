@@ -33,8 +33,7 @@ func adaptJMeter(t *table.Table, m *Mapping) string {
 		return s.transaction || isSubResult.index([]byte(s.label)) >= 0
 	})
 	if stampsMarkEnds(samples) {
-		m.Columns[roleEnd.String()] = m.Columns[roleArrival.String()]
-		delete(m.Columns, roleArrival.String())
+		stampTheEnd(m)
 	}
 	return ""
 }

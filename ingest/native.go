@@ -145,6 +145,12 @@ func sampleOf(t *table.Table, m *Mapping, r role) []string {
 	return t.Sample(columnNamed(t, names[0]))
 }
 
+// stampTheEnd takes a mapping's arrival for the end of the visit.
+func stampTheEnd(m *Mapping) {
+	m.Columns[roleEnd.String()] = m.Columns[roleArrival.String()]
+	delete(m.Columns, roleArrival.String())
+}
+
 // namesColumns gives a table without a header the format's own, if its first row is in the format.
 func (f *format) namesColumns(t *table.Table) bool {
 	if f.Header == nil || !t.Headerless || t.Container != table.Delimited || len(t.Sample(0)) == 0 {

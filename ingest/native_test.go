@@ -2,11 +2,8 @@ package ingest
 
 import (
 	"fmt"
-	"math/rand/v2"
-	"slices"
 	"strings"
 	"testing"
-	"time"
 )
 
 const spanVisits = `arrival,response,outcome,queue
@@ -195,29 +192,18 @@ func TestFilesThatCannotBeUsedSayWhy(t *testing.T) {
 	}
 }
 
-// Durations of 100 to 900 may be in either unit, but only milliseconds let lines overtake each other.
-func TestOrderOfLinesShowsTheUnitOfPercentD(t *testing.T) {
-	for _, unit := range []time.Duration{time.Microsecond, time.Millisecond} {
-		type request struct {
-			start    time.Time
-			duration time.Duration
-		}
-		random, requests := rand.New(rand.NewPCG(1, 2)), make([]request, 600)
-		for i := range requests {
-			start := time.Unix(1772460000, random.Int64N(60e9)).UTC()
-			requests[i] = request{start, time.Duration(100+random.IntN(800)) * unit}
-		}
-		slices.SortFunc(requests, func(a, b request) int { return a.start.Add(a.duration).Compare(b.start.Add(b.duration)) })
-		var text strings.Builder
-		for _, r := range requests {
-			fmt.Fprintf(&text, "::1 - - [%s] \"GET / HTTP/1.1\" 200 5 %d\n", r.start.Format("02/Jan/2006:15:04:05 -0700"), r.duration/unit)
-		}
-		_, summary := mustRead(t, Options{}, saved(t, text.String())...)
-		mean := *summary.MeanResponse / unit.Seconds()
-		if mean < 450 || mean > 550 {
-			t.Errorf("the mean is %g times %s, want about 500", mean, unit)
-		}
+func TestPercentDOfTomcat(t *testing.T) {
+	line := func(duration string) []string {
+		return saved(t, `::1 - - [02/Mar/2026:14:00:01 +0000] "GET / HTTP/1.1" 200 5 `+duration+"\n")
 	}
+	log, _ := mustRead(t, Options{}, line("12")...)
+	wantVisits(t, log, "arrival,response,outcome\n2026-03-02T14:00:00.988Z,0.012,served")
+
+	_, summary := mustRead(t, Options{}, line("300")...)
+	wantWarning(t, summary, "--unit response=ms --map end=time")
+	given := Mapping{Units: map[string]string{"response": "ms"}, Columns: map[string]List{"end": {"time"}}}
+	log, _ = mustRead(t, Options{Mapping: given}, line("300")...)
+	wantVisits(t, log, "arrival,response,outcome\n2026-03-02T14:00:00.7Z,0.3,served")
 }
 
 func TestInterfacesArePairedWithMemberNames(t *testing.T) {

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/queuefit/queuefit/ingest/internal/cell"
 	"github.com/queuefit/queuefit/ingest/internal/table"
 )
 
@@ -28,57 +27,29 @@ func adaptW3C(t *table.Table, m *Mapping) string {
 	return ""
 }
 
-// adaptApache settles the unit of %D: microseconds, but milliseconds in Tomcat before version 10.
+// adaptApache tells Apache's %D, in microseconds, from that of Tomcat before version 10, in
+// milliseconds. Only their size shows it. Tomcat's stamp is also the end of the request.
 func adaptApache(t *table.Table, m *Mapping) string {
-	if !slices.Equal(m.Columns[roleResponse.String()], List{"duration_us"}) {
+	const (
+		// quickestAnswer is the microseconds that a server needs to answer at all.
+		quickestAnswer = 30
+		// Below this median, both readings are times that servers take.
+		surelyMicroseconds = 5000
+	)
+	sorted := numbersIn(sampleOf(t, m, roleResponse), '.')
+	if !slices.Equal(m.Columns[roleResponse.String()], List{"duration_us"}) || sorted == nil {
 		return ""
 	}
-	durations := sampleOf(t, m, roleResponse)
-	if tooShortForMicroseconds(durations) || overtakenAsMilliseconds(sampleOf(t, m, roleArrival), durations) {
+	lowerQuartile, median := sorted[len(sorted)/4], sorted[len(sorted)/2]
+	switch {
+	case lowerQuartile < quickestAnswer:
 		m.Units[roleResponse.String()] = "ms"
-		return "%D was read as milliseconds, as Tomcat wrote it before version 10, since the log does not fit microseconds; --unit response=us overrules that"
-	}
-	// Below this median, both readings are times that servers take.
-	const surelyMicroseconds = 5000
-	sorted := numbersIn(durations, '.')
-	if len(sorted) > 0 && sorted[len(sorted)/2] < surelyMicroseconds {
-		return "%D was read as microseconds, as Apache writes it; for Tomcat before version 10 give --unit response=ms"
+		if slices.Equal(m.Columns[roleArrival.String()], List{"time"}) {
+			stampTheEnd(m)
+		}
+		return "%D is too small for microseconds, so the log was read as that of Tomcat before version 10, in milliseconds; --unit response=us overrules that"
+	case median < surelyMicroseconds:
+		return "%D was read as microseconds, as Apache writes it; for Tomcat before version 10 give --unit response=ms --map end=time"
 	}
 	return ""
-}
-
-// tooShortForMicroseconds reports whether many requests took less than a server needs to answer at all.
-func tooShortForMicroseconds(durations []string) bool {
-	const quickestAnswer = 20 // microseconds
-	sorted := numbersIn(durations, '.')
-	return len(sorted) > 0 && sorted[len(sorted)/4] < quickestAnswer
-}
-
-// overtakenAsMilliseconds uses the order of the lines. A line is stamped with the second in
-// which its request began and written when it ends, so it can follow a later stamp only if it
-// lasted into the next second: for d seconds, with a chance of at most d. Many more such
-// lines than microseconds allow, nearly all of which milliseconds explain, show the unit.
-func overtakenAsMilliseconds(stamps, durations []string) bool {
-	const leastLines, manyMore = 5, 10
-	var reader cell.StampReader
-	var latest int64
-	var allowed, overtaken, explained, allowedAsMilli float64
-	for i := range min(len(stamps), len(durations)) {
-		stamp, stampOK := reader.Read([]byte(stamps[i]))
-		duration, durationOK := cell.Plain([]byte(durations[i]), '.')
-		if !stampOK || !durationOK {
-			continue
-		}
-		allowed, allowedAsMilli = allowed+min(1, duration/1e6), allowedAsMilli+min(1, duration/1e3)
-		behind := float64(latest-stamp.Nanos) / 1e9
-		latest = max(latest, stamp.Nanos)
-		if behind > 0 {
-			overtaken++
-			if behind < duration/1e3+1 {
-				explained++
-			}
-		}
-	}
-	fitsMilli := explained >= 0.9*overtaken && overtaken <= allowedAsMilli+leastLines
-	return overtaken >= leastLines+manyMore*allowed && fitsMilli
 }
