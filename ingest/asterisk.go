@@ -122,8 +122,8 @@ func (a *asterisk) seconds(cells [][]byte, n int) (float64, bool) {
 	if n == 0 || isMissing(a.value(cells, n)) {
 		return math.NaN(), true
 	}
-	seconds, ok := cell.Plain(a.value(cells, n), '.')
-	return seconds, ok && seconds < longestDuration
+	seconds, ok := cell.Number(a.value(cells, n), '.')
+	return seconds, ok && seconds >= 0 && seconds < longestDuration
 }
 
 // join opens a visit at each ENTERQUEUE and follows it by call id and queue.

@@ -13,6 +13,11 @@ import (
 // asteriskCDR reads call detail records. Since Asterisk 12 a call has one for each phone that it rang.
 type asteriskCDR struct{ application, disposition int }
 
+var cdrDispositions = newPatterns([]string{"ANSWERED", "BUSY", "CONGESTION", "NO ANSWER", "FAILED", "CANCEL*"})
+
+// Places in cdrDispositions.
+const cdrAnswered, cdrBusy, cdrCongestion = 0, 1, 2
+
 func newAsteriskCDR(t *table.Table, d *decoder) eventReader {
 	return &asteriskCDR{d.need(t, "lastapp"), d.need(t, "disposition")}
 }
@@ -36,14 +41,17 @@ func (c *asteriskCDR) read(r *rowReader, cells [][]byte, rec *record) rejection 
 	if math.IsNaN(whole) {
 		return r.fault(&missingReasons, roleResponse)
 	}
-	disposition := string(cells[c.disposition])
+	disposition := cdrDispositions.index(cells[c.disposition])
+	if disposition < 0 {
+		return rejection{unknownOutcome, true, c.disposition}
+	}
 	// ANSWERED with no second channel is the dial plan's own answer, to play music.
-	if disposition == "ANSWERED" && len(labels[serverLabel]) > 0 {
+	if disposition == cdrAnswered && len(labels[serverLabel]) > 0 {
 		rec.outcome, rec.wait = trace.Served, math.Max(0, whole-talk)
 		return rejection{}
 	}
 	rec.outcome, rec.wait, rec.service, labels[serverLabel] = trace.Abandoned, whole, math.NaN(), nil
-	if !queued && (disposition == "BUSY" || disposition == "CONGESTION") {
+	if !queued && (disposition == cdrBusy || disposition == cdrCongestion) {
 		rec.outcome = trace.Blocked
 	}
 	return rejection{}

@@ -29,6 +29,7 @@ type format struct {
 	Requires  []string          `json:"requires"`
 	Mapping   Mapping           `json:"mapping"`
 	UTC       bool              `json:"utc"`
+	Whole     bool              `json:"whole"`
 	Sparse    bool              `json:"sparse"`
 	Greedy    string            `json:"greedy"`
 	Events    string            `json:"events"`

@@ -13,6 +13,7 @@
 #   only       rows are skipped unless a column holds one of some values; with if_seen,
 #              only in a file whose first rows have such a value
 #   utc        stamps without a zone are UTC
+#   whole      durations are whole numbers
 #   sparse     JSON fields may be missing from all of the first rows
 #   greedy     the column that may hold the delimiter unquoted
 #   events     rows are events of calls, which the named reader joins
@@ -81,6 +82,7 @@
 - name: asterisk-cdr
   kind: calls
   events: asterisk-cdr
+  whole: true
   requires: [start|calldate, dstchannel, lastapp, duration, billsec, disposition]
   advice: &cdr-advice call records hide the wait in the talk time if the dial plan answers before it queues; queue_log has the true waits
   only: &cdr-only
@@ -121,6 +123,7 @@
   kind: calls
   utc: true
   sparse: true
+  whole: true
   requires: [ContactId, InitiationTimestamp|Queue.EnqueueTimestamp]
   mapping:
     columns:
@@ -270,6 +273,7 @@
 
 - name: jmeter
   kind: requests
+  whole: true
   requires: [timeStamp, elapsed, responseCode|threadName|allThreads|IdleTime]
   mapping: &jmeter
     columns: {arrival: timeStamp, response: elapsed, customer: threadName, clients: allThreads|grpThreads, endpoint: label}
@@ -374,6 +378,7 @@
   mapping: *envoy
 - name: envoy
   kind: requests
+  whole: true
   requires: [start_time, duration, response_flags|upstream_host|upstream_cluster]
   status: response_code
   only: *envoy-only

@@ -27,9 +27,22 @@ func newPatterns(values []string) patterns {
 	return p
 }
 
-// index is the first pattern that matches, or -1.
+// index is the first pattern that matches, or -1. A value also matches as it was before a
+// data frame wrote 503 as 503.0, or a web page its spaces as no-break ones.
 func (p patterns) index(value []byte) int {
 	text := cell.View(value)
+	found := p.first(text)
+	if found >= 0 {
+		return found
+	}
+	original := strings.ReplaceAll(strings.TrimSuffix(text, ".0"), "\u00a0", " ")
+	if len(original) == len(text) || original == "" {
+		return -1
+	}
+	return p.first(original)
+}
+
+func (p patterns) first(text string) int {
 	for i := range p {
 		if p[i].wild && wildMatch(p[i].text, text) || !p[i].wild && strings.EqualFold(p[i].text, text) {
 			return i

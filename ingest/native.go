@@ -60,13 +60,7 @@ type rowFilter struct {
 // statusRules are the outcomes that a column of HTTP status codes gives. 499 and 444 are
 // nginx's own, for a client that left and a connection closed unanswered; other proxies copy them.
 func statusRules(column string) []Rule {
-	when := func(codes ...string) map[string]List {
-		values := List(slices.Clone(codes))
-		for _, code := range codes {
-			values = append(values, code+".0") // as data frames write a column with gaps
-		}
-		return map[string]List{column: values}
-	}
+	when := func(codes ...string) map[string]List { return map[string]List{column: codes} }
 	return []Rule{
 		{When: when("101"), Skip: "upgraded connection"},
 		{When: when("499"), Outcome: trace.Abandoned.String()},
@@ -80,6 +74,9 @@ func (s *session) nativeMapping(t *table.Table, f *format) Mapping {
 	m := f.mappingFor(t)
 	if f.Greedy != "" {
 		t.Greedy = columnNamed(t, f.Greedy)
+	}
+	if f.Whole && t.Delimiter == ';' {
+		m.Decimal = "," // so 12.100 is twelve thousand, as the spreadsheet that chose semicolons meant it
 	}
 	adapt := codeOf(f.Name).adapt
 	if adapt == nil {
@@ -151,20 +148,23 @@ func stampTheEnd(m *Mapping) {
 	delete(m.Columns, roleArrival.String())
 }
 
-// namesColumns gives a table without a header the format's own, if its first row is in the format.
+// namesColumns gives a table without a header the format's own, if one of its first rows is in the format.
 func (f *format) namesColumns(t *table.Table) bool {
-	if f.Header == nil || !t.Headerless || t.Container != table.Delimited || len(t.Sample(0)) == 0 {
+	const rowsTried = 5
+	if f.Header == nil || !t.Headerless || t.Container != table.Delimited {
 		return false
 	}
 	cells := make([]string, len(t.Columns))
-	for i := range cells {
-		cells[i] = t.Sample(i)[0]
+	for row := range min(rowsTried, len(t.Sample(0))) {
+		for i := range cells {
+			cells[i] = strings.TrimSuffix(t.Sample(i)[row], ".0")
+		}
+		if f.signature.MatchString(strings.Join(cells, "\t")) {
+			copy(t.Columns, f.Header)
+			return true
+		}
 	}
-	if !f.signature.MatchString(strings.Join(cells, "\t")) {
-		return false
-	}
-	copy(t.Columns, f.Header)
-	return true
+	return false
 }
 
 // finishNative completes what only the whole trace shows.

@@ -149,6 +149,16 @@ var variantCases = []struct{ name, text, visits, warning string }{
 		text: "2026/03/02 14:00:00.500\t\x1b[34mINFO\x1b[0m\thttp.log.access.log0\thandled request\t" +
 			`{"request": {"method": "GET", "uri": "/"}, "duration": 0.8, "size": 0, "status": 0, "resp_headers": {}}`,
 		visits: "0.8,abandoned"},
+	{name: "JMeter as a German spreadsheet saves it", text: "timeStamp;elapsed;responseCode\n1777885200000;12.100;200\n1777885201000;1.500;200",
+		visits: "12.1,served 1.5,served"},
+	{name: "vegeta as a data frame writes it", text: "timestamp,code,latency,bytes_in,bytes_out,error\n2026-03-02T14:00:00Z,0.0,5000000,0,0,EOF",
+		visits: "0.005,failed"},
+	{name: "Apache with a space at the end of the line", text: `::1 - - [02/Mar/2026:14:00:01 +0000] "GET / HTTP/1.1" 200 5 90000 `,
+		visits: "0.09,served"},
+	{name: "3CX without the agent's leg", text: "Call Time,Caller ID,Destination,Status,Talking,Call Type\n2026-03-02T09:00:00,,q,Waiting,00:01:30,Queue",
+		visits: "90,served,q", warning: "no leg to an agent"},
+	{name: "Spans in a list of documents", text: `[{"resourceSpans":[{"scopeSpans":[{"spans":[{"kind":2.0,"status":{"code":2.0},` +
+		`"startTimeUnixNano":1772460000000000000,"endTimeUnixNano":1772460000500000000}]}]}]}]`, visits: "0.5,failed"},
 	{name: "Gatling 2.3", text: "USER\ts\t1\tSTART\t1772460000010\t1772460000010\nREQUEST\ts\t1\t\tcart\t1772460000050\t1772460000250\tOK\t ",
 		visits: "0.2,1,served"},
 	{name: "Heroku through a drain",

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/queuefit/queuefit/ingest/internal/table"
+	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -88,7 +89,20 @@ func (x *threeCX) join(l *log, rows []uint32, _ *trace.Trace, _ *time.Location) 
 			}
 		}
 	}
+	warnOfLostAnswers(l, visits)
 	return visits
+}
+
+func warnOfLostAnswers(l *log, visits []uint32) {
+	lost := 0
+	for _, visit := range visits {
+		if l.outcome.At(visit) == trace.Served && math.IsNaN(l.service.At(visit)) {
+			lost++
+		}
+	}
+	if lost > 0 {
+		l.warn("%s answered calls have no leg to an agent in the export, so their talk time is not known", units.Count(lost))
+	}
 }
 
 // answer gives an answered leg to the queue leg that ended nearest to it, and returns those that

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -20,6 +21,11 @@ var Columns = []string{
 
 // Span has one cell for each of Columns.
 type Span []string
+
+// IsGarbled reports whether a cell held bytes that are not UTF-8.
+func (s Span) IsGarbled() bool {
+	return slices.ContainsFunc(s, func(cell string) bool { return strings.Contains(cell, "\uFFFD") })
+}
 
 var (
 	otlpMark   = regexp.MustCompile(`"(resourceSpans|scopeSpans|instrumentationLibrarySpans)"\s*:\s*\[`)
@@ -41,6 +47,8 @@ type Reader struct {
 	decoder *json.Decoder
 	// bare is set for Jaeger traces that follow each other with nothing round them.
 	bare bool
+	// otlp is set for OTLP, in which a list at the top holds documents and not traces.
+	otlp bool
 	// inList is set within a list of resources or traces.
 	inList bool
 	// depth counts the brackets that are open.
@@ -49,8 +57,9 @@ type Reader struct {
 
 // NewReader reads text that begins with head.
 func NewReader(text io.Reader, head []byte) *Reader {
-	listed := otlpMark.Match(head) || jaegerList.Match(head) || bytes.HasPrefix(bytes.TrimSpace(head), []byte("["))
-	return &Reader{decoder: json.NewDecoder(text), bare: !listed}
+	otlp := otlpMark.Match(head)
+	listed := otlp || jaegerList.Match(head) || bytes.HasPrefix(bytes.TrimSpace(head), []byte("["))
+	return &Reader{decoder: json.NewDecoder(text), bare: !listed, otlp: otlp}
 }
 
 // Next is the spans of the next resource or trace. The error is io.EOF at the end,
@@ -83,7 +92,7 @@ func (r *Reader) findGroup() error {
 			return err
 		}
 		named := key == "resourceSpans" || key == "batches" || key == "data"
-		r.inList = token == json.Delim('[') && (named || r.depth == 0)
+		r.inList = token == json.Delim('[') && (named || r.depth == 0 && !r.otlp)
 		switch token {
 		case json.Delim('['), json.Delim('{'):
 			r.depth++
@@ -114,7 +123,7 @@ func (s *scalar) UnmarshalJSON(data []byte) error {
 	case '[', 'n':
 		return nil
 	}
-	*s = scalar(data)
+	*s = scalar(bytes.TrimSuffix(data, []byte(".0")))
 	return nil
 }
 
@@ -193,13 +202,13 @@ type jaegerProcess struct{ ServiceName string }
 // jaegerSpan has its times in microseconds.
 type jaegerSpan struct {
 	TraceID, SpanID, OperationName, ProcessID string
-	StartTime, Duration                       int64
+	StartTime, Duration                       float64 // exact for whole microseconds until the year 2255
 	Tags                                      attributes
 	Process                                   jaegerProcess
 }
 
 func (g *group) jaegerSpans() (spans []Span) {
-	nanoseconds := func(microseconds int64) string { return strconv.FormatInt(microseconds, 10) + "000" }
+	nanoseconds := func(microseconds float64) string { return strconv.FormatFloat(microseconds, 'f', 0, 64) + "000" }
 	for _, s := range g.Spans {
 		service := cmp.Or(g.Processes[s.ProcessID].ServiceName, s.Process.ServiceName)
 		failed := s.Tags.first("error") == "true" || s.Tags.first("otel.status_code") == "ERROR"

@@ -103,7 +103,7 @@ func recognise(head []byte, options Options) *Layout {
 	for _, l := range options.Layouts {
 		fits, misses, seen := 0, 0, 0
 		for line := range bytes.Lines(head) {
-			line = trimRecord(line[:min(len(line), 1<<14)])
+			line = bytes.TrimRight(trimRecord(line[:min(len(line), 1<<14)]), " \t")
 			seen++
 			if l.Signature == nil || fits+misses == enough || fits == 0 && misses == enough/3 || seen == sampleRows {
 				break

@@ -70,7 +70,16 @@ type spanBlock struct {
 	before int
 }
 
-const cutOffSpans = "it stops in the middle of its JSON, so the spans of its last resource or trace were left out"
+const (
+	cutOffSpans  = "it stops in the middle of its JSON, so the spans of its last resource or trace were left out"
+	garbledSpans = "some names are not UTF-8; give their code page with --encoding"
+)
+
+func (p *spanPass) note(text string) {
+	if !slices.Contains(p.table.notes, text) {
+		p.table.notes = append(p.table.notes, text)
+	}
+}
 
 func (b *spanBlock) fill() (float64, error) {
 	p := b.pass
@@ -85,8 +94,11 @@ func (b *spanBlock) fill() (float64, error) {
 		if cutOff && p.count+len(b.spans) == 0 {
 			return 0, errors.New("it stops before the end of its first resource or trace; export it again")
 		}
-		if cutOff && !slices.Contains(p.table.notes, cutOffSpans) {
-			p.table.notes = append(p.table.notes, cutOffSpans)
+		if cutOff {
+			p.note(cutOffSpans)
+		}
+		if slices.ContainsFunc(more, spans.Span.IsGarbled) {
+			p.note(garbledSpans)
 		}
 		b.spans = append(b.spans, more...)
 	}
