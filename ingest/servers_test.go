@@ -232,3 +232,44 @@ http {
 		wantBetween(t, name+": the time before giving up", log.Response[1-served], pause, time.Since(released))
 	}
 }
+
+func TestRealCaddy(t *testing.T) {
+	program := testenv.Program(t, "caddy", "/usr/bin/caddy")
+	dir, backend, web := t.TempDir(), newHeldBackend(t), freeAddress(t)
+	t.Setenv("XDG_DATA_HOME", dir)
+	t.Setenv("XDG_CONFIG_HOME", dir)
+	startServer(t, dir, fmt.Sprintf(`{
+	admin off
+}
+http://%s {
+	bind 127.0.0.1
+	log {
+		output file access
+	}
+	respond /full 503
+	reverse_proxy %s
+}`, web[strings.IndexByte(web, ':'):], backend.address), program, "run", "--config", "conf", "--adapter", "caddyfile")
+	_ = send(t, web, "").Close()
+
+	began := time.Now()
+	first := get(t, web, "/")
+	<-backend.entered
+	held := time.Now()
+	time.Sleep(pause)
+	released := time.Now()
+	backend.release <- struct{}{}
+	answer(first)
+	awaitLines(t, filepath.Join(dir, "access"), 1)
+	logged := time.Now()
+	answer(get(t, web, "/full"))
+	quitter := get(t, web, "/")
+	<-backend.entered
+	_ = quitter.Close()
+	awaitLines(t, filepath.Join(dir, "access"), 3)
+
+	log, summary := mustRead(t, Options{}, filepath.Join(dir, "access"))
+	wantCounts(t, summary.Outcomes, map[string]int{"served": 1, "blocked": 1, "abandoned": 1})
+	// The stamp is taken a moment after the duration.
+	wantBetween(t, "the arrival", log.Arrival[0]-log.Seconds(began), 0, held.Sub(began)+logged.Sub(released))
+	wantBetween(t, "the response", log.Response[0], released.Sub(held), time.Since(began))
+}
