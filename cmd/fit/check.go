@@ -18,6 +18,8 @@ type checkedQueue struct {
 	Name   string `json:"name"`
 	Visits int    `json:"visits"`
 	gof.Assessment
+	// LoadTests is there when a load was stated.
+	LoadTests *gof.LoadTests `json:"load_tests,omitempty"`
 }
 
 // checkedLog is the output of "fit check". Times count from Origin.
@@ -37,18 +39,22 @@ A verdict is "fail" when a departure is both beyond chance and large enough to
 change a prediction, "unknown" when the log cannot tell, and otherwise "pass".
 Closed hours, holidays and gaps in the log are set aside. A failed assumption is
 no error: "fit analyze" chooses a model that allows for it.`,
-		Example: "  fit check fixtures/call-centre.csv.gz\n  fit check fixtures/call-centre.csv.gz --details",
+		Example: "  fit check fixtures/call-centre.csv.gz\n  fit check fixtures/call-centre.csv.gz --details --load 4",
 		Args:    cobra.MinimumNArgs(1),
 	}
-	input := addInputFlags(cmd)
+	input, stated := addInputFlags(cmd), addLoadFlags(cmd)
 	cmd.Flags().BoolVar(&details, "details", false, "also show every test, the steady periods, the closures and the rates of each state")
 	cmd.Flags().BoolVar(&pooled, "as-one", false, "test all queues together, as one stream")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		err := checkLoadFlags(cmd, *stated)
+		if err != nil {
+			return err
+		}
 		log, _, err := a.readLog(cmd, input, args)
 		if err != nil {
 			return err
 		}
-		result := checkQueues(log, pooled, gof.Options{Seed: a.seed})
+		result := checkQueues(log, pooled, gof.Options{Seed: a.seed}, *stated)
 		for _, queue := range result.Queues {
 			for _, warning := range queue.Warnings {
 				if len(result.Queues) > 1 {
@@ -67,13 +73,13 @@ no error: "fit analyze" chooses a model that allows for it.`,
 }
 
 // checkQueues tests each queue of a log, and lists the busiest first.
-func checkQueues(log *trace.Trace, pooled bool, options gof.Options) checkedLog {
+func checkQueues(log *trace.Trace, pooled bool, options gof.Options, stated gof.StatedLoad) checkedLog {
 	var result checkedLog
 	if !log.Undated {
 		result.Origin = log.Origin
 	}
 	if pooled || !log.Queue.Present() {
-		result.Queues = []checkedQueue{{"all", log.Len(), gof.Check(log, options)}}
+		result.Queues = []checkedQueue{checkQueue("all", log, options, stated)}
 		return result
 	}
 	rows := make([][]uint32, len(log.Queue.Names))
@@ -88,7 +94,7 @@ func checkQueues(log *trace.Trace, pooled bool, options gof.Options) checkedLog 
 		if len(own) < log.Len() {
 			queue = log.Select(own)
 		}
-		result.Queues = append(result.Queues, checkedQueue{cmp.Or(log.Queue.Names[id], "unnamed"), len(own), gof.Check(queue, options)})
+		result.Queues = append(result.Queues, checkQueue(cmp.Or(log.Queue.Names[id], "unnamed"), queue, options, stated))
 	}
 	slices.SortFunc(result.Queues, func(a, b checkedQueue) int { return cmp.Or(b.Visits-a.Visits, cmp.Compare(a.Name, b.Name)) })
 	return result
@@ -103,16 +109,28 @@ func (a *app) countsCommand() *cobra.Command {
 M/M/1 queue in its steady state, from a tally alone.`,
 		Example: "  fit check counts --duration 30 --present 2 --arrivals 75 --departures 70 --busy 25",
 		Args:    cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error {
-			rates, err := gof.Clarke(counts)
-			if err != nil {
-				return exitError{err, exitUsage}
-			}
-			if a.json {
-				return a.printJSON(rates)
-			}
-			return writeRates(a.stdout, rates)
-		},
+	}
+	stated := addLoadFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		rates, err := gof.Clarke(counts)
+		err = cmp.Or(err, checkLoadFlags(cmd, *stated))
+		result := struct {
+			gof.Rates
+			LoadTests *gof.LoadTests `json:"load_tests,omitempty"`
+		}{Rates: rates}
+		if err == nil && stated.Load > 0 {
+			result.LoadTests = &gof.LoadTests{}
+			*result.LoadTests, err = gof.CheckCountsLoad(counts, *stated)
+		}
+		if err != nil {
+			return exitError{err, exitUsage}
+		}
+		if a.json {
+			return a.printJSON(result)
+		}
+		err = writeRates(a.stdout, rates)
+		writeLoadTests(a.stdout, result.LoadTests)
+		return err
 	}
 	durationFlag(cmd, &counts.Duration, "duration", "time watched")
 	durationFlag(cmd, &counts.Busy, "busy", "time for which the server was busy")

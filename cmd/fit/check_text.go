@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -33,7 +34,7 @@ type checkText struct {
 
 func writeCheck(w io.Writer, log *trace.Trace, queues []checkedQueue, details bool) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	if len(queues) > mostExplained && !details {
+	if len(queues) > mostExplained && !details && !slices.ContainsFunc(queues, hasLoadTests) {
 		writeVerdictTable(table, queues)
 		return table.Flush()
 	}
@@ -44,6 +45,7 @@ func writeCheck(w io.Writer, log *trace.Trace, queues []checkedQueue, details bo
 		text := checkText{table, log, queue}
 		text.verdicts()
 		text.summary()
+		writeLoadTests(table, queue.LoadTests)
 		if details {
 			text.tests()
 			text.periods()
