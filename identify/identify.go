@@ -59,7 +59,7 @@ func newIdentifier(tr *trace.Trace, assumptions gof.Assessment, o Options) *iden
 			DepartureRates: p.departureRates,
 			SetAside:       p.setAside,
 			Warnings:       p.warnings,
-			basis:          basis{pins: o.Pins, seed: o.Seed, choices: choices{longestService: p.longestService, closedTest: p.closedTest()}},
+			basis:          basis{pins: o.Pins, seed: o.Seed, choices: p.choices()},
 		},
 	}
 }

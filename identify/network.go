@@ -59,6 +59,7 @@ func Network(tr *trace.Trace, pools []Pool, models []model.Model, seed uint64) *
 	if !tr.Visit.Present() || !tr.Queue.Present() || tr.Len() < 2 {
 		return nil
 	}
+	tr, _ = queuesByChannel(tr)
 	n := &network{log: evidence.NewLog(tr), seed: seed, nouns: nouns.Of(tr.Kind)}
 	for k, pool := range pools {
 		if !models[k].Service.IsZero() && models[k].Servers > 0 && len(n.pools) < mostStations {

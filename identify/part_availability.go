@@ -44,7 +44,7 @@ func availabilityPart() part {
 
 func (id *identifier) findAvailability() {
 	server, visit := id.nouns.Server, id.nouns.Visit
-	a := id.log.Availability(id.Roster)
+	a := id.skills.availability(id.log, id.Roster)
 	if a.Beyond > mostBeyondRoster {
 		id.warn("%s of the work was done beyond the %ss said to be on duty. Check the roster or the pinned number; one %s may also take several %ss at once.",
 			units.Percent(a.Beyond), server, server, visit)
@@ -69,7 +69,7 @@ func (id *identifier) findAvailability() {
 }
 
 func refitAvailability(r *refitting) {
-	share := r.recent.Availability(r.log.Roster).Share.Value
+	share := r.skills.availability(r.recent, r.log.Roster).Share.Value
 	if share > 0 {
 		r.Model.Availability = min(1, share)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/internal/nouns"
+	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -69,14 +70,14 @@ func (id *identifier) findClasses() {
 	why := fmt.Sprintf("The log's %d classes differ in %s.", len(c.Names), nouns.Listed(d.names()))
 	if d.names() == nil {
 		why = fmt.Sprintf("The log's %d classes do not clearly differ in priority, service time or patience.", len(c.Names))
-		if !classesAreQueues(id.log.Trace) {
+		if !classesAreQueues(id.log.Trace) && !id.skills.grouped {
 			id.record(partClasses, Absent, why)
 			return
 		}
 		why += " They are kept because each is a queue."
 	}
 	if c.OnlyQueued {
-		why += fmt.Sprintf(" Most who met no queue carry one label, so shares and services by class come from the %ss that queued.", id.nouns.Visit)
+		why += fmt.Sprintf(" Most who met no queue carry one label, so shares and services by class come from the %ss that queued. Figures by class count the others under the labels that the log gives them.", id.nouns.Visit)
 	}
 	var estimates []Estimate
 	for _, k := range id.grouping.favoured() {
@@ -95,6 +96,13 @@ func (id *identifier) fitClass(k int, d classDifferences) (model.Class, []Estima
 	c := id.grouping.classes
 	class := model.Class{Name: c.Names[k], Share: c.Shares[k].Value}
 	estimates := []Estimate{intervalEstimate("share of "+class.Name, unitShare, c.Shares[k])}
+	if c.Queue != nil && id.skills.queues.Names[c.Queue[k]] != class.Name {
+		class.Queue = id.skills.queues.Names[c.Queue[k]]
+	}
+	wholeQueue := c.Queue != nil && class.Queue == ""
+	if c.OnlyQueued && !wholeQueue {
+		class.ShareUnqueued = units.Round(c.Unqueued[k])
+	}
 	if d.headStarts {
 		class.HeadStart = id.grouping.order.HeadStarts[k].Value
 	}

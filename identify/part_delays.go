@@ -88,6 +88,7 @@ const leastServing = 0.95
 func (id *identifier) findDelays() {
 	kinds := id.openKinds()
 	o := delays.Options{Named: id.agents.Single, RosterMayMiss: id.Model.Staffing != nil, Seed: id.seed}
+	o.Mix = id.basis.mix
 	for _, k := range kinds {
 		o.Parts = append(o.Parts, k.parameter)
 	}

@@ -28,6 +28,7 @@ func allParts() []part {
 		batchesPart(),
 		disciplinePart(),
 		classesPart(),
+		groupsPart(),
 		patienceByQueuePart(),
 		sourcesPart(),
 		framePart(),
@@ -76,6 +77,8 @@ type Pins struct {
 	OtherWork      *model.OtherWork      `json:"other_work,omitempty"`
 	ServiceFactors *model.ServiceFactors `json:"service_factors,omitempty"`
 	Paces          []float64             `json:"paces,omitempty"`
+	// Groups name the queues that they serve. Their numbers count as proportions where the log gives a total.
+	Groups []model.Group `json:"groups,omitempty"`
 
 	// ArrivalKind is "poisson", "renewal", "modulated" or "time-varying".
 	ArrivalKind string `json:"arrival_kind,omitempty"`

@@ -40,6 +40,7 @@ type prepared struct {
 	longestService float64
 
 	overlap  overlap
+	skills   skills
 	grouping grouping
 	handover evidence.Handover
 	timeout  evidence.Timeout
@@ -76,6 +77,7 @@ func preparationSteps() []func(*preparation) {
 		(*preparation).separateInterruptions,
 		(*preparation).separateSlots,
 		(*preparation).cutLateEnds,
+		(*preparation).findSkills,
 		(*preparation).measureHandover,
 		(*preparation).labelTimeouts,
 		(*preparation).labelBalking,

@@ -106,7 +106,7 @@ func (p *preparation) separateGroups() {
 func (p *preparation) groupVisits() {
 	g := &p.grouping
 	finiteAllowed := !p.pins.absent(partSources) && !p.pins.absent(partPopulation) && p.pins.Arrivals.IsZero()
-	if p.timed() && finiteAllowed && !p.closedTest() {
+	if p.timed() && finiteAllowed && !p.closedTest() && !p.skills.grouped {
 		g.sources = p.log.Sources()
 	}
 	g.bySource = g.sources.Finite && (g.sources.OwnClass || !p.log.Class.Present())
@@ -114,7 +114,7 @@ func (p *preparation) groupVisits() {
 	case g.bySource:
 		g.classes = p.log.AllLabelled(p.log.Classes(g.sources.Labels))
 	case !p.pins.absent(partClasses):
-		g.classes = p.log.Classes(p.log.Class)
+		g.classes = p.classesOf()
 	}
 	if p.log.Wait != nil && !p.waitsDeduced() && p.overlap.kind != sharingServers {
 		g.order = p.log.Order(g.classes)

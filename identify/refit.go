@@ -29,6 +29,9 @@ type choices struct {
 	unloggedFull float64
 	// classes are those behind the model's.
 	classes evidence.Classes
+	// skills are those of the servers, and groupRosters the numbers on duty in each of the model's groups.
+	skills       skills
+	groupRosters []trace.Roster
 	// reshapedService is set when the model's service is not that of the logged times.
 	reshapedService bool
 	// closedTest is set when the arrivals are the think time of a load test's clients.
@@ -37,6 +40,10 @@ type choices struct {
 	stretch float64
 	// delays is the search from which a refit of them starts.
 	delays *delays.Result
+}
+
+func (p *prepared) choices() choices {
+	return choices{longestService: p.longestService, closedTest: p.closedTest(), skills: p.skills}
 }
 
 // refitting is one run of Refit. It has no way to the visits that are held out.

@@ -166,6 +166,7 @@ func (c *checker) agents(m Model) {
 	c.timeAway(m)
 	c.serviceFactors(m.ServiceFactors)
 	c.groups(m)
+	c.queues(m)
 	keys, rivals := m.AgentKeys(), m.keysWithoutAgents()
 	if len(keys) > 0 && len(rivals) > 0 {
 		c.require(false, keys[0], "cannot go with %q", rivals[0])

@@ -16,10 +16,13 @@ type Group struct {
 	// Serves names classes in order of preference. A free server takes from the
 	// first that has someone waiting. A newcomer goes to the group that lists its
 	// class earliest and has a server free; among equals, to the longest idle.
+	// Classes of one queue that stand side by side have one place, and go by their waits.
 	Serves []string `json:"serves"`
 	// LongestWait puts all of Serves first: a free server takes whoever has waited
 	// longest, head start included.
 	LongestWait bool `json:"longest_wait,omitempty"`
+	// Backup gives the group a newcomer only when no other group has a server free for it.
+	Backup bool `json:"backup,omitempty"`
 	// Pace is the speed at which the group serves; 1 if absent.
 	Pace float64 `json:"pace,omitempty"`
 }

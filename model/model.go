@@ -162,6 +162,13 @@ type Class struct {
 	// jobs then begin at the first of its Stations, and visit no others.
 	Population int          `json:"population,omitempty"`
 	Stations   []StationUse `json:"stations,omitempty"`
+	// Queue is the queue of which the class is a part; the class is a queue itself if absent.
+	Queue string `json:"queue,omitempty"`
+	// ShareByTime takes the place of Share as that varies in time.
+	ShareByTime *Profile `json:"share_by_time,omitempty"`
+	// ShareUnqueued is given when a log labels only those who queue. It is the share
+	// of those served at once whom the log counts in this class, whatever their own.
+	ShareUnqueued float64 `json:"share_unqueued,omitempty"`
 }
 
 // Discipline is the order of service. The zero value is FCFS.

@@ -111,7 +111,7 @@ func (m Model) WithArrivalRate(rate float64) Model {
 func (m Model) WithServers(servers float64) Model {
 	m.Fitted = m.changedFitted(func(rival Model) Model { return rival.WithServers(servers) })
 	m.Servers, m.Staffing, m.UnlimitedServers = servers, nil, math.IsInf(servers, 1)
-	m.Groups = steadyGroups(m.Groups)
+	m.Groups, m.Classes = steadyGroups(m.Groups), steadyClasses(m.Classes)
 	if m.UnlimitedServers {
 		m.Servers = 0
 	}

@@ -26,7 +26,9 @@ type Prediction struct {
 	// Verdict is on the whole plan. ClassTrust has one for each queue that has servers of its own.
 	Verdict
 	ClassTrust map[string]Verdict
-	Warnings   []string
+	// Classes has the totals of each class, and of each queue that has several. NoBands leaves it out.
+	Classes  map[string]ClassForecast
+	Warnings []string
 }
 
 // Predicted is one interval of a Prediction, with the what-if factors applied.
@@ -73,7 +75,9 @@ func Predict(m model.Model, rows []trace.PlanRow, o Options) (Prediction, error)
 	p.Total.cover(rivals, kpi.Sum)
 	p.Warnings = slices.Concat(q.overloadWarnings(rows), q.rangeWarnings(rows, means), q.lengthWarnings(coarseForPredicting),
 		q.bandWarnings(rows))
-	return p, nil
+	p.Warnings = append(p.Warnings, splitWarnings(&m, rows)...)
+	p.Classes, err = a.classForecasts(&p)
+	return p, err
 }
 
 // forecast gives each interval's expected tally and band, and the band of the
@@ -81,7 +85,7 @@ func Predict(m model.Model, rows []trace.PlanRow, o Options) (Prediction, error)
 // over uncertain ones would raise every wait. They do average over a forecast's
 // errors, as the real days will.
 func (q *question) forecast(withBands bool) (means []kpi.Tally, bands []*kpi.Band, total *kpi.Band, err error) {
-	if means, err = q.expected(q.simulated, q.runs()); err != nil {
+	if means, err = q.expectedWithClasses(); err != nil {
 		return nil, nil, nil, err
 	}
 	bands = make([]*kpi.Band, len(means))

@@ -45,6 +45,8 @@ type question struct {
 	steady bool
 	// solved is set while the last expected values were exact.
 	solved bool
+	// byClass is each interval's expected tallies by class, as simulated, once a forecast has counted them.
+	byClass [][]kpi.Tally
 }
 
 func newQuestion(m model.Model, rows []trace.PlanRow, o Options, keepIdle bool) (*question, error) {
@@ -138,7 +140,7 @@ func adapted(m model.Model, rows []trace.PlanRow, o Options) (model.Model, error
 	if rows[0].Arrivals != nil {
 		m.Retrial = nil
 	}
-	if err := m.Complete(); err != nil {
+	if err := cmp.Or(m.Complete(), checkSplits(&m, rows)); err != nil {
 		return m, err
 	}
 	return m.WithPatienceScaled(o.ScalePatience), nil
@@ -154,6 +156,7 @@ func (q *question) interval(row trace.PlanRow, o Options) sim.Interval {
 	case m.Staffing != nil:
 		in.Servers = meanOver(m.Staffing, row)
 	}
+	in.Mix = mixOf(m, row)
 	rostered := in.Servers
 	in.Servers = model.StaffChange{Scale: o.ScaleServers, Add: o.AddServers}.Of(in.Servers)
 	switch {

@@ -100,14 +100,14 @@ func (a *answer) verdict(groups []model.LoadGroup, rivals Verdict) Verdict {
 	return worst(rivals, a.byLoad(groups), a.inTime(model.Fair, model.Poor, model.Unknown), a.byDistance(), a.byAlteration())
 }
 
-// verdicts are those of the whole answer, which is no better than that of any class, and of each class.
+// verdicts are those of the whole answer, which is no better than that of any large queue, and of each queue.
 func (a *answer) verdicts(rivals Verdict) (whole Verdict, classes map[string]Verdict) {
 	if a.evidence == nil {
 		return a.verdict(nil, rivals), nil
 	}
 	whole = a.verdict(a.evidence.ByLoad, rivals)
-	for _, class := range a.asked.Model.Classes {
-		groups, tested := a.evidence.ByClass[class.Name]
+	for _, queue := range a.asked.Model.Queues() {
+		groups, tested := a.evidence.ByClass[queue]
 		if !tested {
 			continue
 		}
@@ -115,8 +115,10 @@ func (a *answer) verdicts(rivals Verdict) (whole Verdict, classes map[string]Ver
 			classes = map[string]Verdict{}
 		}
 		own := a.verdict(groups, rivals)
-		classes[class.Name] = own
-		whole = worst(whole, Verdict{own.Trust, "For “" + class.Name + "”: " + own.TrustNote})
+		classes[queue] = own
+		if !a.isMinor(queue) {
+			whole = worst(whole, Verdict{own.Trust, "For “" + queue + "”: " + own.TrustNote})
+		}
 	}
 	return whole, classes
 }

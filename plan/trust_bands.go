@@ -5,6 +5,7 @@ import (
 
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/kpi"
+	"github.com/queuefit/queuefit/model"
 )
 
 // ninetyPercent is the number of standard errors on either side of a 90% band.
@@ -13,10 +14,14 @@ const ninetyPercent = 1.645
 // widenTotal makes room in the band of the total for the model's estimated errors.
 // Those of single intervals have such room already, in the uncertainty of the pace.
 func (a *answer) widenTotal(f Forecast) {
-	if a.evidence == nil || f.Low == nil {
-		return
+	if a.evidence != nil && f.Low != nil {
+		a.widenBy(a.evidence.ByLoad, f)
 	}
-	for _, e := range a.modelErrors(a.evidence.ByLoad) {
+}
+
+// widenBy widens a band by the errors that the groups show: everybody's, or one queue's.
+func (a *answer) widenBy(groups []model.LoadGroup, f Forecast) {
+	for _, e := range a.modelErrors(groups) {
 		value, defined := f.Expected[e.name]
 		if !defined {
 			continue

@@ -144,11 +144,11 @@ func (t *loadTest) cell(tallies loadTallies, i int) *kpi.Tally {
 	return &tallies[t.group[i]][t.all.owner[i]]
 }
 
-// loadRun is one simulated run: everybody, then each class that is told apart.
+// loadRun is one simulated run: everybody, then each queue that is told apart.
 type loadRun []loadTallies
 
-// simulate runs m, which may have other servers than the structure's, with so many classes told apart.
-func (t *loadTest) simulate(m model.Model, classes int) ([]loadRun, error) {
+// simulate runs m, which may have other servers than the structure's, with the queues told apart.
+func (t *loadTest) simulate(m model.Model, queues []string) ([]loadRun, error) {
 	experiment := t.all.with(m)
 	if m.Servers != t.Model.Servers {
 		experiment.Schedule = slices.Clone(experiment.Schedule)
@@ -167,15 +167,16 @@ func (t *loadTest) simulate(m model.Model, classes int) ([]loadRun, error) {
 		group.Go(func() (err error) {
 			one := experiment
 			one.Seed += uint64(n)
-			runs[n], err = t.run(one, classes)
+			runs[n], err = t.run(one, queues)
 			return err
 		})
 	}
 	return runs, group.Wait()
 }
 
-func (t *loadTest) run(experiment sim.Experiment, classes int) (loadRun, error) {
-	run := make(loadRun, 1+classes)
+func (t *loadTest) run(experiment sim.Experiment, queues []string) (loadRun, error) {
+	run := make(loadRun, 1+len(queues))
+	queueOf := queueIndexes(experiment.Model, queues)
 	for k := range run {
 		run[k] = t.newTallies()
 	}
@@ -189,19 +190,21 @@ func (t *loadTest) run(experiment sim.Experiment, classes int) (loadRun, error) 
 			return
 		}
 		visit.CountIn(t.cell(run[0], visit.Interval), experiment.Within)
-		if classes > 0 {
-			visit.CountIn(t.cell(run[1+visit.Class], visit.Interval), experiment.Within)
+		if len(queues) > 0 {
+			visit.CountIn(t.cell(run[1+queueOf[visit.Class]], visit.Interval), experiment.Within)
 		}
 	})
 }
 
-// observed is the log as a run: everybody, then each of the classes.
-func (t *loadTest) observed(classes []model.Class) loadRun {
+// observed is the log as a run: everybody, then each of the queues of m.
+func (t *loadTest) observed(m model.Model, queues []string) loadRun {
 	seen := loadRun{t.newTallies()}
 	byName := map[string]loadTallies{}
-	for _, class := range classes {
-		byName[class.Name] = t.newTallies()
-		seen = append(seen, byName[class.Name])
+	for range queues {
+		seen = append(seen, t.newTallies())
+	}
+	for class, queue := range queueIndexes(m, queues) {
+		byName[m.Classes[class].Name] = seen[1+queue]
 	}
 	for i, in := range t.all.intervals {
 		if t.group[i] < 0 {
@@ -209,8 +212,8 @@ func (t *loadTest) observed(classes []model.Class) loadRun {
 		}
 		t.cell(seen[0], i).Add(&in.seen, 1)
 		first, end := in.Rows(t.log.Arrival)
-		for row := first; row < end && len(classes) > 0; row++ {
-			tallies := byName[t.log.Class.Name(row)]
+		for row := first; row < end && len(queues) > 0; row++ {
+			tallies := byName[t.ClassOf(row)]
 			if tallies != nil {
 				t.cell(tallies, i).CountRow(t.log, row, t.within)
 			}
@@ -228,18 +231,18 @@ type byLoad struct {
 // score sets m's predictions beside the log, group by group. Queues that have
 // servers of their own are also compared one by one.
 func (t *loadTest) score(m model.Model) (byLoad, error) {
-	var classes []model.Class
+	var queues []string
 	if len(m.Groups) > 0 && t.log.Len() > 0 {
-		classes = m.Classes
+		queues = m.Queues()
 	}
-	runs, err := t.simulate(m, len(classes))
+	runs, err := t.simulate(m, queues)
 	if err != nil {
 		return byLoad{}, err
 	}
-	seen := t.observed(classes)
+	seen := t.observed(m, queues)
 	result := byLoad{all: t.compared(seen, runs, 0), classes: map[string][]model.LoadGroup{}}
-	for k, class := range classes {
-		result.classes[class.Name] = t.compared(seen, runs, 1+k)
+	for k, queue := range queues {
+		result.classes[queue] = t.compared(seen, runs, 1+k)
 	}
 	return result, nil
 }

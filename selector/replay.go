@@ -41,6 +41,7 @@ func (v *validation) replayOf(blocks []block) *replay {
 			add(s, i)
 		}
 	}
+	v.addMixes(r)
 	return r
 }
 
@@ -60,6 +61,7 @@ func (v *validation) meanService(s *interval) float64 {
 func (r *replay) with(m model.Model) sim.Experiment {
 	experiment := r.experiment
 	experiment.Model = m
+	experiment.Schedule = suitedTo(m, experiment.Schedule)
 	if m.Population+len(m.Sources) == 0 || m.Arrivals.Profile != nil || r.intervals[0].clients > 0 {
 		return experiment
 	}

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/queuefit/queuefit/internal/units"
-	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/sim"
 	"github.com/queuefit/queuefit/trace"
@@ -88,39 +87,4 @@ func cumulativeShares(counts []float64) []float64 {
 		shares[i] = units.Round(shares[i] / total)
 	}
 	return shares
-}
-
-// classes compares each class of m with the log's visits of that name, over all the blocks.
-func (v *validation) classes(m model.Model) ([]Class, error) {
-	if len(m.Classes) == 0 || len(v.blocks) == 0 || v.log.Len() == 0 {
-		return nil, nil
-	}
-	seen, simulated := make([]kpi.Tally, len(m.Classes)), make([]kpi.Tally, len(m.Classes))
-	index := map[string]int{}
-	for k, class := range m.Classes {
-		index[class.Name] = k
-	}
-	v.eachRow(v.blocks, func(row int) {
-		if k, known := index[v.log.Class.Name(row)]; known {
-			seen[k].CountRow(v.log, row, v.within)
-		}
-	})
-	r := v.replayOf(v.blocks)
-	err := r.eachVisit(m, detailVisits*v.Effort, func(visit *sim.Visit) {
-		visit.CountIn(&simulated[visit.Class], r.experiment.Within)
-	})
-	queuedWait := func(t *kpi.Tally) *float64 {
-		if t.Queued == 0 {
-			return nil
-		}
-		return new(units.Round(t.Wait / t.Queued))
-	}
-	classes := make([]Class, len(m.Classes))
-	for k, class := range m.Classes {
-		classes[k] = Class{
-			Name: class.Name, Visits: int(seen[k].Attempts), Observed: figures(seen[k]), Predicted: figures(simulated[k]),
-			ObservedQueuedWait: queuedWait(&seen[k]), PredictedQueuedWait: queuedWait(&simulated[k]),
-		}
-	}
-	return classes, err
 }

@@ -20,9 +20,8 @@ type skills struct {
 	// model without groups, which follows the queue's own order.
 	serves []int
 	// rank is each class's place in that order, or unskilled.
-	rank        []int
-	longestWait bool
-	pace        float64
+	rank []int
+	pace float64
 }
 
 const unskilled = math.MaxInt
@@ -33,15 +32,18 @@ func skillsOf(m *model.Model) []skills {
 	}
 	all := make([]skills, len(m.Groups))
 	for i, g := range m.Groups {
-		s := skills{longestWait: g.LongestWait, pace: cmp.Or(g.Pace, 1)}
+		s := skills{pace: cmp.Or(g.Pace, 1)}
 		s.rank = slices.Repeat([]int{unskilled}, len(m.Classes))
-		for place, name := range g.Serves {
+		place := 0
+		if g.Backup {
+			place = len(m.Classes)
+		}
+		for k, name := range g.Serves {
 			class := slices.IndexFunc(m.Classes, func(c model.Class) bool { return c.Name == name })
-			s.serves = append(s.serves, class)
-			s.rank[class] = place
-			if g.LongestWait {
-				s.rank[class] = 0
+			if k > 0 && !g.LongestWait && m.Classes[class].QueueName() != m.Classes[s.serves[k-1]].QueueName() {
+				place++
 			}
+			s.serves, s.rank[class] = append(s.serves, class), place
 		}
 		all[i] = s
 	}
@@ -254,8 +256,8 @@ func (e *engine) nextFor(st *station, t *team) int32 {
 		if head == none {
 			continue
 		}
-		if !t.longestWait {
-			return head
+		if first != none && t.rank[class] > t.rank[e.customers[first].Class] {
+			break
 		}
 		since := e.customers[head].Arrival - e.model.Classes[class].HeadStart
 		if since < earliest {

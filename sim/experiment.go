@@ -110,6 +110,11 @@ func (x Experiment) run(run int) Run {
 }
 
 func (x Experiment) tally(simulator *Simulator, run int, into []kpi.Tally) error {
+	return x.counted(simulator, run, func(interval int, v *Visit) { v.CountIn(&into[interval], x.Within) })
+}
+
+// counted calls count for the attempts of one run that come after its warm-up.
+func (x Experiment) counted(simulator *Simulator, run int, count func(interval int, v *Visit)) error {
 	r, uncounted := x.run(run), 0
 	if x.WarmUp > 0 {
 		before := r.Schedule[0]
@@ -122,7 +127,7 @@ func (x Experiment) tally(simulator *Simulator, run int, into []kpi.Tally) error
 	}
 	return simulator.Run(r, func(v *Visit) {
 		if v.Interval >= uncounted {
-			v.CountIn(&into[v.Interval-uncounted], x.Within)
+			count(v.Interval-uncounted, v)
 		}
 	})
 }

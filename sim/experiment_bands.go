@@ -53,13 +53,7 @@ func (x Experiment) Spread(runs int, u model.Uncertainty, weights []float64) (Sp
 // EachRun gives visit the tallies of each run, made with parameters drawn within
 // u and rates within their errors. It may call visit for several runs at once.
 func (x Experiment) EachRun(runs int, u model.Uncertainty, visit func(run int, tallies []kpi.Tally)) error {
-	rates := x.drawRates(runs)
-	return inRunLanes(runs, func(_, run int) error {
-		drawn := rates.of(x, run).perturbed(u, rand.New(rand.NewPCG(x.Seed, uint64(run))))
-		simulator, err := New(drawn.Model)
-		if err != nil {
-			return err
-		}
+	return x.eachDraw(runs, u, func(drawn Experiment, simulator *Simulator, run int) error {
 		tallies := x.Empty()
 		if err := drawn.tally(simulator, run, tallies); err != nil {
 			return err
@@ -67,6 +61,28 @@ func (x Experiment) EachRun(runs int, u model.Uncertainty, visit func(run int, t
 		visit(run, tallies)
 		return nil
 	})
+}
+
+// eachDraw calls work with the version of the experiment that each run has.
+func (x Experiment) eachDraw(runs int, u model.Uncertainty, work func(Experiment, *Simulator, int) error) error {
+	rates := x.drawRates(runs)
+	return inRunLanes(runs, func(_, run int) error {
+		drawn := rates.of(x, run).perturbed(u, rand.New(rand.NewPCG(x.Seed, uint64(run))))
+		simulator, err := New(drawn.Model)
+		if err != nil {
+			return err
+		}
+		return work(drawn, simulator, run)
+	})
+}
+
+// BandOf is the band of what the runs showed, each in one tally.
+func BandOf(runs []kpi.Tally) kpi.Band {
+	seen := make([][len(kpi.Names)]float32, len(runs))
+	for run := range runs {
+		seen[run] = compact(runs[run].Ratios())
+	}
+	return middleBands(seen, 1)[0]
 }
 
 func compact(values kpi.Values) (short [len(kpi.Names)]float32) {

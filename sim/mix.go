@@ -3,6 +3,7 @@ package sim
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -62,19 +63,28 @@ func (e *engine) applyMix(mix *Mix) (meanService float64) {
 	return meanService
 }
 
-// ownMix is that of the groups' own staffing at a time of their profiles.
-func ownMix(groups []model.Group, at float64) *Mix {
-	if len(groups) == 0 {
-		return nil
+// OwnMix is that of the groups' own staffing and the classes' own shares, or nil
+// if the model has neither. read gives a profile's value at the time in question.
+func OwnMix(m *model.Model, read func(*model.Profile) float64) *Mix {
+	valueOf := func(p *model.Profile, steady float64) float64 {
+		if p == nil {
+			return steady
+		}
+		return read(p)
 	}
-	mix := &Mix{Groups: make([]float64, len(groups))}
-	for i, g := range groups {
-		mix.Groups[i] = g.Servers
-		if g.Staffing != nil {
-			mix.Groups[i] = g.Staffing.At(at)
+	var mix Mix
+	for _, g := range m.Groups {
+		mix.Groups = append(mix.Groups, valueOf(g.Staffing, g.Servers))
+	}
+	if slices.ContainsFunc(m.Classes, func(c model.Class) bool { return c.ShareByTime != nil }) {
+		for _, c := range m.Classes {
+			mix.Classes = append(mix.Classes, valueOf(c.ShareByTime, c.Share))
 		}
 	}
-	return mix
+	if mix.Groups == nil && mix.Classes == nil {
+		return nil
+	}
+	return &mix
 }
 
 // serviceProfile is the model's factor on service by time, or nil.

@@ -30,6 +30,11 @@ func (s *Simulator) allProfiles() []*model.Profile {
 			profiles = append(profiles, g.Staffing)
 		}
 	}
+	for _, c := range s.model.Classes {
+		if c.ShareByTime != nil {
+			profiles = append(profiles, c.ShareByTime)
+		}
+	}
 	return profiles
 }
 
@@ -55,7 +60,7 @@ func (s *Simulator) newOwnEngine(seed uint64, from, until float64, wallClock fun
 			if s.model.Staffing != nil {
 				in.Servers = s.model.Staffing.At(at)
 			}
-			in.Mix = ownMix(s.model.Groups, at)
+			in.Mix = OwnMix(&s.model, func(p *model.Profile) float64 { return p.At(at) })
 			from = in.End
 			if !idle {
 				return in, true

@@ -15,6 +15,8 @@ type PlanRow struct {
 	Demand   *float64 `json:"demand,omitempty"`
 	// MeanService replaces the model's mean service time when it is positive.
 	MeanService float64 `json:"mean_service,omitempty"`
+	// Split is nil when the row leaves the groups and queues to the model.
+	Split *Split `json:"split,omitempty"`
 
 	// Low and High hold the count that will really come nine times in ten. They
 	// belong to Arrivals or Demand, and are both nil if the plan gives no band.
@@ -38,3 +40,10 @@ type Event struct {
 
 // Closed is the name of the event that means no demand.
 const Closed = "closed"
+
+// Split divides a row of a plan, by name: its Servers among groups, and its
+// Arrivals or Demand among queues. One that a map leaves out has none.
+type Split struct {
+	Groups map[string]float64 `json:"groups,omitempty"`
+	Queues map[string]float64 `json:"queues,omitempty"`
+}

@@ -87,7 +87,7 @@ func writePrediction(out io.Writer, f *planFlags, p plan.Prediction) error {
 	if len(p.Intervals) > 1 {
 		t.row(p.Total, "All", units.Number(attempts), "")
 	}
-	if err := t.Flush(); err != nil {
+	if err := cmp.Or(t.Flush(), writeClasses(out, f, p)); err != nil {
 		return err
 	}
 	note := "In brackets: the band in which what really happens falls 9 times in 10."
@@ -141,12 +141,20 @@ func predictionJSON(p plan.Prediction) any {
 	for i, in := range p.Intervals {
 		intervals[i] = flat(in.Forecast, map[string]any{"start": in.Start, "end": in.End, "arrivals": in.Arrivals, "servers": in.Servers})
 	}
+	classes := map[string]map[string]any{}
+	for name, class := range p.Classes {
+		classes[name] = flat(class.Forecast, map[string]any{"arrivals": class.Arrivals})
+		if class.Trust != "" {
+			classes[name]["trust"], classes[name]["trust_note"] = class.Trust, class.TrustNote
+		}
+	}
 	return struct {
 		AnswerWithin float64      `json:"answer_within"`
 		Volumes      plan.Volumes `json:"volumes"`
 		plan.Verdict
-		Total     map[string]any   `json:"total"`
-		Intervals []map[string]any `json:"intervals"`
-		Warnings  []string         `json:"warnings,omitempty"`
-	}{p.AnswerWithin, p.Volumes, p.Verdict, flat(p.Total, map[string]any{}), intervals, p.Warnings}
+		Total     map[string]any            `json:"total"`
+		Classes   map[string]map[string]any `json:"classes,omitempty"`
+		Intervals []map[string]any          `json:"intervals"`
+		Warnings  []string                  `json:"warnings,omitempty"`
+	}{p.AnswerWithin, p.Volumes, p.Verdict, flat(p.Total, map[string]any{}), classes, intervals, p.Warnings}
 }

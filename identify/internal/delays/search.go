@@ -8,6 +8,7 @@ import (
 
 	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/model"
+	"github.com/queuefit/queuefit/sim"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -19,7 +20,9 @@ type Options struct {
 	Named bool
 	// RosterMayMiss is set when more may have worked than the roster says.
 	RosterMayMiss bool
-	Seed          uint64
+	// Mix, if given, divides an interval's servers and arrivals among m's groups and classes.
+	Mix  func(m model.Model, log *trace.Trace, from, to float64) *sim.Mix
+	Seed uint64
 }
 
 // Search is a log made ready for Explain.
@@ -44,6 +47,10 @@ func NewSearch(log evidence.Log, roster trace.Roster, m model.Model, o Options) 
 		return nil, errFiniteSource
 	}
 	r := newReplay(log, roster, m, o.Named)
+	for i := 0; o.Mix != nil && i < len(r.schedule); i++ {
+		in := &r.schedule[i]
+		in.Mix = o.Mix(m, log.Trace, in.Start, in.End)
+	}
 	arrivals, turnarounds := r.circumstances(r.visits)
 	if len(arrivals) < FewestVisits {
 		return nil, ErrTooFew

@@ -21,6 +21,10 @@ type Classes struct {
 	// OnlyQueued is set when most who met no queue carry one label, so
 	// that the class is known only for the rest.
 	OnlyQueued bool
+	// Unqueued is each label's share of those who met no queue.
+	Unqueued []float64
+	// Queue is each class's index among the queues, if the classes lie WithinQueues.
+	Queue []int
 
 	labels trace.Labels
 	index  []uint8
@@ -66,7 +70,8 @@ func (l Log) Classes(labels trace.Labels) Classes {
 	if len(c.Names) < 2 {
 		return Classes{}
 	}
-	l.shareOut(&c, true)
+	c.OnlyQueued = l.labelsOnlyQueued(c)
+	l.shareOut(&c)
 	return c
 }
 
@@ -74,34 +79,67 @@ func (l Log) Classes(labels trace.Labels) Classes {
 // really never queue.
 func (l Log) AllLabelled(c Classes) Classes {
 	if c.Names != nil {
-		l.shareOut(&c, false)
+		c.OnlyQueued = false
+		l.shareOut(&c)
 	}
 	return c
 }
 
-func (l Log) shareOut(c *Classes, doubt bool) {
-	queued, free, failed := make([]float64, len(c.Names)), make([]float64, len(c.Names)), make([]float64, len(c.Names))
+// countByClass counts those who met a queue, those who met none, and those who failed.
+func (l Log) countByClass(c Classes) (queued, free, failed []float64) {
+	n := len(c.Names)
+	queued, free, failed = make([]float64, n), make([]float64, n), make([]float64, n)
 	for row := range l.Len() {
-		if l.metQueue(row) {
-			queued[c.Of(row)]++
-			if l.OutcomeAt(row).Failed() {
-				failed[c.Of(row)]++
-			}
-		} else {
+		if !l.metQueue(row) {
 			free[c.Of(row)]++
+			continue
+		}
+		queued[c.Of(row)]++
+		if l.OutcomeAt(row).Failed() {
+			failed[c.Of(row)]++
 		}
 	}
+	return queued, free, failed
+}
+
+// A label is given only in the queue if, with fewestToDoubt on each side, leastUsualShare
+// of those who met no queue carry one label, and leastUsualExcess more than of those who did.
+const (
+	fewestToDoubt    = 100
+	leastUsualShare  = 0.75
+	leastUsualExcess = 0.25
+)
+
+func (l Log) labelsOnlyQueued(c Classes) bool {
+	queued, free, _ := l.countByClass(c)
 	usual, allQueued, allFree := floats.MaxIdx(free), floats.Sum(queued), floats.Sum(free)
-	c.OnlyQueued = doubt && min(allQueued, allFree) >= 100 && free[usual] >= 0.75*allFree &&
-		free[usual]/allFree-queued[usual]/allQueued > 0.25
-	if !c.OnlyQueued {
-		floats.Add(queued, free)
+	return min(allQueued, allFree) >= fewestToDoubt && free[usual] >= leastUsualShare*allFree &&
+		free[usual]/allFree-queued[usual]/allQueued > leastUsualExcess
+}
+
+// shareOut gives each class its share: that of its queue, times its own of the labels believed there.
+func (l Log) shareOut(c *Classes) {
+	queued, free, failed := l.countByClass(*c)
+	all := floats.AddTo(make([]float64, len(free)), queued, free)
+	believed, inQueue := c.sumsByQueue(queued), c.sumsByQueue(all)
+	visits, allFree := float64(l.Len()), max(1, floats.Sum(free))
+	c.Shares, c.Served, c.Unqueued = nil, nil, nil
+	for k := range c.Names {
+		share := Share(all[k], visits)
+		if c.OnlyQueued && believed[k] > 0 {
+			within, of := Share(queued[k], believed[k]), inQueue[k]/visits
+			share = Interval{of * within.Value, of * within.Low, of * within.High}
+		}
+		c.Shares = append(c.Shares, share)
+		c.Served = append(c.Served, 1-failed[k]/max(1, share.Value*visits))
+		c.Unqueued = append(c.Unqueued, free[k]/allFree)
 	}
-	c.Shares, c.Served = nil, nil
-	for k, n := range queued {
-		share := Share(n, floats.Sum(queued))
-		c.Shares, c.Served = append(c.Shares, share), append(c.Served, 1-failed[k]/max(1, share.Value*float64(l.Len())))
-	}
+}
+
+// For is the same classes on other rows of the column that they were made from.
+func (c Classes) For(labels trace.Labels) Classes {
+	c.labels = labels
+	return c
 }
 
 func (l Log) metQueue(row int) bool { return l.wait(row) > 0 || l.OutcomeAt(row).Failed() }

@@ -61,6 +61,7 @@ func (l Log) Order(c Classes) Order {
 			came := l.Arrival[other]
 			switch {
 			case came > e.at-slack || came+l.Wait[other]-l.Handover < e.at+slack || math.Abs(came-l.Arrival[row]) < slack:
+			case c.QueueOf(c.Of(int(other))) != c.QueueOf(c.Of(row)): // that choice is a matter of skills
 			case c.Of(int(other)) != c.Of(row):
 				rival = append(rival, other)
 			case other < e.row:
@@ -76,8 +77,13 @@ func (l Log) Order(c Classes) Order {
 		}
 	})
 	o.judge()
+	if c.Queue != nil { // skills decide far more than the order within a queue, and groups take that in turn
+		o.Discipline = model.FCFS
+	}
 	if o.Discipline == model.FCFS && len(c.Names) > 1 {
 		o.Ranking = latestRanking(duels, len(c.Names), l.Tick)
+		// Groups of servers know only head starts, of which the endless ones say as much.
+		o.Strict = o.Strict && c.Queue == nil
 		if o.Strict {
 			o.Discipline = model.Priority
 		}

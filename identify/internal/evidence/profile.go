@@ -244,6 +244,16 @@ func kernelRatio(counts, expected []float64, width float64) (ratios []float64, f
 // StaffingProfile is the mean number rostered in the open time of each cell; 0
 // in cells always closed, and typical in those that the log never covers.
 func (l Log) StaffingProfile(f Folding, typical float64) *model.Profile {
+	// Demand with nobody ever on duty would wait for ever, and in the log it did not.
+	return l.rosterProfile(f, typical, 1)
+}
+
+// GroupProfile is StaffingProfile for one group, which may be off while others work.
+func (l Log) GroupProfile(f Folding, typical float64) *model.Profile {
+	return l.rosterProfile(f, typical, 0)
+}
+
+func (l Log) rosterProfile(f Folding, typical, fewest float64) *model.Profile {
 	grid := NewGrid(l.Arrival[0], l.Arrival[l.Len()-1], f.Step)
 	n := f.cells()
 	worked, values, open := make([]float64, n), make([]float64, n), make([]float64, grid.Slots)
@@ -259,8 +269,7 @@ func (l Log) StaffingProfile(f Folding, typical float64) *model.Profile {
 	cells := l.fold(f, grid, open).typical()
 	for k, seconds := range cells.amount {
 		if seconds > 0 {
-			// Demand with nobody ever on duty would wait for ever, and in the log it did not.
-			values[k] = max(1, math.Round(100*worked[k]/seconds)/100)
+			values[k] = max(fewest, math.Round(100*worked[k]/seconds)/100)
 		} else if cells.closed[k] == 0 {
 			values[k] = typical
 		}

@@ -7,9 +7,15 @@ import (
 	"github.com/queuefit/queuefit/trace"
 )
 
-// sharedShare is the part of a queue's visits that other queues' servers must
-// take for it to be one system with them.
-const sharedShare = 1.0 / 3
+const (
+	// sharedShare is the part of a queue's visits that other queues' servers must
+	// take for it to be one system with them, whatever they are.
+	sharedShare = 1.0 / 3
+	// People have skills, by which a smaller overflow can be modelled. It takes
+	// fewestOverflowed visits and overflowShare, which stray transfers do not reach.
+	overflowShare    = 0.03
+	fewestOverflowed = 10
+)
 
 // assignment is the work of one server for one queue.
 type assignment struct {
@@ -17,101 +23,128 @@ type assignment struct {
 	visits        int
 }
 
-// loan is the work done for one group of queues by the servers of another.
-type loan struct {
-	visits float64
-	// With n a server's visits for the group and N all its visits, pairs is
-	// Σ n(n−1)/N and part is Σ n²/N.
-	pairs, part float64
-}
-
-// sideline reports whether the work falls to under a third of the lenders, by
-// Simpson's index, and is under a tenth of what those do. Such a queue does not
-// see the whole pool, and the pool hardly feels it.
-func (l loan) sideline(lendersVisits float64) bool {
-	return l.visits >= 30 && l.pairs*lendersVisits > 3*l.visits*(l.visits-1) && l.part < l.visits/10
-}
-
-// Sharing says which queues draw on the same servers. Both lists are by queue id.
+// Sharing says which queues draw on the same servers. Its lists are by queue id.
 type Sharing struct {
-	// Group is equal for queues that are one system.
-	Group []uint32
-	// Sideline is set for the group of a queue served on the side by a few of another's servers.
-	Sideline []bool
+	// Pool is equal for queues that are one system.
+	Pool []uint32
+	// Blended is set for a queue whose servers also work in another channel.
+	Blended []bool
+	// size is the number of queues under a root.
+	size []int
 }
 
 func (s Sharing) root(id uint32) uint32 {
-	for s.Group[id] != id {
-		s.Group[id] = s.Group[s.Group[id]]
-		id = s.Group[id]
+	for s.Pool[id] != id {
+		s.Pool[id] = s.Pool[s.Pool[id]]
+		id = s.Pool[id]
 	}
 	return id
 }
 
-// SharedServers groups the queues of a log. A server belongs to the group that
-// gives it most work, and a group joins another when servers not its own take a
-// third of its visits. That is repeated until nothing changes.
-func SharedServers(tr *trace.Trace) Sharing {
-	s := Sharing{Group: make([]uint32, len(tr.Queue.Names)), Sideline: make([]bool, len(tr.Queue.Names))}
-	for id := range s.Group {
-		s.Group[id] = uint32(id)
+// SharedServers pools the queues of a log. A server belongs to the pool that
+// gives it most work, and a pool joins another when servers not its own take
+// enough of its visits. That is repeated until nothing changes. channels gives
+// each queue's, and queues of different channels stay apart.
+func SharedServers(tr *trace.Trace, channels []uint32) Sharing {
+	n := len(tr.Queue.Names)
+	s := Sharing{Pool: make([]uint32, n), Blended: make([]bool, n), size: slices.Repeat([]int{1}, n)}
+	for id := range s.Pool {
+		s.Pool[id] = uint32(id)
 	}
 	// Visits without a server id count too: their servers are not known to be shared.
-	served := make([]float64, len(s.Group))
+	served := make([]float64, n)
 	for row, id := range tr.Queue.IDs {
 		if tr.OutcomeAt(row) == trace.Served {
 			served[id]++
 		}
 	}
-	work := assignments(tr)
-	for joined := true; joined; {
-		joined = s.join(work, served)
+	work := s.byServerAndChannel(assignments(tr), channels)
+	rules := []joinRule{sharesMuch}
+	if tr.Kind != trace.Requests && tr.Kind != trace.Jobs {
+		rules = append(rules, overflows)
 	}
-	for id := range s.Group {
-		s.Group[id] = s.root(uint32(id))
+	for _, rule := range rules {
+		for joined := true; joined; {
+			joined = s.join(work, served, rule)
+		}
+	}
+	for id := range s.Pool {
+		s.Pool[id] = s.root(uint32(id))
 	}
 	return s
 }
 
-// join is one round, and reports whether it joined any groups.
-func (s Sharing) join(work []assignment, served []float64) (joined bool) {
-	n := len(s.Group)
-	total, owned := make([]float64, n), make([]float64, n) // visits of a group, and of its servers
-	for id, visits := range served {
-		total[s.root(uint32(id))] += visits
-	}
-	loans := make(map[[2]uint32]loan) // by borrower and lender
+// joinRule decides by the visits that others took, of all, and the queues that would be pooled.
+type joinRule func(borrowed, all float64, queues int) bool
+
+func sharesMuch(borrowed, all float64, _ int) bool {
+	return borrowed > 0 && borrowed >= sharedShare*all
+}
+
+// overflows does not chain more queues together than a model has classes for.
+func overflows(borrowed, all float64, queues int) bool {
+	return borrowed >= max(fewestOverflowed, overflowShare*all) && queues < mostClasses
+}
+
+// byServerAndChannel cuts the work into that of each server in one channel, and notes the blended queues.
+func (s Sharing) byServerAndChannel(work []assignment, channels []uint32) (parts [][]assignment) {
+	slices.SortStableFunc(work, func(a, b assignment) int {
+		return cmp.Or(cmp.Compare(a.server, b.server), cmp.Compare(channels[a.queue], channels[b.queue]))
+	})
 	for lo, hi := 0, 0; lo < len(work); lo = hi {
-		byGroup, home, all := make(map[uint32]float64), s.root(work[lo].queue), 0.0
-		for hi = lo; hi < len(work) && work[hi].server == work[lo].server; hi++ {
-			id := s.root(work[hi].queue)
-			all += float64(work[hi].visits)
-			byGroup[id] += float64(work[hi].visits)
-			if byGroup[id] > byGroup[home] {
+		first := work[lo]
+		for hi < len(work) && work[hi].server == first.server && channels[work[hi].queue] == channels[first.queue] {
+			hi++
+		}
+		parts = append(parts, work[lo:hi])
+		if lo > 0 && work[lo-1].server == first.server || hi < len(work) && work[hi].server == first.server {
+			s.Blended[first.queue] = true
+		}
+	}
+	return parts
+}
+
+// loans is the visits of each pool that the servers of each other took, by borrower and lender.
+func (s Sharing) loans(work [][]assignment) map[[2]uint32]float64 {
+	loans := make(map[[2]uint32]float64)
+	for _, own := range work {
+		byPool, home := make(map[uint32]float64), s.root(own[0].queue)
+		for _, a := range own {
+			id := s.root(a.queue)
+			byPool[id] += float64(a.visits)
+			if byPool[id] > byPool[home] {
 				home = id
 			}
 		}
-		owned[home] += all
-		for id, visits := range byGroup {
-			if key := [2]uint32{id, home}; id != home {
-				l := loans[key]
-				loans[key] = loan{l.visits + visits, l.pairs + visits*(visits-1)/all, l.part + visits*visits/all}
+		for id, visits := range byPool {
+			if id != home {
+				loans[[2]uint32{id, home}] += visits
 			}
 		}
 	}
-	borrowed, largest, lender := make([]float64, n), make([]loan, n), make([]uint32, n)
-	for key, l := range loans {
+	return loans
+}
+
+// join is one round, and reports whether it joined any pools.
+func (s Sharing) join(work [][]assignment, served []float64, rule joinRule) (joined bool) {
+	n := len(s.Pool)
+	total := make([]float64, n)
+	for id, visits := range served {
+		total[s.root(uint32(id))] += visits
+	}
+	borrowed, largest, lender := make([]float64, n), make([]float64, n), make([]uint32, n)
+	for key, visits := range s.loans(work) {
 		id := key[0]
-		borrowed[id] += l.visits
-		if l.visits > largest[id].visits || l.visits == largest[id].visits && key[1] < lender[id] {
-			largest[id], lender[id] = l, key[1]
+		borrowed[id] += visits
+		if visits > largest[id] || visits == largest[id] && key[1] < lender[id] {
+			largest[id], lender[id] = visits, key[1]
 		}
 	}
 	for id, visits := range borrowed {
-		shares := visits > 0 && visits >= sharedShare*total[id]
-		s.Sideline[id] = shares && largest[id].sideline(owned[lender[id]])
-		if shares && !s.Sideline[id] {
-			s.Group[s.root(uint32(id))], joined = s.root(lender[id]), true
+		from, to := s.root(uint32(id)), s.root(lender[id])
+		if from != to && rule(visits, total[id], s.size[from]+s.size[to]) {
+			s.Pool[from], joined = to, true
+			s.size[to] += s.size[from]
 		}
 	}
 	return joined

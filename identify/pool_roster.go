@@ -1,0 +1,78 @@
+package identify
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/queuefit/queuefit/identify/internal/evidence"
+	"github.com/queuefit/queuefit/trace"
+)
+
+// leastForRoster is the share of the visits that a pool needs to get a roster that names no queue.
+const leastForRoster = 0.8
+
+// chooseRoster prefers the rosters of the pool's own queues. That of the whole
+// log goes only to a pool with nearly all of the log's visits.
+func (p *Pool) chooseRoster(allVisits int) {
+	var own []trace.Roster
+	for _, queue := range p.Queues {
+		if roster := p.Trace.QueueRosters[queue]; len(roster) > 0 {
+			own = append(own, roster)
+		}
+	}
+	applies := len(p.Trace.Roster) > 0 && float64(p.Trace.Len()) >= leastForRoster*float64(allVisits)
+	p.Trace.QueueRosters = nil
+	switch {
+	case applies && (len(own) == 0 || len(p.Queues) > 1 && p.Trace.Len() == allVisits):
+		if p.Trace.Len() < allVisits {
+			p.Notes = append(p.Notes, "The roster names no queue, and is taken to be this pool's, which has most of the visits.")
+		}
+	case len(own) > 0:
+		p.Trace.Roster, p.Trace.GroupRosters = joinedRosters(p.Trace, own), nil
+	case len(p.Trace.Roster) > 0:
+		p.Trace.Roster, p.Trace.GroupRosters = nil, nil
+		p.Notes = append(p.Notes, "The roster names no queue and this pool has servers of its own, so their number comes from the log.")
+	}
+}
+
+// joinedRosters is the servers of a pool whose queues each have a roster. One who
+// serves several queues may be on each one's roster, or on one only. The ids, if there
+// are any, say whether the sum is nearer the truth than the largest.
+func joinedRosters(tr *trace.Trace, rosters []trace.Roster) trace.Roster {
+	largest := combined(rosters, math.Max)
+	if len(rosters) == 1 || !tr.Server.Present() || tr.Service == nil || tr.Len() < 2 {
+		return largest
+	}
+	seen, single := Observe(tr).OnDuty()
+	sum := combined(rosters, func(a, b float64) float64 { return a + b })
+	log := evidence.NewLog(tr)
+	distance := func(r trace.Roster) float64 { return math.Abs(meanOverOpenTime(log, r) - meanOverOpenTime(log, seen)) }
+	if single && distance(sum) < distance(largest) {
+		return sum
+	}
+	return largest
+}
+
+// combined merges rosters, with the number at each time given by join.
+func combined(rosters []trace.Roster, join func(a, b float64) float64) trace.Roster {
+	if len(rosters) == 1 {
+		return rosters[0]
+	}
+	a, b := combined(rosters[:len(rosters)/2], join), combined(rosters[len(rosters)/2:], join)
+	var edges []time.Time
+	for _, shift := range slices.Concat(a, b) {
+		edges = append(edges, shift.Start, shift.End)
+	}
+	slices.SortFunc(edges, time.Time.Compare)
+	edges = slices.CompactFunc(edges, time.Time.Equal)
+	var merged trace.Roster
+	for k := 1; k < len(edges); k++ {
+		from, to := edges[k-1], edges[k]
+		servers := join(a.Mean(from, to), b.Mean(from, to))
+		if servers > 0 {
+			merged = append(merged, trace.Shift{Start: from, End: to, Servers: math.Round(servers*1e6) / 1e6})
+		}
+	}
+	return merged
+}
