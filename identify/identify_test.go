@@ -273,10 +273,13 @@ func TestBankPools(t *testing.T) {
 		t.Fatal(err)
 	}
 	pools := Pools(tr)
-	if names := poolNames(pools); !slices.Equal(names, []string{"main", "IN"}) {
+	if names := poolNames(pools); !slices.Equal(names, []string{"all"}) {
 		t.Fatalf("pools %v", names)
 	}
 	m := structureOf(pools[0].Trace, Pins{}).Model
+	if len(m.Groups) != 2 || slices.Contains(m.Groups[0].Serves, "IN") || !slices.Contains(m.Groups[1].Serves, "IN") {
+		t.Errorf("only some agents take IN calls, but the groups are %+v", m.Groups)
+	}
 	wantWithin(t, "hand-over", m.Handover, 5, 0.2)
 	if m.Retrial == nil || m.Patience.IsZero() || m.Availability == 0 || m.Arrivals.Profile.At(3*calendar.Hour) != 0 {
 		t.Errorf("found %s with availability %v", m.Kendall(), m.Availability)

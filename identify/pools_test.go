@@ -38,10 +38,10 @@ func poolNames(pools []Pool) (names []string) {
 	return names
 }
 
-// helpDesk has sales and billing on agents a0 to a6, and tech on its own, with a little help.
+// helpDesk has sales and billing on agents a0 to a6, and tech on its own, with a stray call taken by them.
 func helpDesk(row int) (queue, server string) {
 	switch agent := fmt.Sprint("a", row%7); {
-	case row%50 == 0:
+	case row%250 == 0:
 		return "tech", agent
 	case row%5 == 0:
 		return "tech", "t"
@@ -63,9 +63,12 @@ func TestPoolsFollowTheServers(t *testing.T) {
 			return "sales", fmt.Sprint("a", row%7)
 		}),
 		// Two of eleven agents take the odd tech call.
-		"[main tech]": queuesLog(5000, 60, func(row int) (string, string) {
+		"[main+tech other]": queuesLog(5000, 60, func(row int) (string, string) {
 			if row%143 < 2 {
 				return "tech", fmt.Sprint("a", row%11)
+			}
+			if row == 2 {
+				return "other", "b"
 			}
 			return "main", fmt.Sprint("a", row%11)
 		}),
@@ -105,10 +108,16 @@ func TestPoolsPickTheirRosters(t *testing.T) {
 	}
 
 	tr.Roster = nil
-	tr.QueueRosters = map[string]trace.Roster{"sales": {shift(0, 600, 5)}, "billing": {shift(300, 900, 3)}, "tech": {shift(0, 900, 1)}}
-	pools := Pools(tr)
-	if want := (trace.Roster{shift(0, 300, 5), shift(300, 600, 5), shift(600, 900, 3)}); !reflect.DeepEqual(pools[0].Trace.Roster, want) {
-		t.Errorf("shared roster %v, want %v", pools[0].Trace.Roster, want)
+	// The ids show about seven on duty, whether a roster lists each of them once or under both queues.
+	var pools []Pool
+	for _, c := range []struct{ sales, billing, want float64 }{{7, 6, 7}, {4, 3, 7}} {
+		tr.QueueRosters = map[string]trace.Roster{
+			"sales": {shift(0, 60_000, c.sales)}, "billing": {shift(0, 60_000, c.billing)}, "tech": {shift(0, 900, 1)},
+		}
+		pools = Pools(tr)
+		if want := (trace.Roster{shift(0, 60_000, c.want)}); !reflect.DeepEqual(pools[0].Trace.Roster, want) {
+			t.Errorf("shared roster %v, want %v", pools[0].Trace.Roster, want)
+		}
 	}
 	if !reflect.DeepEqual(pools[1].Trace.Roster, tr.QueueRosters["tech"]) {
 		t.Errorf("tech's roster %v", pools[1].Trace.Roster)
