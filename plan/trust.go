@@ -93,7 +93,7 @@ func (a *answer) verdict(groups []model.LoadGroup, rivals Verdict) Verdict {
 	case a.figures[MeanResponse] == 0 && a.figures[PBlock] == 0:
 		return Verdict{model.Unknown, "Nobody arrives in this plan, so there is nothing to judge."}
 	case e.ServersAtLeast:
-		return worst(a.withinLowerBound(), rivals, a.inTime(model.Poor))
+		return worst(a.withinLowerBound(), rivals, a.inTime(model.Poor), a.byAlteration())
 	case len(groups) == 0:
 		return Verdict{model.Unknown, e.Note}
 	}

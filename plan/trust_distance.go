@@ -105,15 +105,21 @@ func distant(factor float64, form string) Verdict {
 }
 
 // withinLowerBound judges an answer from a log that showed no queueing. All that
-// it supports is that there is none at such loads.
+// it supports is that there is none where the fewest servers that fit it have none.
 func (a *answer) withinLowerBound() Verdict {
 	m := &a.asked.Model
 	peak := m.Fitted.AttemptRate.High
 	rate := a.reached(func(i int) float64 { return a.tallies[i].Attempts / a.tallies[i].Length })
-	fewer := !m.UnlimitedServers && a.reached(func(i int) float64 { return m.Fitted.Servers.High / a.asked.Schedule[i].Servers }) > 1
+	shortfall := a.reached(func(i int) float64 { return m.Fitted.Servers.High / a.asked.Schedule[i].Servers })
+	fewer := !m.UnlimitedServers && shortfall > 1
+	reach := float64(outOfReach)
+	if m.UnlimitedServers && len(a.evidence.Rivals) == 0 {
+		reach = unseenHeadroom
+	}
+	queues := !m.UnlimitedServers && a.figures[PWait] > hardlyAny
 	known := "The log shows no queueing up to " + units.Rate(peak) + ", so it gives only a lower bound on capacity."
-	if a.matters != nil || fewer || rate > unseenHeadroom*peak || a.figures[PWait] > hardlyAny && !m.UnlimitedServers {
+	if a.matters != nil || fewer || rate > reach*peak || queues {
 		return Verdict{model.Unknown, known + " Log a time when it is busy enough to queue, or give the number of servers to fit analyze."}
 	}
-	return Verdict{model.Fair, known + " This question stays near that."}
+	return Verdict{model.Fair, known + " This question stays within that bound."}
 }

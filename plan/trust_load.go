@@ -129,7 +129,11 @@ func (a *answer) byLoad(groups []model.LoadGroup) Verdict {
 	verdicts := make([]Verdict, len(errors))
 	for k, e := range errors {
 		trust, remark := trustOfError(math.Abs(e.size)/a.tolerance(e.name), e.standard/a.tolerance(e.name))
-		if e.name == PSlow && !trust.Usable() && !slices.Contains(a.matters, e.name) {
+		// Unless the question is about the tail, only an evident error in it counts, and for less.
+		if e.name == PSlow && !slices.Contains(a.matters, PSlow) {
+			if trust != model.Poor {
+				continue
+			}
 			trust, remark = model.Fair, "Allow for that in the slowest responses."
 		}
 		verdicts[k] = Verdict{trust, strings.TrimSpace(a.comparisonInWords(nearest, e.name) + remark)}

@@ -148,7 +148,16 @@ func main() {
 	flag.Uint64Var(&o.firstSeed, "seed", 1, "chooses the set of logs")
 	flag.StringVar(&o.only, "only", "", "only the systems whose name contains this")
 	flag.BoolVar(&o.verbose, "v", false, "list the faults of each run on standard error")
+	trust := flag.Bool("trust", false, "give the trust of each system's model instead")
 	flag.Parse()
+	if *trust {
+		err := trustStudy(os.Stdout, o)
+		if err != nil {
+			fmt.Fprintln(os.Stderr, err)
+			os.Exit(1)
+		}
+		return
+	}
 	details := io.Discard
 	if o.verbose {
 		details = os.Stderr
