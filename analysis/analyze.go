@@ -60,7 +60,9 @@ func QueueContext(ctx context.Context, pool identify.Pool, o Options) (Result, e
 	r.Observed, r.Intervals, r.Classes = choice.Observed, choice.Intervals, choice.Classes
 	r.Model.Name, r.AnswerWithin = pool.Name, r.Model.AnswerWithin
 	r.Warnings = slices.Concat(r.Structure.Warnings, pool.Notes, r.Assumptions.Warnings)
+	r.distrustWideJobs()
 	r.answerQuestions(ctx, o)
+	r.findCapacity(o)
 	if ctx.Err() != nil {
 		return Result{}, ctx.Err()
 	}

@@ -67,8 +67,10 @@ type Result struct {
 	// one interval when neither demand nor staffing varies. Only the weekday and
 	// the time of day of its intervals mean anything.
 	Staffing *plan.Staffing `json:"staffing,omitempty"`
+	// Capacity is given for a log of requests.
+	Capacity *Capacity `json:"capacity,omitempty"`
 
-	// Unavailable says, for "validation", "what_if" and "staffing", why the log
+	// Unavailable says, for "validation", "what_if", "staffing" and "capacity", why the log
 	// cannot support it.
 	Unavailable map[string]string `json:"unavailable,omitempty"`
 	// Warnings run from the most to the least important.

@@ -15,6 +15,7 @@ func allParts() []part {
 		latencyPart(),
 		slowdownPart(),
 		stallsPart(),
+		widthPart(),
 		availabilityPart(),
 		timeoutPart(),
 		balkingPart(),

@@ -74,7 +74,9 @@ func arrivalProfile(log evidence.Log, retrial *model.Retrial, b choices) *model.
 func (id *identifier) describeProfile(p *model.Profile) string {
 	low, high := openRange(p.Values)
 	if id.log.Span() < min(2*calendar.Day, 2*p.Period()) {
-		id.warn("The arrival rate changes, and the log is too short to show whether the pattern repeats. The model follows this log's course; give a --plan for other demand.")
+		if !id.isComputer() { // a server is asked about steady loads, not about this course
+			id.warn("The arrival rate changes, and the log is too short to show whether the pattern repeats. The model follows this log's course; give a --plan for other demand.")
+		}
 		return fmt.Sprintf("The rate drifts between %s and %s in the course of the log.", units.Rate(low), units.Rate(high))
 	}
 	how := fmt.Sprintf("Over a typical %s the rate runs from %s to %s",

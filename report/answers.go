@@ -134,7 +134,7 @@ func (q queue) rivals() []selector.Candidate {
 	var rivals []selector.Candidate
 	for i, name := range []string{q.Selection.Chosen, selector.ErlangA, selector.ErlangC, selector.HistoricalAverage} {
 		at := slices.IndexFunc(q.Selection.Candidates, func(c selector.Candidate) bool { return c.Name == name })
-		if at >= 0 && (i == 0 || name != q.Selection.Chosen) {
+		if at >= 0 && (i == 0 || name != q.Selection.Chosen && (name != selector.ErlangA || q.Capacity == nil)) {
 			rivals = append(rivals, q.Selection.Candidates[at])
 		}
 	}
@@ -302,7 +302,7 @@ func (q queue) peakTime() string {
 func (q queue) warnings(others []string) []string {
 	var all []string
 	var staffing []string
-	if q.staffed() {
+	if q.staffed() && q.Capacity == nil {
 		staffing = each(q.Staffing.Warnings, func(text string) string { return "On staffing: " + lower(text) })
 	}
 	for _, warning := range slices.Concat(q.Warnings, staffing, others) {

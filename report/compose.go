@@ -60,7 +60,15 @@ func compose(run *analysis.Run) document.Document {
 }
 
 func (q queue) evidence() []document.Section {
-	return []document.Section{q.demand(), q.assumptions(), q.distributions(), q.model(), q.validation(), q.whatIf()}
+	sections := []document.Section{q.demand(), q.assumptions(), q.distributions(), q.model(), q.validation()}
+	if q.Capacity != nil {
+		sections = append(sections, q.capacitySection())
+	}
+	// A server's needs hour by hour mean something only if its log has a whole day.
+	if q.Capacity == nil || q.Data.End.Sub(q.Data.Start) >= day {
+		sections = append(sections, q.whatIf())
+	}
+	return sections
 }
 
 func queueID(index int) string { return fmt.Sprintf("queue-%d", index+1) }

@@ -14,6 +14,9 @@ const (
 
 // glance is the first page: the answers, without the evidence.
 func (q queue) glance(logWarnings []string) document.Section {
+	if q.Capacity != nil {
+		return q.capacityGlance(logWarnings)
+	}
 	s := document.Section{Title: "At a glance"}
 	s.Add(q.trust())
 	if q.Selection != nil {
@@ -47,14 +50,19 @@ func (q queue) glance(logWarnings []string) document.Section {
 	if q.Selection != nil {
 		s.Add(document.Heading("Staffing"), document.Paragraph(q.advice()))
 	}
-	if warnings := q.warnings(logWarnings); len(warnings) > 0 {
-		s.Add(document.Heading("Keep in mind"), document.List(warnings[:min(len(warnings), firstWarnings)]))
-		if more := len(warnings) - firstWarnings; more > 0 {
-			s.Add(document.Note("The section on data has " + count(more, "lesser warning") + "."))
-		}
-	}
+	q.addWarnings(&s, logWarnings)
 	s.Add(figures) // last, so that only they can spill from the first page
 	return s
+}
+
+func (q queue) addWarnings(s *document.Section, logWarnings []string) {
+	warnings := q.warnings(logWarnings)
+	if len(warnings) > 0 {
+		s.Add(document.Heading("Keep in mind"), document.List(warnings[:min(len(warnings), firstWarnings)]))
+	}
+	if more := len(warnings) - firstWarnings; more > 0 {
+		s.Add(document.Note("The section on data has " + count(more, "lesser warning") + "."))
+	}
 }
 
 // needWaits are the KPIs that a log with only response times does not record.

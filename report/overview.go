@@ -110,7 +110,9 @@ func overviewTable(all []queue, mostKPIs int) document.Table {
 		if q.Selection != nil {
 			kendall = q.Kendall
 		}
-		if q.staffed() {
+		if q.Capacity != nil {
+			need = q.capacity().peakNeed()
+		} else if q.staffed() {
 			need = units.Count(q.peak().Servers)
 		}
 		if q.tested() {

@@ -53,6 +53,10 @@ func (s *screen) queue(run *analysis.Run, q queue) {
 
 // answers are the model, how it did, and the staffing.
 func (s *screen) answers(q queue) {
+	if q.Capacity != nil {
+		s.capacityAnswers(q)
+		return
+	}
 	if q.Selection != nil {
 		s.item("Model", q.Kendall+". "+q.system())
 	} else {

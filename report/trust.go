@@ -33,6 +33,9 @@ func (q queue) leadingTrust() model.Trust {
 	if q.Structure.ServersAtLeast {
 		return model.Unknown
 	}
+	if q.Capacity != nil {
+		return q.Capacity.Trust
+	}
 	return cmp.Or(q.staffingTrust(), model.Trust(q.Selection.Trust))
 }
 
@@ -53,6 +56,9 @@ var modelTitles = map[model.Trust]string{
 func (q queue) trust() document.Callout {
 	if q.Selection == nil {
 		return document.Callout{Tone: document.Caution, Title: "This log supports no queueing model.", Text: q.why("validation")}
+	}
+	if q.Capacity != nil {
+		return q.capacityTrust()
 	}
 	trust := q.leadingTrust()
 	c := document.Callout{Tone: toneOf(trust), Text: sentence(q.Selection.TrustNote)}

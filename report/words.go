@@ -58,6 +58,10 @@ func (w words) label(kpi plan.KPI) string {
 		return "Timed out"
 	case plan.PBlock:
 		return "Turned away"
+	case plan.PFail:
+		return "Failed"
+	case plan.PSlow:
+		return "Slow responses"
 	case plan.PBalk:
 		return "Left at once"
 	case plan.Occupancy:
