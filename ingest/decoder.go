@@ -36,6 +36,8 @@ type decoder struct {
 	correct    rowCorrection
 	// endpoints are the columns from which the class is made, if it is the endpoint.
 	endpoints []int
+	// identifier is the column that tells equal visits from one that stands twice, or -1.
+	identifier int
 	// judges is set when the mapping can tell one outcome from another.
 	judges bool
 }
@@ -96,6 +98,7 @@ func (s *session) newDecoder(t *table.Table, f *format) (*decoder, error) {
 		err = d.bindOutcomes(t)
 	}
 	if err == nil {
+		d.bindIdentifier(t)
 		d.bindEndpoints(t)
 		d.bindNative(s, t)
 	}

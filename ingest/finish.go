@@ -23,12 +23,13 @@ func (l *log) finish() (*trace.Trace, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows := l.visits(t, zone)
+	rows := l.withoutStrays(l.visits(t, zone), !t.Undated)
 	if len(rows) == 0 {
 		return nil, kindError{inFile(l.paths[0], l.tally.nothingLeft()), ErrNoVisits}
 	}
 	l.line.Drop()
 	l.text.Drop()
+	l.identifier.Drop()
 	l.id.Drop()
 	l.updated.Drop()
 
@@ -94,7 +95,7 @@ func keepRingWithinWait(t *trace.Trace) {
 
 // visits lists the records that are visits, in order of arrival.
 func (l *log) visits(t *trace.Trace, zone *time.Location) []uint32 {
-	rows := l.withoutOverlap(l.inOrder())
+	rows := l.withoutOverlap(l.withoutDuplicates(l.inOrder()))
 	l.warnOfLookalikes(rows)
 	if events := l.parts[0].decoder.events; events != nil {
 		rows = events.join(l, rows, t, zone)
@@ -158,6 +159,7 @@ func (l *log) complete(t *trace.Trace) {
 	if t.Kind == "" {
 		t.Kind = kindOf(t)
 	}
+	l.warnOfBareDates(t)
 	unknown := 0
 	for i, outcome := range t.Outcome {
 		if t.Wait != nil && outcome == trace.Abandoned && math.IsNaN(t.Wait[i]) {

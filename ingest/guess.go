@@ -159,7 +159,11 @@ func (g *guesser) choose(r role, fits func(*candidate) bool) bool {
 	if !g.isOpen(r) {
 		return false
 	}
-	c := g.find(func(c *candidate) bool { return !slices.Contains(g.retracted, choice{r, c}) && fits(c) })
+	c := g.find(func(c *candidate) bool {
+		// A folder such as "servers=4" or "service=200" names an experiment, not a partition.
+		isExperiment := c.table.IsConstant(c.index) && (r.isNumber() || r.isDuration() || r == roleServer)
+		return !isExperiment && !slices.Contains(g.retracted, choice{r, c}) && fits(c)
+	})
 	if c != nil {
 		g.add(r, c)
 	}

@@ -121,8 +121,8 @@ func savedTree(t *testing.T, files map[string]string) string {
 
 func TestPartitionsAndStrayFiles(t *testing.T) {
 	root := savedTree(t, map[string]string{
-		"year=2026/month=3/day=16/queue=Sales%20EU/part-0.csv":                 "time,wait\n08:00:08,3\n",
-		"year=2026/month=3/day=17/queue=__HIVE_DEFAULT_PARTITION__/part-0.csv": "time,wait\n09:06:48,15\n",
+		"service=9/year=2026/month=3/day=16/queue=Sales%20EU/part-0.csv":                 "time,wait\n08:00:08,3\n",
+		"service=9/year=2026/month=3/day=17/queue=__HIVE_DEFAULT_PARTITION__/part-0.csv": "time,wait\n09:06:48,15\n",
 		"manifest.json": `{"created": "2026-03-18T00:00:00Z", "files": 2}`,
 		"agents.csv":    "name,team\nAnna,3\n",
 		"logo":          "\x89PNG\x00\x00\x00\x01\x00\x00\x02",

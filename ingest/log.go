@@ -27,8 +27,11 @@ type log struct {
 	numbers                 [numberCount]visitstore.Column[float64]
 	id                      visitstore.Column[uint64]
 	updated                 visitstore.Column[int64]
-	// line and text, a hash of the row as written, are kept only when rows may yet be dropped as repeats.
-	line, text visitstore.Column[uint32]
+	line                    visitstore.Lines
+	// identifier is a hash of the id that a guessed table gives a visit, or 0.
+	identifier visitstore.Column[uint32]
+	// text, a hash of the row as written, is kept only when files may overlap.
+	text visitstore.Column[uint32]
 
 	clocks                clockNotes
 	budget                int64
@@ -84,8 +87,6 @@ type batch struct {
 	clocks clockNotes
 	// lastSeen saves looking up the offset of each row.
 	lastSeen offsetSeen
-	// tracked is set when lines and hashes of the text are kept.
-	tracked bool
 
 	at                      []int64
 	wait, service, response []float64
@@ -95,13 +96,13 @@ type batch struct {
 	numbers                 [numberCount][]float64
 	id                      []uint64
 	updated                 []int64
-	line, text              []uint32
+	line, text, identifier  []uint32
 	repeated                []repeatedTime
 	ids                     []uint32
 }
 
 func (l *log) newBatch(p *part) *batch {
-	b := &batch{log: l, part: p, tracked: len(l.paths) > 1 || p.decoder.has(roleID) || p.decoder.events != nil || l.window.set, lastSeen: offsetSeen{hour: math.MinInt64}}
+	b := &batch{log: l, part: p, lastSeen: offsetSeen{hour: math.MinInt64}}
 	b.reader.decoder, b.reader.clock.zone = p.decoder, l.zone
 	if p.decoder.format.UTC {
 		b.reader.clock.zone = nil
@@ -188,9 +189,21 @@ func (b *batch) add(row *table.Row) {
 	if d.has(roleUpdated) {
 		b.updated = append(b.updated, rec.updated)
 	}
-	if b.tracked {
-		b.line, b.text = append(b.line, uint32(row.Line)), append(b.text, uint32(xxh3.Hash(row.Text)))
+	b.line = append(b.line, uint32(row.Line))
+	if d.identifier >= 0 {
+		b.identifier = append(b.identifier, hashOfID(row.Cells[d.identifier]))
 	}
+	if len(b.log.paths) > 1 {
+		b.text = append(b.text, uint32(xxh3.Hash(row.Text)))
+	}
+}
+
+// hashOfID is 0 only for a missing id.
+func hashOfID(id []byte) uint32 {
+	if isMissing(id) {
+		return 0
+	}
+	return uint32(xxh3.Hash(id)) | 1
 }
 
 func (b *batch) Commit(done float64) error {
@@ -213,7 +226,9 @@ func (b *batch) Commit(done float64) error {
 	move(&l.outcome, first, &b.outcome)
 	move(&l.id, first, &b.id)
 	move(&l.updated, first, &b.updated)
-	move(&l.line, first, &b.line)
+	l.line.Append(first, b.line)
+	b.line = b.line[:0]
+	move(&l.identifier, first, &b.identifier)
 	move(&l.text, first, &b.text)
 	moveKnown(&l.wait, first, &b.wait)
 	moveKnown(&l.service, first, &b.service)

@@ -15,7 +15,11 @@ func (l *log) partOf(row uint32) int {
 
 // drop counts a stored record as skipped.
 func (l *log) drop(row uint32, reason string) {
-	l.tally.skip(reason, Place{Path: shownPath(l.parts[l.partOf(row)].path), Line: int(l.line.At(row))})
+	l.tally.skip(reason, l.placeOf(row))
+}
+
+func (l *log) placeOf(row uint32) Place {
+	return Place{Path: shownPath(l.parts[l.partOf(row)].path), Line: int(l.line.At(row))}
 }
 
 // content is a hash of all that was read from a row but its time.

@@ -65,7 +65,9 @@ type scheduleColumns struct {
 
 // find takes the free column with a heading, among those that fit.
 func (sc *scheduleColumns) find(h heading, fits func(*candidate) bool) *candidate {
-	isFree := func(c *candidate) bool { return !slices.Contains(sc.needed, c.index) && fits(c) }
+	isFree := func(c *candidate) bool {
+		return !slices.Contains(sc.needed, c.index) && !c.table.IsConstant(c.index) && fits(c)
+	}
 	var found []*candidate
 	collect := func(isNamed func(*candidate) bool) {
 		if len(found) == 0 {

@@ -9,6 +9,9 @@ func (t *Table) AddConstant(name, value string) {
 	t.Columns, t.constants = append(t.Columns, name), append(t.constants, []byte(value))
 }
 
+// IsConstant reports whether a column was added by AddConstant.
+func (t *Table) IsConstant(column int) bool { return column >= t.width() }
+
 // width is the number of the file's own columns.
 func (t *Table) width() int { return len(t.Columns) - len(t.constants) }
 

@@ -215,7 +215,7 @@ const mostWorkers = 12
 // Scan gives every row to a worker. Only the given columns are sure to be filled.
 func (t *Table) Scan(ctx context.Context, columns []int, newWorker func() Worker) error {
 	if t.constants != nil {
-		columns = slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return column >= t.width() })
+		columns = slices.DeleteFunc(slices.Clone(columns), t.IsConstant)
 		newPlain := newWorker
 		newWorker = func() Worker { return &withConstants{Worker: newPlain()} }
 	}
