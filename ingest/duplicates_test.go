@@ -134,7 +134,10 @@ func TestStampsWithoutATimeOfDay(t *testing.T) {
 	calls := simulatedCalls(3000, 1)
 	bare := "arrival,wait\n" + linesOf(calls, func(_ int, c call) string { return fmt.Sprint(c.after(0, time.DateOnly), ",", c.wait) })
 	for _, zone := range []string{"", "Asia/Kolkata"} {
-		_, summary := mustRead(t, Options{Zone: zone}, saved(t, bare)...)
+		log, summary := mustRead(t, Options{Zone: zone}, saved(t, bare)...)
+		if log.Resolution != 86400 {
+			t.Errorf("the clock ticks every %g s", log.Resolution)
+		}
 		wantWarning(t, summary, "dates but no time of day")
 	}
 	_, summary := mustRead(t, Options{}, saved(t, "arrival\n"+linesOf(calls, func(i int, c call) string {

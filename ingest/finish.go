@@ -159,7 +159,7 @@ func (l *log) complete(t *trace.Trace) {
 	if t.Kind == "" {
 		t.Kind = kindOf(t)
 	}
-	l.warnOfBareDates(t)
+	l.noteBareDates(t)
 	unknown := 0
 	for i, outcome := range t.Outcome {
 		if t.Wait != nil && outcome == trace.Abandoned && math.IsNaN(t.Wait[i]) {

@@ -346,7 +346,7 @@ func (g *guesser) settleUnits() error {
 				questions = append(questions, askUnit(r, c, read.possible))
 			case c.hasTwoFields() && (g.stampsAreCoarse() || g.format.Kind != trace.Calls):
 				clocks = append(clocks, c)
-			case c.is(number) && (!isOurs || g.stampsAreCoarse() && len(c.sample()) >= fewestForCoarse || g.headingsGiveOtherUnits()):
+			case c.is(number) && (!isOurs || g.hintsAtOtherUnits()):
 				numbers = append(numbers, c)
 			}
 		}
@@ -361,11 +361,12 @@ func (g *guesser) settleUnits() error {
 	return errors.Join(questions...)
 }
 
-// fewestForCoarse is how many stamps must be whole minutes before that says something of the log's durations.
-const fewestForCoarse = 10
-
-// headingsGiveOtherUnits reports whether any time of the table is said to be in another unit than seconds.
-func (g *guesser) headingsGiveOtherUnits() bool {
+// hintsAtOtherUnits reports whether the clock ticks in minutes, or a heading gives another unit than seconds.
+func (g *guesser) hintsAtOtherUnits() bool {
+	const fewestStamps = 10 // so many are not whole minutes by chance
+	if g.stampsAreCoarse() && g.firstStamp().tick() == 60 && len(g.firstStamp().known()) >= fewestStamps {
+		return true
+	}
 	return slices.ContainsFunc(slices.Concat(g.chosen[:roleQueue]...), func(c *candidate) bool {
 		return c.is(number) && cmp.Or(symbolOf(c.unit), "s") != "s"
 	})

@@ -94,8 +94,9 @@ func (l *log) withoutStrayDurations(rows []uint32, durations *visitstore.Column[
 	return l.without(rows, strayDuration, func(row uint32) bool { return durations.At(row) >= shortestStray })
 }
 
-// warnOfBareDates names arrivals that fall on midnight because their stamps have lost the time of day.
-func (l *log) warnOfBareDates(t *trace.Trace) {
+// noteBareDates names arrivals that fall on midnight because their stamps have lost
+// the time of day. If all have, the clock's tick is a day, however few the days.
+func (l *log) noteBareDates(t *trace.Trace) {
 	const (
 		fewest     = 10
 		leastShare = 0.1 // of a log that goes round the clock, the first hour has a twenty-fourth
@@ -114,6 +115,7 @@ func (l *log) warnOfBareDates(t *trace.Trace) {
 	}
 	switch {
 	case count == t.Len() && count > 1:
+		t.Resolution = secondsInDay
 		l.warn("the stamps have dates but no time of day, so the log shows daily volumes and not how arrivals queue; " +
 			"export the times too, or name their column with --map date=NAME --map arrival=NAME")
 	case count >= fewest && float64(count) >= leastShare*float64(t.Len()) && t.Arrival[t.Len()-1] >= secondsInDay:

@@ -38,13 +38,9 @@ var totalsLabel = sync.OnceValue(func() *regexp.Regexp {
 })
 
 // commentMarks begin lines that are not data, in the files of one program or another.
-var commentMarks = []string{"#", "//", "-- ", "%", ";"}
+var commentMarks = []string{"#", "//", "-- ", "%", ";", "```"}
 
-// isComment knows only "#" in a file that has no delimiter, since a line format has its own notices.
 func isComment(text []byte, delimiter byte) bool {
-	if delimiter == 0 {
-		return bytes.HasPrefix(text, []byte("#"))
-	}
 	return slices.ContainsFunc(commentMarks, func(mark string) bool {
 		return mark[0] != delimiter && bytes.HasPrefix(text, []byte(mark))
 	})
@@ -71,7 +67,7 @@ func (r *Row) Excuse() string {
 		return "message that is not a request"
 	case r.Fault == dayHeading:
 		return dayHeading
-	case isComment(text, r.table.Delimiter):
+	case bytes.HasPrefix(text, []byte("#")), r.table.Container != Lines && isComment(text, r.table.Delimiter):
 		return "comment"
 	case r.isTable() && (totalsLabel().Match(r.Text) || r.nearEnd && slices.ContainsFunc(r.Cells, totalsLabel().Match) || r.isSubtotal()):
 		return "totals row"
