@@ -49,6 +49,9 @@ func (g grid) measure(effort float64) error {
 	found, simulated, loosest := map[solve.Method]errors{}, 0, 0.0
 	for _, m := range g.models {
 		truth, err := solve.Solve(m, solve.Options{AnswerWithin: threshold, Seed: 1, Effort: effort})
+		if truth.Method == solve.Approximate {
+			return fmt.Errorf("%s has no true value at this effort; raise it", m.Kendall())
+		}
 		if err != nil {
 			return err
 		}
