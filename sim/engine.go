@@ -142,8 +142,8 @@ func (e *engine) run() error {
 			if t := s.work.when(due); t < at {
 				at, event, id, st = t, serverEvent, server, s
 			}
-			if s.wake < never && s.work.when(s.wake) < at {
-				at, event, st = s.work.when(s.wake), dutyEvent, s
+			if s.wake < at {
+				at, event, st = s.wake, dutyEvent, s
 			}
 		}
 		if customer, t := e.alarms.First(); t < at {
@@ -154,9 +154,6 @@ func (e *engine) run() error {
 				at, event, st = s.feed.at, arrivalEvent, s
 			}
 		}
-		if e.stop != nil && e.stop(at) {
-			break
-		}
 		if at == never {
 			e.reportUnfinished()
 			break
@@ -164,7 +161,7 @@ func (e *engine) run() error {
 		if at < e.now {
 			at = e.now // rounding in a clock that has changed speed
 		}
-		if e.watch != nil && e.watch.advance(e, at) {
+		if e.stop != nil && e.stop(at) {
 			break
 		}
 		e.now = at
@@ -177,7 +174,8 @@ func (e *engine) run() error {
 			e.serverDue(st, id)
 		case dutyEvent:
 			// The clock may read a hair short of the return, by rounding.
-			st.wake, st.part.start = never, min(st.part.start, st.work.read(e.now))
+			st.part.start = min(st.part.start, st.work.read(e.now))
+			st.wake, st.awaited = never, false
 			e.dispatch(st)
 		case alarmEvent:
 			e.alarm(id)

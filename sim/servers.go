@@ -22,8 +22,9 @@ type crew struct {
 	// due holds when each taken server is next due, on the station's work clock.
 	due  timers.Set
 	part partTimer
-	// wake is when the part-timer returns, on the work clock, if somebody has asked for it.
-	wake float64
+	// wake is when the part-timer returns, if it is awaited. Its spells run on the work clock.
+	wake    float64
+	awaited bool
 	// absences draws vacations and start-ups.
 	absences stream
 }
@@ -73,7 +74,7 @@ func (e *engine) staff(st *station, level float64) {
 		whole, fraction = math.MaxInt32, 0 // everyone has a server, and level sets their speed
 	}
 	added := int(whole) - int(st.whole)
-	st.level, st.wake = level, never
+	st.level, st.wake, st.awaited = level, never, false
 	st.setWhole(int32(whole))
 	st.part.nominal = st.meanHold * e.serviceScale
 	st.part.setShare(st.work.read(e.now), fraction, added, st.partTimerTaken())
@@ -129,7 +130,7 @@ func (e *engine) serverReady(st *station) bool {
 	if st.part.onDuty(st.work.read(e.now)) {
 		return true
 	}
-	st.wake = st.part.start
+	st.wake, st.awaited = st.work.when(st.part.start), true
 	return false
 }
 
@@ -161,6 +162,13 @@ func (e *engine) release(st *station, id int32) {
 
 // free turns a server to the queue, or takes it off duty.
 func (e *engine) free(st *station, id int32) {
+	if st.queue.length > 0 && id < st.whole && e.oneByOne {
+		// The common case under load: nobody else is free, so it takes the next at once.
+		st.servers[id].resting = false
+		st.busy++
+		e.serve(st, id, e.callNext(st), 1)
+		return
+	}
 	st.servers[id].taken, st.servers[id].resting = false, false
 	if id == st.whole {
 		reading := st.work.read(e.now)

@@ -39,6 +39,8 @@ type Simulator struct {
 	noRoom bool
 	// ruled is set when a rule says which free server takes work, and when.
 	ruled bool
+	// oneByOne is set when no server is ever free while anybody waits.
+	oneByOne bool
 	// routes are the ways through a network that has visit counts: one for each class, or one for all.
 	routes []model.Route
 	// skills has an entry for each team of agents; nil where servers are plain.
@@ -84,6 +86,7 @@ func New(m model.Model) (*Simulator, error) {
 	}
 	s.elastic = s.sharing || m.BirthDeath != nil || m.Slowdown != model.Slowdown{} || m.Stalls != nil
 	s.noRoom, s.ruled, s.routes = m.HasNoWaitingRoom(), hasStartingRule(&m), m.Routes()
+	s.oneByOne = !s.ruled && m.Bulk == nil
 	if len(m.AgentKeys()) > 0 {
 		s.skills = skillsOf(&m)
 	}

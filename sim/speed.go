@@ -96,6 +96,9 @@ func (e *engine) tuneSpeeds() {
 			service *= min(1, st.level/working)
 		}
 		st.work.setSpeed(e.now, service*e.model.Slowdown.Speed(int(working)))
+		if st.awaited {
+			st.wake = st.work.when(st.part.start)
+		}
 		if st.inflow != nil {
 			e.tuneFeed(st, arrivals)
 		}

@@ -102,6 +102,7 @@ func Steady(m model.Model, o SteadyOptions) (Estimate, error) {
 	}
 	e := s.newOwnEngine(o.Seed, 0, never, func(now float64) float64 { return now })
 	e.watch, e.record, w.detailed = w, w.record, o.Details && !s.network
+	e.stop = func(next float64) bool { return w.advance(e, next) }
 	switch err := e.run(); {
 	case err != nil || e.withheld > 0 && w.growing(1.2) || len(w.batches) >= fewestBatches && w.growing(1.6):
 		return Estimate{}, ErrUnstable

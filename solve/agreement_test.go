@@ -200,3 +200,23 @@ func TestInstantRetrialGivesTheQueue(t *testing.T) {
 		t.Errorf("orbit %v and throughput %v, want %v and %v", got.MeanOrbit, got.Throughput, want.MeanQueue, want.Throughput)
 	}
 }
+
+// Models with the keys of a contact centre run on another part of the simulator.
+func TestAgentsGiveAFractionTheSameMeaning(t *testing.T) {
+	options := Options{AnswerWithin: 0.45, Effort: 3 * *simulationEffort, Precision: 1e-6}
+	for _, m := range []model.Model{
+		with(markovian(1.6, 2.3), func(m *model.Model) { m.Patience = exponential(3) }),
+		with(markovian(2, 2.6), func(m *model.Model) { m.Capacity = 3 }),
+	} {
+		exact := mustSolve(t, m, options)
+		m.Paces = []float64{1}
+		simulated := mustSolve(t, m, options)
+		compareKPIs(t, m, m.Kendall(), exact.KPIs, simulated.KPIs, simulated.Simulation.Margins)
+	}
+	// Wrap-up lengthens the spells, and the share of the time on duty stays.
+	saturated := with(markovian(2, 0.3), func(m *model.Model) { m.Capacity, m.WrapUp = 20, exponential(2) })
+	s := mustSolve(t, saturated, options)
+	if math.Abs(s.KPIs.Throughput-0.1) > margins*s.Simulation.Margins.Throughput {
+		t.Errorf("0.3 of an agent who takes 3 s serves %v a second", s.KPIs.Throughput)
+	}
+}

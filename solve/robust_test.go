@@ -2,8 +2,10 @@ package solve
 
 import (
 	"encoding/json"
+	"maps"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -105,4 +107,28 @@ func sane(t *testing.T, s Solution) bool {
 	lost := k.PBlock + k.PBalk + k.PAbandon + k.PTimeout
 	return (total == 0 || near(total, 1, 1e-6)) && near(lost+k.Throughput/k.AttemptRate, 1, 1e-6) &&
 		(k.WaitP50 == nil || *k.WaitP50 <= *k.WaitP90*(1+1e-6) && *k.WaitP90 <= *k.WaitP99*(1+1e-6) && *k.WaitP50 <= 2.001*k.MeanWait)
+}
+
+func TestAnyStartIsFollowedSanelyOrRefused(t *testing.T) {
+	answered := 0
+	for seed := range uint64(40 * *modelsPerKind) {
+		d := dice{rand.New(rand.NewPCG(seed, 2))}
+		m, present := d.wild(), d.count(0, 12)
+		options := Options{Effort: 0.003, Distributions: true, Seed: seed}
+		s, err := At(m, present, d.between(0, 5)*m.MeanService(), options)
+		if err == nil {
+			answered++
+			_, err = json.Marshal(s)
+			if err != nil || slices.Min(slices.Collect(maps.Values(byKey(t, s.KPIs)))) < 0 {
+				t.Errorf("seed %d, %s: %v, %v", seed, m.Kendall(), byKey(t, s.KPIs), err)
+			}
+		}
+		b, err := Clear(m, present, options)
+		if err == nil && !(b.MeanTimeToClear >= 0 && b.MeanTimeToClear+b.Margin < math.Inf(1)) {
+			t.Errorf("seed %d, %s: %+v", seed, m.Kendall(), b)
+		}
+	}
+	if answered < 10**modelsPerKind {
+		t.Errorf("only %d were answered", answered)
+	}
 }

@@ -39,12 +39,15 @@ func (s *Set) Start(id int32, at float64) {
 	nodes, key := s.nodes, order(int64(math.Float64bits(at)))
 	i := len(nodes)/2 + int(id)
 	nodes[i].key = key
+	// The length is a power of two, so the mask changes no index. It spares the checks of bounds.
+	mask := len(nodes) - 1
 	for i > 1 {
-		if rival := nodes[i^1]; rival.key < key {
+		rival := nodes[(i^1)&mask]
+		if rival.key < key {
 			key, id = rival.key, rival.id
 		}
 		i >>= 1
-		nodes[i] = node{key, id}
+		nodes[i&mask] = node{key, id}
 	}
 }
 
