@@ -17,6 +17,9 @@ type Views struct {
 }
 
 func views(tr *trace.Trace, a gof.Assessment, s identify.Structure, seed uint64) Views {
+	if tr.Intervals != nil {
+		return Views{Demand: demandOfTotals(tr, a, seed)}
+	}
 	return Views{
 		Demand:        demand(tr, a),
 		ServiceShape:  shape(s.ServiceSample, s.Service, seed),

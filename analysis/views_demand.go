@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"math"
+	"slices"
 	"sort"
 	"strconv"
 	"time"
@@ -59,6 +60,28 @@ func demand(tr *trace.Trace, a gof.Assessment) *Demand {
 		merged = 2
 	}
 	d.Day = &Steps{Step: float64(merged) * quarter, Values: day.rates(merged)}
+	return d
+}
+
+// demandOfTotals draws interval totals as it would the arrivals behind them.
+func demandOfTotals(tr *trace.Trace, a gof.Assessment, seed uint64) *Demand {
+	arrivals, share := tr.SpreadArrivals(seed)
+	d := demand(arrivals, a)
+	if d == nil {
+		return nil
+	}
+	if tr.Intervals.Step() > calendar.Hour {
+		d.Day, d.Week = nil, nil
+	}
+	rates := slices.Concat(append(d.Week, d.Timeline.Values)...)
+	if d.Day != nil {
+		rates = append(rates, d.Day.Values...)
+	}
+	for _, rate := range rates {
+		if rate != nil {
+			*rate = brief(*rate / share)
+		}
+	}
 	return d
 }
 
@@ -136,10 +159,8 @@ func roundStep(rough float64) float64 {
 	if rough <= 10 {
 		return roundUp(rough)
 	}
-	for _, step := range []float64{15, 30, 60, 120, 300, 600, 900, 1800, 3600, 2 * 3600, 3 * 3600, 6 * 3600, 12 * 3600} {
-		if step >= rough {
-			return step
-		}
+	if rough <= calendar.Day {
+		return calendar.RoundSteps.AtLeast(rough)
 	}
 	days := math.Ceil(rough / calendar.Day)
 	if days > 3 {

@@ -27,25 +27,39 @@ type checker struct {
 	cal  calendar.Calendar
 	grid grid
 	rng  *rand.Rand
+	// share is the part of the real arrivals that the log holds.
+	share float64
 }
 
 // Check tests the assumptions on one queue's visits. Counts come from the whole
 // log, and tests on single gaps and service times from at most 65,536 visits,
 // in blocks spread through it. Each verdict has at most about a 5% chance of
-// failing when its assumption holds.
+// failing when its assumption holds. Of interval totals only the arrival rate can be tested.
 func Check(t *trace.Trace, options Options) Assessment {
+	if t.Intervals != nil {
+		return checkTotals(t, options)
+	}
+	c := newChecker(t, options)
+	c.listClosures()
+	gaps := c.checkArrivals()
+	c.checkService(gaps)
+	c.Classical = c.classical()
+	return c.Assessment
+}
+
+// rate writes a rate of the log's arrivals as that of the real ones.
+func (c *checker) rate(perSecond float64) string { return units.Rate(perSecond / c.share) }
+
+func newChecker(t *trace.Trace, options Options) *checker {
 	c := &checker{
+		share:      1,
 		Assessment: Assessment{Verdicts: map[string]Verdict{}, Tests: []Test{}, ArrivalKinds: []ArrivalKind{Poisson}},
 		log:        t,
 		cal:        calendar.Of(t.Arrival, t.Resolution, t.Origin, t.Undated),
 		rng:        rand.New(rand.NewPCG(options.Seed, 0x676f66)),
 	}
 	c.grid = newGrid(t, c.cal)
-	c.listClosures()
-	gaps := c.checkArrivals()
-	c.checkService(gaps)
-	c.Classical = c.classical()
-	return c.Assessment
+	return c
 }
 
 // checkArrivals gives the three verdicts on arrivals, and returns the gaps that

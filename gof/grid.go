@@ -95,12 +95,7 @@ func roundStep(least float64) float64 {
 			}
 		}
 	}
-	for _, step := range []float64{1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 28800, 43200} {
-		if step >= least {
-			return step
-		}
-	}
-	return calendar.Day * math.Ceil(least/calendar.Day)
+	return calendar.ShiftSteps.AtLeast(least)
 }
 
 // bin is the bin of an instant. A sliver of a tick outweighs floating-point error.

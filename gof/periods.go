@@ -11,7 +11,6 @@ import (
 	"github.com/queuefit/queuefit/gof/internal/timeseries"
 	"github.com/queuefit/queuefit/internal/calendar"
 	"github.com/queuefit/queuefit/internal/stattest"
-	"github.com/queuefit/queuefit/internal/units"
 )
 
 // dayTable is the arrivals in each slot of the day.
@@ -66,7 +65,7 @@ func (t dayTable) comparable() bool {
 
 // mannWhitney reports the adjacent slots that differ most clearly, with
 // Bonferroni's correction for the number of pairs.
-func (t dayTable) mannWhitney(l *level) evidence {
+func (t dayTable) mannWhitney(l *level, rate func(float64) string) evidence {
 	e := evidence{name: "Mann-Whitney-Wilcoxon, adjacent intervals", Result: stattest.Result{P: math.Inf(1)}, scale: swingScale,
 		sought: "a step at one time of day"}
 	pairs := 0.0
@@ -80,7 +79,7 @@ func (t dayTable) mannWhitney(l *level) evidence {
 			before, after := t.all.Slice(slot-1, slot).Level(), t.all.Slice(slot, slot+1).Level()
 			minute := int(float64(slot) * t.width() / 60)
 			e.Result, e.n, e.size = result, len(t.counts[slot]), (after-before)/(2*l.series.Level())
-			e.found = fmt.Sprintf("The arrival rate goes from %s to %s at %02d:%02d each day", units.Rate(before), units.Rate(after), minute/60, minute%60)
+			e.found = fmt.Sprintf("The arrival rate goes from %s to %s at %02d:%02d each day", rate(before), rate(after), minute/60, minute%60)
 		}
 	}
 	e.P = min(1, e.P*pairs)

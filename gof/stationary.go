@@ -22,12 +22,12 @@ type arrivalRate struct {
 }
 
 func (c *checker) checkStationaryArrivals() arrivalRate {
-	l := c.studyLevel("The arrival rate", units.Rate, c.grid.arrivals, c.grid.counts)
+	l := c.studyLevel("The arrival rate", c.rate, c.grid.arrivals, c.grid.counts)
 	c.Cycles = l.cycles
 	all := append(l.evidence, c.trends(l.noise)...)
 	days := c.dayTable(l)
 	if days.comparable() {
-		all = append(all, days.mannWhitney(l))
+		all = append(all, days.mannWhitney(l, c.rate))
 	}
 	if e, ok := c.dayToDay(l); ok {
 		all = append(all, e)

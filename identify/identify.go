@@ -32,6 +32,9 @@ type identifier struct {
 // evidence for each. It includes a part only on evidence, or when it is pinned.
 // assumptions is gof.Check's result for the same trace, which is not changed.
 func Identify(tr *trace.Trace, assumptions gof.Assessment, o Options) Structure {
+	if tr.Intervals != nil {
+		return identifyTotals(tr, assumptions, o)
+	}
 	if tr.Len() < 2 || tr.Arrival[0] == tr.Arrival[tr.Len()-1] {
 		return Structure{
 			Model:   model.Model{Format: model.Format},

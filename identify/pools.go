@@ -42,6 +42,9 @@ func Pools(tr *trace.Trace) []Pool { return Pins{}.Pools(tr) }
 
 // Pools is the function Pools, with the queues that the pinned groups serve taken as one system.
 func (p Pins) Pools(tr *trace.Trace) []Pool {
+	if tr.Intervals != nil {
+		return poolsOfTotals(tr)
+	}
 	tr, channels := queuesByChannel(tr)
 	visits := make([]int, max(1, len(tr.Queue.Names)))
 	for _, id := range tr.Queue.IDs {

@@ -16,6 +16,8 @@ type basis struct {
 	choices
 	pins Pins
 	seed uint64
+	// totals is set for a log of intervals.
+	totals totalsBasis
 	// redials are what the retrial part measured; the first attempts leave them out.
 	redials evidence.Redials
 }
@@ -69,6 +71,9 @@ func keptFromWholeLog(*refitting) {}
 // s.Trace. The choice of parts and families stays, and so do pins and the
 // system's settings, such as a fixed pool, capacity, population and time-out.
 func Refit(s Structure, train *trace.Trace) model.Model {
+	if train.Intervals != nil {
+		return refitTotals(s, train.Intervals)
+	}
 	if train.Len() < 2 || train.Arrival[0] == train.Arrival[train.Len()-1] {
 		return s.Model
 	}

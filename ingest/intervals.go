@@ -114,15 +114,18 @@ func (s *session) exportReader(path string) (read func() (totals.Export, error),
 }
 
 // meaningOf is what a heading means under the user's settings.
-func (s *session) meaningOf(name string) totals.Meaning {
-	m := totals.MeaningOf(name)
+func (s *session) meaningOf(name string) totals.Meaning { return s.meaningIn(name, totals.Words(name)) }
+
+// meaningIn is meaningOf, given the heading's words in English.
+func (s *session) meaningIn(name, words string) totals.Meaning {
+	guessed := totals.MeaningIn(name, words)
+	m := guessed
 	if _, settled := s.options.Columns[string(m.Role)]; settled {
 		m.Role = ""
 	}
 	for _, role := range totals.Roles() {
 		if slices.ContainsFunc(s.options.Columns[role], func(column string) bool { return squeezed(column) == squeezed(name) }) {
-			guessed := totals.MeaningOf(name)
-			m = totals.As(totals.Role(role), name)
+			m = totals.As(totals.Role(role), name, words)
 			m.Kind, m.Unit = guessed.Kind, cmp.Or(m.Unit, guessed.Unit)
 		}
 	}

@@ -17,12 +17,11 @@ var placingRoles = []string{"date", "start", "end", "queue"}
 
 // What the headings of those columns say, in the words of totals.Words.
 var (
-	intervalWords   = regexp.MustCompile(`\b(time|timestamp|datetime|date|interval\w*|period\w*|hour|half hour|slot|bucket|start|from|ts|ds|t|epoch|zeit|uhrzeit|heure|hora|ora|tijd|tranche)\b|время|интервал`)
-	intervalEnd     = regexp.MustCompile(`\b(end|to|until|stop|ende|fin|fine|bis|tot)\b`)
-	intervalQueue   = regexp.MustCompile(`\b(queue|skill|split|csq|campaign|department|service|backend|proxy|warteschlange|file|cola|fila|coda|wachtrij)\b|очередь`)
+	intervalWords   = regexp.MustCompile(`\b(time|timestamp|datetime|date|interval\w*|period\w*|hour|half hour|slot|bucket|start|from|ts|ds|t|epoch)\b`)
+	intervalEnd     = regexp.MustCompile(`\b(end|to|until|stop)\b`)
+	intervalQueue   = regexp.MustCompile(`\b(queue|skill|split|csq|campaign|department|service|backend|proxy)\b`)
 	seriesHeading   = regexp.MustCompile(`^(series|metric|metric name|name)$`)
 	echoOfTime      = regexp.MustCompile(`\b(weekday|day|dow|week|month|year|complete|zone)\b`)
-	timeRange       = regexp.MustCompile(`^(\d{1,2}[:.]\d\d(?::\d\d)?\s*(?i:[ap]\.?m\.?)?)\s*(?:-|–|to)\s*(\d{1,2}[:.]\d\d(?::\d\d)?\s*(?i:[ap]\.?m\.?)?)$`)
 	locustAggregate = "Aggregated"
 )
 
@@ -82,14 +81,14 @@ func (s *session) intervalColumnsOf(t *table.Table) intervalColumns {
 		*placed[role] = column
 		return true
 	}
+	english := totals.InEnglish(t.Columns)
 	for column, candidate := range newCandidates(t) {
-		heading := t.Columns[column]
-		words := totals.Words(heading)
-		meaning := s.meaningOf(nameOfSeries(heading))
+		heading, words := t.Columns[column], english[column]
+		meaning := s.meaningIn(nameOfSeries(heading), words)
 		_, labels := totals.SplitLabels(heading)
 		isStamp := candidate.is(instant) && (meaning.Role == "" || !numeric(t, column))
 		isClock := candidate.is(clock, number) && meaning.Role == "" && (intervalWords.MatchString(words) || intervalEnd.MatchString(words))
-		isRange := candidate.is(text) && shareOfCells(t, column, timeRange.MatchString) > 0.5
+		isRange := candidate.is(text) && meaning.Role == "" && holdsRanges(candidate)
 		switch {
 		case taken[column]:
 		case candidate.is(day) && meaning.Role == "" && take("date", column):
@@ -143,6 +142,22 @@ func (c *intervalColumns) stamp() int {
 	return c.end
 }
 
+// timesOf reads when rows begin and end, as for a plan.
+func (s *session) timesOf(t *table.Table, c intervalColumns, decimal byte) (*scheduleTimes, error) {
+	candidates := newCandidates(t)
+	at := func(column int) *candidate {
+		if column < 0 {
+			return nil
+		}
+		return candidates[column]
+	}
+	columns := &scheduleColumns{date: at(c.date), start: at(c.stamp())}
+	if c.start >= 0 {
+		columns.end = at(c.end)
+	}
+	return newScheduleTimes(s, columns, decimal)
+}
+
 // holdsIntervals reports whether a table in no known format has a row for each interval. The
 // settings decide if they can; else its headings and its content must both show it.
 func (s *session) holdsIntervals(t *table.Table) bool {
@@ -171,7 +186,11 @@ func (s *session) holdsIntervals(t *table.Table) bool {
 			counts++
 		}
 	}
-	single, even := c.regularity(t)
+	times, err := s.timesOf(t, c, decimalMark(t, []int{c.stamp()}, s.options.Decimal))
+	if err != nil {
+		return counts > 0 // and reading it names the fault
+	}
+	single, even := c.regularity(t, times)
 	switch {
 	case single < leastSingle:
 		return false
@@ -217,28 +236,21 @@ const (
 
 // regularity is the share of the first rows that are alone in their source and time, and
 // the share of the steps within a source that are the commonest one.
-func (c *intervalColumns) regularity(t *table.Table) (single, even float64) {
-	candidates := newCandidates(t)
-	stamps := candidates[c.stamp()]
-	stamps.is()
-	count, unit := clockCountOf(numbersIn(stamps.sample(), '.'))
+func (c *intervalColumns) regularity(t *table.Table, reader *scheduleTimes) (single, even float64) {
 	times := map[string][]float64{}
 	rows := 0
-	for row, at := range stamps.values {
-		if found := timeRange.FindStringSubmatch(stamps.sample()[row]); found != nil {
-			_, at = shapeOf([]byte(found[2]), "", '.')
+	cells := table.Row{Cells: make([][]byte, len(t.Columns))}
+	for row := range t.Sample(c.stamp()) {
+		for _, column := range []int{c.date, c.start, c.end} {
+			if column >= 0 && row < len(t.Sample(column)) {
+				cells.Cells[column] = []byte(t.Sample(column)[row])
+			}
 		}
-		if c.date >= 0 && count == hhmm {
-			at = 3600*math.Floor(at/100) + 60*math.Mod(at, 100)
-		} else if c.date >= 0 && unit > 0 {
-			at *= unit
-		}
-		if c.date >= 0 && candidates[c.date].is(day) && !stamps.is(instant) && row < len(candidates[c.date].values) {
-			at += candidates[c.date].values[row]
-		}
-		if math.IsNaN(at) {
+		read, bad := reader.read(&cells)
+		if bad >= 0 {
 			continue
 		}
+		at := float64(read.start.Nanos) / float64(cell.Second)
 		source := ""
 		for _, column := range append([]int{c.queue, c.metric}, c.sources...) {
 			if column >= 0 && row < len(t.Sample(column)) {

@@ -10,6 +10,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/language"
 	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/ingest/internal/totals"
 	"github.com/queuefit/queuefit/internal/strict"
@@ -28,7 +29,7 @@ type intervalTable struct {
 	// filters holds the user's rules, and the columns that are read.
 	filters decoder
 	path    string
-	stamps  map[int]*stampColumn
+	times   *scheduleTimes
 	decimal byte
 	clock   wallClock
 	// aggregated is the column in which Locust names the row that sums the others, or -1.
@@ -39,7 +40,7 @@ type intervalTable struct {
 
 func (l *intervalLog) readTable(path string, in *input) error {
 	t := &intervalTable{intervalLog: l, intervalColumns: l.intervalColumnsOf(in.Table), path: shownPath(path),
-		clock: wallClock{zone: l.zone}, stamps: map[int]*stampColumn{}, bySource: map[string]map[int][]*totals.Series{}}
+		clock: wallClock{zone: l.zone}, bySource: map[string]map[int][]*totals.Series{}}
 	if err := t.bind(in.Table); err != nil {
 		return err
 	}
@@ -75,46 +76,17 @@ func (t *intervalTable) bind(source *table.Table) error {
 			t.aggregated = column
 		}
 	}
-	m := t.options.Mapping
-	m.Columns = nil
-	if t.date >= 0 {
-		m.Columns = map[string]List{roleDate.String(): {source.Columns[t.date]}}
+	var err error
+	if t.times, err = t.timesOf(source, t.intervalColumns, t.decimal); err != nil {
+		return err
 	}
-	for r, column := range map[role]int{roleDate: t.date, roleStart: t.start, roleEnd: t.end} {
-		if column < 0 {
-			continue
-		}
-		stamps, err := t.stampColumn(source, column, r, &m, t.decimal)
-		if err != nil {
-			return err
-		}
-		if r != roleDate && t.date >= 0 && stamps.reader.Count == cell.Seconds {
-			stamps.reader.Count, stamps.reader.Unit = clockCountOf(numbersIn(source.Sample(column), t.decimal))
-		}
-		t.stamps[column] = stamps
-	}
-	err := t.filters.bindFilters(source, t.options.Mapping)
+	err = t.filters.bindFilters(source, t.options.Mapping)
 	t.filters.needed = slices.Compact(slices.Sorted(slices.Values(t.filters.needed)))
 	return err
 }
 
 func hasHeading(t *table.Table, name string) bool {
 	return columnGiven(t, name) >= 0 || slices.ContainsFunc(t.Columns, func(heading string) bool { return nameOfSeries(heading) == name })
-}
-
-// hhmm is the count of a time of day written as 830 for 08:30, which only tables of intervals have.
-const hhmm cell.Count = "hhmm"
-
-// clockCountOf says what plain numbers beside a date are: hours of the day, hhmm, or else seconds.
-func clockCountOf(sorted []float64) (count cell.Count, unit float64) {
-	switch {
-	case len(sorted) == 0:
-	case sorted[len(sorted)-1] <= 24:
-		return cell.Seconds, 3600
-	case sorted[len(sorted)-1] <= 2400 && !slices.ContainsFunc(sorted, isNoClock):
-		return hhmm, 0
-	}
-	return cell.Seconds, 0
 }
 
 func (t *intervalTable) describeColumns() {
@@ -205,16 +177,13 @@ func takeBack(columns map[int][]*totals.Series, at int64) {
 	}
 }
 
-// sumLabels mark a row that sums other rows.
-var sumLabels = newPatterns([]string{"total", "totals", "subtotal", "grand total", "all queues", "summary", "gesamt", "summe", "totaal", "totale", "итого"})
-
 // screen skips the rows that are not totals of their own.
 func (t *intervalTable) screen(row *table.Row) rejection {
 	if row.Fault != "" {
 		return rejection{row.Fault, true, -1}
 	}
 	for _, column := range append([]int{t.queue, t.date, t.stamp()}, t.sources...) {
-		if column >= 0 && sumLabels.index(row.Cells[column]) >= 0 {
+		if column >= 0 && language.Total.Has(row.Cells[column]) {
 			return skip("totals row")
 		}
 	}
@@ -264,7 +233,7 @@ func (t *intervalTable) seriesOf(row *table.Row, queue, source string) map[int][
 		}
 		for _, s := range totals.Labelled(name, labels, meaningOf) {
 			s.Queue, s.Source = cmp.Or(queue, s.Queue), own+s.Source
-			s.Sampled = labels != nil
+			s.Sampled, s.MarksEnd = labels != nil, t.start < 0
 			columns[column] = append(columns[column], s)
 			t.series = append(t.series, s)
 		}
@@ -275,76 +244,21 @@ func (t *intervalTable) seriesOf(row *table.Row, queue, source string) map[int][
 
 // readTimes gives a row's stamp, and its length in nanoseconds if the table has it.
 func (t *intervalTable) readTimes(row *table.Row) (start moment, length int64, no rejection) {
-	stamp, end, hasEnd, bad := t.readStamps(row)
+	read, bad := t.times.read(row)
 	if bad >= 0 {
 		return start, 0, rejection{"unreadable time of interval", true, bad}
 	}
-	if t.date >= 0 && (stamp.Form == cell.Clock || stamp.Form == cell.Elapsed) {
-		date, present, _ := t.stamps[t.date].read(row.Cells[t.date])
-		if !present {
-			return start, 0, rejection{"unreadable date", true, t.date}
-		}
-		stamp = cell.Stamp{Nanos: floorDay(wallOf(date)) + stamp.Nanos}
-	}
-	if hasEnd {
-		length = end.Nanos - stamp.Nanos
-		if end.Form == cell.Clock || end.Form == cell.Elapsed {
-			length = ((end.Nanos-wallOf(stamp))%cell.Day + cell.Day) % cell.Day
-		}
-		// An interval that is printed as ending at 08:29 or 08:29:59 lasts until 08:30.
-		const minute = 60 * cell.Second
-		if length > minute && ((length+minute)%(5*minute) == 0 || length%minute == minute-cell.Second) {
-			length += minute - length%minute
-		}
-		if length <= 0 {
-			return start, 0, rejection{"interval that ends before it starts", true, max(t.end, t.start)}
-		}
+	stamp := read.start
+	length = read.end.Nanos - stamp.Nanos
+	if t.times.hasBothEnds() && length <= 0 {
+		return start, 0, rejection{"interval that ends before it starts", true, max(t.end, t.start)}
 	}
 	t.forms[stamp.Form] = true
 	if stamp.Form == cell.Zoned {
-		seen := offsetSeen{hour: stamp.Nanos / (3600 * cell.Second), offset: stamp.Offset}
-		t.offsets[seen] = stamp.Nanos
+		t.offsets[offsetSeen{hour: stamp.Nanos / hourNanos, offset: stamp.Offset}] = stamp.Nanos
 	}
 	if stamp.Form == cell.Wall {
 		return t.clock.place(stamp.Nanos), length, no
 	}
 	return moment{at: stamp.Nanos}, length, no
-}
-
-// readStamps reads a row's start and end, from two columns or from one such as "8:00- 8:30AM".
-// bad is the column at fault, or -1.
-func (t *intervalTable) readStamps(row *table.Row) (start, end cell.Stamp, hasEnd bool, bad int) {
-	read := func(column int, text []byte) (cell.Stamp, bool) {
-		reader := t.stamps[column]
-		if reader.reader.Count == hhmm {
-			digits := fmt.Sprintf("%04s", text)
-			return (&cell.StampReader{}).Read([]byte(digits[:2] + ":" + digits[2:]))
-		}
-		stamp, present, _ := reader.read(text)
-		return stamp, present
-	}
-	column := t.stamp()
-	if found := timeRange.FindSubmatch(row.Cells[column]); found != nil {
-		start, startOK := read(column, found[1])
-		end, endOK := read(column, found[2])
-		if !startOK || !endOK {
-			return start, end, false, column
-		}
-		// The start takes its half of the day from the end.
-		const halfDay = cell.Day / 2
-		length := ((end.Nanos-start.Nanos)%halfDay + halfDay) % halfDay
-		start.Nanos = (end.Nanos - length + cell.Day) % cell.Day
-		return start, end, true, -1
-	}
-	start, ok := read(column, row.Cells[column])
-	if !ok {
-		return start, end, false, column
-	}
-	if t.start < 0 || t.end < 0 {
-		return start, end, false, -1
-	}
-	if end, ok = read(t.end, row.Cells[t.end]); !ok {
-		return start, end, false, t.end
-	}
-	return start, end, true, -1
 }

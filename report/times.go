@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/queuefit/queuefit/analysis"
+	"github.com/queuefit/queuefit/internal/calendar"
 	"github.com/queuefit/queuefit/internal/chart"
 	"github.com/queuefit/queuefit/internal/units"
 )
@@ -92,13 +93,10 @@ func clockAxis(d analysis.Data, origin time.Time, start, end float64) chart.Axis
 	if end-start > 300*86400 {
 		layout = "Jan 2006"
 	}
-	for _, seconds := range []float64{1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 3 * 3600, 6 * 3600} {
-		if end-start <= 10*seconds {
-			step, layout = seconds, "15:04"
-			if seconds < 60 {
-				layout = "15:04:05"
-			}
-			break
+	if seconds := calendar.RoundSteps.AtLeast(max(1, (end-start)/10)); seconds <= calendar.Day/4 {
+		step, layout = seconds, "15:04"
+		if seconds < 60 {
+			layout = "15:04:05"
 		}
 	}
 	// A zone's rules do not survive result.json, so only its offset is used.

@@ -62,6 +62,9 @@ func (v *validation) testBothWays(c *candidate) error {
 // callsFor reports whether there is evidence for trying a tuning: the log shows
 // its first part, or the candidate before it is biased.
 func (v *validation) callsFor(t *tuning, last *candidate) bool {
+	if v.log.Intervals != nil {
+		return false // the fit to totals is itself a calibration
+	}
 	added := t.parameters[len(t.parameters)-1]
 	if !t.suits(&v.Structure) || v.Status(added.part) == identify.Pinned {
 		return false

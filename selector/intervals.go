@@ -55,11 +55,6 @@ type interval struct {
 	seen    kpi.Tally
 }
 
-// intervalLengths are those that an interval can have.
-var intervalLengths = []float64{
-	0.01, 0.1, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600, 43200, 86400, 604800,
-}
-
 const (
 	// plannersInterval is the length that planners use.
 	plannersInterval = 1800
@@ -84,14 +79,14 @@ func intervalLength(visits int, open, meanService, steadyFor float64) float64 {
 	tooLong := func(length float64) bool {
 		return open/length < wantedIntervals || rate*length > mostVisits || steadyFor > 0 && length > 2*steadyFor
 	}
-	k := slices.Index(intervalLengths, plannersInterval)
-	for k+1 < len(intervalLengths) && tooShort(intervalLengths[k], fewestVisits) && intervalLengths[k] < open/4 {
+	k := slices.Index(calendar.IntervalSteps, plannersInterval)
+	for k+1 < len(calendar.IntervalSteps) && tooShort(calendar.IntervalSteps[k], fewestVisits) && calendar.IntervalSteps[k] < open/4 {
 		k++
 	}
-	for k > 0 && tooLong(intervalLengths[k]) && !tooShort(intervalLengths[k-1], ampleVisits) {
+	for k > 0 && tooLong(calendar.IntervalSteps[k]) && !tooShort(calendar.IntervalSteps[k-1], ampleVisits) {
 		k--
 	}
-	return intervalLengths[k]
+	return calendar.IntervalSteps[k]
 }
 
 // intervalsOf cuts the open time into intervals on the wall clock, and counts the visits of each.

@@ -42,6 +42,7 @@ func (v *validation) replayOf(blocks []block) *replay {
 		}
 	}
 	v.addMixes(r)
+	r.shorten()
 	return r
 }
 

@@ -124,6 +124,9 @@ func (v *Intervals) Total(m Measure) float64 {
 	return v.combine(Column{Measure: m, Values: v.Values(m)}, 0, v.Len())
 }
 
+// Sum is Total for one of the columns of a measure.
+func (v *Intervals) Sum(c Column) float64 { return v.combine(c, 0, v.Len()) }
+
 // combine is Total for one column over the rows from lo up to hi. For quantiles
 // the weighted mean is only an approximation.
 func (v *Intervals) combine(c Column, lo, hi int) float64 {

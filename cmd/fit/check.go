@@ -78,26 +78,41 @@ func checkQueues(log *trace.Trace, pooled bool, options gof.Options, stated gof.
 	if !log.Undated {
 		result.Origin = log.Origin
 	}
-	if pooled || !log.Queue.Present() {
-		result.Queues = []checkedQueue{checkQueue("all", log, options, stated)}
-		return result
+	queues := map[string]*trace.Trace{"all": log}
+	if !pooled && (log.Queue.Present() || log.Intervals != nil && log.Intervals.Queue.Present()) {
+		queues = byQueue(log)
+	}
+	for name, queue := range queues {
+		result.Queues = append(result.Queues, checkQueue(cmp.Or(name, "unnamed"), queue, options, stated))
+	}
+	slices.SortFunc(result.Queues, func(a, b checkedQueue) int { return cmp.Or(b.Visits-a.Visits, cmp.Compare(a.Name, b.Name)) })
+	return result
+}
+
+// byQueue parts a log by the names of its queues.
+func byQueue(log *trace.Trace) map[string]*trace.Trace {
+	queues := map[string]*trace.Trace{}
+	if log.Intervals != nil {
+		for name, totals := range log.Intervals.ByQueue() {
+			queues[name] = new(*log)
+			queues[name].Intervals = totals
+		}
+		return queues
 	}
 	rows := make([][]uint32, len(log.Queue.Names))
 	for row, id := range log.Queue.IDs {
 		rows[id] = append(rows[id], uint32(row))
 	}
 	for id, own := range rows {
-		if len(own) == 0 {
-			continue
+		switch len(own) {
+		case 0:
+		case log.Len():
+			queues[log.Queue.Names[id]] = log
+		default:
+			queues[log.Queue.Names[id]] = log.Select(own)
 		}
-		queue := log
-		if len(own) < log.Len() {
-			queue = log.Select(own)
-		}
-		result.Queues = append(result.Queues, checkQueue(cmp.Or(log.Queue.Names[id], "unnamed"), queue, options, stated))
 	}
-	slices.SortFunc(result.Queues, func(a, b checkedQueue) int { return cmp.Or(b.Visits-a.Visits, cmp.Compare(a.Name, b.Name)) })
-	return result
+	return queues
 }
 
 func (a *app) countsCommand() *cobra.Command {

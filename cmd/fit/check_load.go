@@ -28,7 +28,7 @@ func checkLoadFlags(cmd *cobra.Command, stated gof.StatedLoad) error {
 
 // checkQueue tests one queue's assumptions, and its load if one is stated.
 func checkQueue(name string, log *trace.Trace, options gof.Options, stated gof.StatedLoad) checkedQueue {
-	queue := checkedQueue{Name: name, Visits: log.Len(), Assessment: gof.Check(log, options)}
+	queue := checkedQueue{Name: name, Visits: log.Attempts(), Assessment: gof.Check(log, options)}
 	if stated.Load == 0 {
 		return queue
 	}

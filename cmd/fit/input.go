@@ -134,7 +134,7 @@ func (a *app) readLog(cmd *cobra.Command, in *inputFlags, args []string) (*trace
 	if err != nil {
 		return nil, nil, err
 	}
-	options.AcceptIntervals = cmd.Name() == "inspect" || cmd.Name() == "forecast"
+	options.AcceptIntervals = true
 	var finish func()
 	options.Progress, finish = a.readingProgress()
 	t, summary, err := ingest.Read(cmd.Context(), args, options)

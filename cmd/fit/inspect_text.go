@@ -103,8 +103,7 @@ func (s inspection) printTotals(v *trace.Intervals) {
 		s.line("Speed of answer", units.Duration(*s.MeanSpeedOfAnswer))
 	}
 	for _, c := range v.Levels(trace.AnsweredWithin) {
-		one := trace.Intervals{Start: v.Start, End: v.End, Columns: []trace.Column{c}}
-		share := one.Total(c.Measure) / v.Total(trace.Offered)
+		share := v.Sum(c) / v.Total(trace.Offered)
 		s.line("Answered in "+units.Duration(c.Level), units.Percent(share)+" of those offered")
 	}
 	if s.ServiceLevelOf != "" {

@@ -1,5 +1,5 @@
 // Command genfixture writes fixtures/call-centre.csv.gz, four weeks of an
-// invented call centre, and its roster. Run it from the root of the repository:
+// invented call centre, with its roster and its half-hour report. Run it from the root of the repository:
 //
 //	go run ./tools/genfixture
 package main
@@ -89,17 +89,17 @@ func caller(r *rand.Rand) string {
 	return fmt.Sprintf("C%05d", regulars+r.IntN(strangers))
 }
 
-// generate gives the text of the log and of the roster.
-func generate() (calls, roster []byte, err error) {
+// generate gives the text of the log, the roster and the report.
+func generate() (calls, roster, report []byte, err error) {
 	r := rand.New(rand.NewPCG(seed, 0))
 	intervals := schedule(r)
 	s, err := sim.New(centre())
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, nil, err
 	}
 	var visits []sim.Visit
 	if err := s.Run(sim.Run{Seed: runSeed, Schedule: intervals}, func(v *sim.Visit) { visits = append(visits, *v) }); err != nil {
-		return nil, nil, err
+		return nil, nil, nil, err
 	}
 	slices.SortFunc(visits, func(a, b sim.Visit) int { return cmp.Compare(a.Arrival, b.Arrival) })
 
@@ -122,11 +122,11 @@ func generate() (calls, roster []byte, err error) {
 	for hour := range slices.Chunk(intervals, 4) {
 		roster = fmt.Appendf(roster, "%s,%s,%g\n", clock(hour[0].Start), clock(hour[3].End), hour[0].Servers)
 	}
-	return calls, roster, nil
+	return calls, roster, halfHourReport(visits, intervals), nil
 }
 
 func write() error {
-	calls, roster, err := generate()
+	calls, roster, report, err := generate()
 	if err != nil {
 		return err
 	}
@@ -142,12 +142,14 @@ func write() error {
 	if err != nil {
 		return err
 	}
-	err = files.Add("fixtures/call-centre-roster.csv", func(w io.Writer) error {
-		_, err := w.Write(roster)
-		return err
-	})
-	if err != nil {
-		return err
+	for path, text := range map[string][]byte{"fixtures/call-centre-roster.csv": roster, "fixtures/intervals/half-hours.csv": report} {
+		err = files.Add(path, func(w io.Writer) error {
+			_, err := w.Write(text)
+			return err
+		})
+		if err != nil {
+			return err
+		}
 	}
 	return files.Commit()
 }

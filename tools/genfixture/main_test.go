@@ -9,7 +9,7 @@ import (
 )
 
 func TestFixturesAreWhatTheGeneratorWrites(t *testing.T) {
-	calls, roster, err := generate()
+	calls, roster, report, err := generate()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -26,5 +26,8 @@ func TestFixturesAreWhatTheGeneratorWrites(t *testing.T) {
 	}
 	if kept, err := os.ReadFile("../../fixtures/call-centre-roster.csv"); err != nil || !bytes.Equal(kept, roster) {
 		t.Errorf("the roster differs; run go run ./tools/genfixture (%v)", err)
+	}
+	if kept, err := os.ReadFile("../../fixtures/intervals/half-hours.csv"); err != nil || !bytes.Equal(kept, report) {
+		t.Errorf("the report differs; run go run ./tools/genfixture (%v)", err)
 	}
 }

@@ -15,18 +15,7 @@ type Grid struct {
 	Slots       int
 }
 
-// roundSteps each divide a day, and those under an hour divide an hour.
-var roundSteps = []float64{0.1, 0.25, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, calendar.Day}
-
-// roundStep is the first round length of at least the given one; whole days beyond a day.
-func roundStep(least float64) float64 {
-	for _, step := range roundSteps {
-		if step >= least {
-			return step
-		}
-	}
-	return math.Ceil(least/calendar.Day) * calendar.Day
-}
+func roundStep(least float64) float64 { return calendar.RoundSteps.AtLeast(least) }
 
 // NewGrid covers [from, to] with slots of the given length.
 func NewGrid(from, to, step float64) Grid {

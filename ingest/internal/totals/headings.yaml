@@ -1,5 +1,5 @@
 # What the heading of a column, or the name of a metric, says. The first entry that
-# matches decides. Patterns see lower-case words without accents, parted by spaces:
+# matches decides. Patterns see lower-case English words, parted by spaces:
 # "%" is "pct", "<" is "within", "/s" is "per s", and a unit at the end is left out.
 #
 # role   is a key of --map, or "unused"
@@ -38,18 +38,18 @@
 - {match: '\bpct\b.*\b(within|in|under) (\d|sl\b|serv)|\b(within|in|under) (\d|sl\b|serv).*\bpct\b', role: service_level, kind: calls}
 - {match: '\b(answer\w*|ans|handled|calls)\b.*\b(within|in|under) (\d|sl\b|serv|threshold)|^acceptable$|^met sla$', role: answered_within, kind: calls}
 - {match: '\b(answer\w*|ans) \d+ (to )?\d+\b', role: answered_between, kind: calls}
-- {match: 'service ?level|\b(svc|serv) (level|lvl)|^(sl|sla|gos|tsf)\b|grade of service|nivel de servi|niveau de service|livello di servizio|serviceniveau|уровень (сервиса|обслуживания)', role: service_level, kind: calls}
+- {match: 'service ?level|\b(svc|serv) (level|lvl)|^(sl|sla|gos|tsf)\b|grade of service', role: service_level, kind: calls}
 
 # Durations of calls.
 - {match: '\b(aband?\w*) (time|wait|delay)|\b(time|wait|delay) (to|before) aband?', role: time_to_abandon, kind: calls}
-- {match: '\basa\b|speed (of )?ans|\bans(wer)? (time|speed|delay|wait)|(time|wait|delay) to ans|^(dma|tmr)$', role: speed_of_answer, kind: calls}
+- {match: '\basa\b|speed (of )?ans|\bans(wer)? (time|speed|delay|wait)|(time|wait|delay) to ans', role: speed_of_answer, kind: calls}
 - {match: '\b(staff(ed)?|log(ged)? ?in|online) (time|hours|duration)|agent hours', role: staffed_time, kind: calls}
-- {match: '\b(aht|tmo|tma|dmt)\b|\bhandl(e|ing)\b|bearbeitungszeit|afhandeltijd|(duree|temps) (moyen\w* )?de traitement|время обработки', role: service, kind: calls}
+- {match: '\b(aht)\b|\bhandl(e|ing)\b', role: service, kind: calls}
 - {match: '\b(service|processing) time', role: service}
-- {match: '\b(acw|wrap\w*|after (call|contact) work|work time|nachbearbeitung\w*)\b', role: wrap_up, kind: calls}
-- {match: '\b(hold|held) (time|duration)|^(avg|average|total|mean) (hold|held)$', role: hold, kind: calls}
-- {match: '\b(talk|att|acd time|interaction time|call (duration|length)|gesprachs(zeit|dauer)|gesprekstijd|conversacion|conversation|conversazione)\b|время разговора', role: talk, kind: calls}
-- {match: '\bwait\b|\b(waiting|queue|queued|queuing|queueing) (time|duration|delay)|time in queue|wartezeit|wachttijd|attente|espera|attesa|ожидани', role: wait}
+- {match: '\b(acw|wrap\w*|after (call|contact) work|work time)\b', role: wrap_up, kind: calls}
+- {match: '\b(hold|held) (time|duration)|\b(time|duration)\b.* hold$|^(avg|average|total|mean) (hold|held)$', role: hold, kind: calls}
+- {match: '\b(talk|att|acd time|interaction time|call (duration|length)|conversation)\b', role: talk, kind: calls}
+- {match: '\bwait\b|\b(waiting|queue|queued|queuing|queueing) (time|duration|delay)|time in queue', role: wait}
 
 # Response times.
 - {match: '\b(latency|duration|response|elapsed)\b.* bucket\b', role: finished_within, kind: requests, unit: s}
@@ -62,19 +62,19 @@
 - {match: '\b(busy|active|working)\b.*\b(workers|threads|servers|processes)\b|\b(workers|threads)\b.*\bbusy\b|^(busy|in service)$', role: busy}
 - {match: '\bin ?flight|in progress|concurrent|concurrency|\b(active|current) (requests|connections|sessions)|(requests|connections) active|^(present|in system)$', role: present, kind: requests}
 - {match: '\bqueue (length|depth)|\b(backlog|pending)\b|\b(requests|jobs|calls) (in queue|waiting)|^(queued|waiting|in queue|queued requests|requests queued)$', role: queued}
-- {match: '\b(agents?|staff(ed|ing)?|fte|heads|headcount|operators|agenten|agentes|agenti|operatori|mitarbeiter|medewerkers|conseillers|операторы|операторов)\b', role: servers, kind: calls}
+- {match: '\b(agents?|staff(ed|ing)?|fte|heads|headcount|operators)\b', role: servers, kind: calls}
 - {match: '\b(workers|servers|threads|slots|tellers|counters|lanes)\b', role: servers}
 
 # Counts, and their shares of those offered.
 - {match: '\b(aband?\w*|dropped|lost)\b.*\b(pct|rate|percent\w*|ratio)\b|\b(pct|percent\w*|taux|tasa|taxa)\b.*\b(aband?\w*|dropped|lost)\b', role: abandoned_share, kind: calls}
 - {match: '\b(errors?|fail\w*|5xx)\b.*\b(pct|percent\w*|ratio)\b|\bpct\b.*\b(errors?|fail\w*)\b', role: failed_share, kind: requests}
 - {match: '\b(pct|percent\w*|ratio)\b|\banswer rate|\b4xx\b', role: unused}
-- {match: '\b(aban|aband\w*|abn|dropped|lost|missed|unanswered|abgebrochen\w*|aufleger|verloren\w*|perdus|perdidas|abbandonate|opgehangen|потерян\w*|пропущен\w*)\b|потерян|пропущен', role: abandoned, kind: calls}
+- {match: '\b(aban|aband\w*|abn|dropped|lost|missed|unanswered)\b', role: abandoned, kind: calls}
 - {match: '\b(blocked|rejected|refused|throttled|throttles|shed|busy calls|forced busy)\b', role: blocked}
 - {match: '\b(errors?|failed|failures?|5xx)\b', role: failed, kind: requests}
-- {match: '\b(answer|answered|ans|handled|served|acd calls|angenommen\w*|beantwortet\w*|beantwoord\w*|repondus|traites|decroches|atendidas|contestadas|risposte|gestite)\b|принят|отвечен', role: answered, kind: calls}
+- {match: '\b(answer|answered|ans|handled|served|acd calls)\b', role: answered, kind: calls}
 - {match: '\b(rps|qps|rpm|tps|throughput)\b|\b(requests?|reqs?|ops|queries) (rate|per s|per sec\w*|per min\w*)|^rate$', role: rate, kind: requests, spare: true}
 - {match: '\b(requests?|reqs|hits|invocations|queries)\b', role: offered, kind: requests}
-- {match: '\b(offer|offered|presented|received|contacts queued|angeboten\w*|eingehend\w*|aangeboden|presentes|recus|recibidas|ofrecidas|recebidas|oferecidas|offerte|ricevute)\b|поступ', role: offered, kind: calls}
-- {match: '\b(calls|contacts|chats|interactions|incoming|inbound|anrufe|appels|llamadas|chamadas|chiamate|oproepen)\b|звонк|вызов', role: offered, kind: calls, spare: true}
+- {match: '\b(offer|offered|presented|received|contacts queued)\b', role: offered, kind: calls}
+- {match: '\b(calls|contacts|chats|interactions|incoming|inbound)\b', role: offered, kind: calls, spare: true}
 - {match: '\b(volume|arrivals|demand|visits|customers|tickets|jobs)\b|^(count|total)$', role: offered, spare: true}

@@ -10,11 +10,9 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/language"
 	"github.com/queuefit/queuefit/internal/strict"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -136,9 +134,8 @@ var headings = sync.OnceValue(func() (list []heading) {
 
 var (
 	signs      = strings.NewReplacer("%", " pct ", "<=", " within ", "<", " within ", "≤", " within ", "/", " per ", "Ø", " avg ")
-	camelCase  = regexp.MustCompile(`(\p{Ll})(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll}{2})`)
-	meanWords  = regexp.MustCompile(`\b(avg|average|mean|asa|aht|att|mittlere|durchschnitt\w*|moyen\w*|medi[oa]|promedio|gemiddeld\w*)\b|средн`)
-	totalWords = regexp.MustCompile(`\b(total|sum|gesamt\w*|totale|totaal)\b`)
+	meanWords  = regexp.MustCompile(`\b(avg|average|mean|asa|aht|att)\b`)
+	totalWords = regexp.MustCompile(`\b(total|sum)\b`)
 	perSecond  = regexp.MustCompile(`\b(rps|qps|tps|per s|per sec\w*|i?rate|throughput)\b`)
 	perMinute  = regexp.MustCompile(`\b(rpm|per m|per min\w*)\b`)
 	withinTime = regexp.MustCompile(`(\d+(?:\.\d+)?)\s*([a-z]*)[^0-9]*$`)
@@ -146,18 +143,20 @@ var (
 )
 
 // Words is a heading as the patterns see it.
-func Words(name string) string {
-	spaced := camelCase.ReplaceAllString(signs.Replace(name), "$1$3 $2$4")
-	plain := strings.Map(func(r rune) rune {
-		switch {
-		case unicode.Is(unicode.Mn, r):
-			return -1
-		case unicode.IsLetter(r) || unicode.IsDigit(r):
-			return unicode.ToLower(r)
-		}
-		return ' '
-	}, norm.NFD.String(spaced))
-	return strings.Join(strings.Fields(plain), " ")
+func Words(name string) string { return strings.Join(language.Words(signs.Replace(name)), " ") }
+
+// InEnglish is Words for the headings of one table, translated, and without the labels of metrics.
+func InEnglish(headings []string) []string {
+	words := make([][]string, len(headings))
+	for i, heading := range headings {
+		name, _ := SplitLabels(heading)
+		words[i] = strings.Fields(Words(name))
+	}
+	english := make([]string, len(headings))
+	for i, translated := range language.English(words) {
+		english[i] = strings.Join(translated, " ")
+	}
+	return english
 }
 
 // withoutUnit takes the unit off the end of a heading's words, or from before Prometheus's suffixes.
@@ -181,19 +180,22 @@ func withoutUnit(words string) (rest string, unit float64) {
 }
 
 // MeaningOf reads a heading or a metric's name. Its Role is empty if it tells nothing of use.
-func MeaningOf(name string) Meaning {
+func MeaningOf(name string) Meaning { return MeaningIn(name, Words(name)) }
+
+// MeaningIn is MeaningOf, given the heading's words in English.
+func MeaningIn(name, words string) Meaning {
 	if _, own := roleRules[Role(name)]; own {
-		return As(Role(name), name)
+		return As(Role(name), name, words)
 	}
-	words, _ := withoutUnit(Words(name))
+	bare, _ := withoutUnit(words)
 	for _, h := range headings() {
-		if !h.pattern.MatchString(words) {
+		if !h.pattern.MatchString(bare) {
 			continue
 		}
 		if h.Role == unused {
 			break
 		}
-		m := As(h.Role, name)
+		m := As(h.Role, name, words)
 		m.Kind, m.Spare = h.Kind, h.Spare || m.Per > 0
 		if m.Unit == 0 {
 			m.Unit, _ = cell.Unit(h.Unit)
@@ -204,8 +206,7 @@ func MeaningOf(name string) Meaning {
 }
 
 // As is the meaning of a heading whose role is known.
-func As(role Role, name string) Meaning {
-	words := Words(name)
+func As(role Role, name, words string) Meaning {
 	m := Meaning{Role: role, Mean: meanWords.MatchString(words)}
 	m.Total = !m.Mean && totalWords.MatchString(words)
 	_, m.Unit = withoutUnit(words)

@@ -61,7 +61,7 @@ func (q *queue) layRows(counts []*Series) {
 		switch {
 		case q.running:
 			start, end = before, p.At
-		case q.per > 0 && p.End == 0:
+		case (q.per > 0 || lead.MarksEnd) && p.End == 0:
 			start, end = p.At-q.step, p.At
 		}
 		before = p.At

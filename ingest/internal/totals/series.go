@@ -20,6 +20,8 @@ type Series struct {
 	Variant string
 	// Sampled is set for metrics, whose stamps end the time that they describe.
 	Sampled bool
+	// MarksEnd is set when a report's stamps end their intervals.
+	MarksEnd bool
 	// Spelled is set when the values carried their own unit, or a per cent sign.
 	Spelled bool
 	Points  []Point

@@ -37,7 +37,7 @@ func TestHeadingsOfCommonSwitchesAndDashboards(t *testing.T) {
 			"haproxy_frontend_http_requests_total", "http_response_size_bytes_sum"},
 	} {
 		for _, name := range names {
-			if got := MeaningOf(name).Role; got != role {
+			if got := MeaningIn(name, InEnglish([]string{name})[0]).Role; got != role {
 				t.Errorf("%q is %q, want %q", name, got, role)
 			}
 		}

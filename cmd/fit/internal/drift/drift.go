@@ -91,7 +91,8 @@ func Learn(log *trace.Trace, m model.Model, dates []string, earlier *Baseline) *
 		}
 	}
 	// A queue that began within the window had no demand to speak of before.
-	o, first := b.observer(log), log.Time(log.Arrival[0]).Format(time.DateOnly)
+	from, _ := log.Extent()
+	o, first := b.observer(log), log.Time(from).Format(time.DateOnly)
 	for _, date := range dates {
 		if date > forgotten && (date >= first || len(b.Days) > 0) {
 			b.Days = append(b.Days, o.observe(date))

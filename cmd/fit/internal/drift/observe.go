@@ -46,6 +46,11 @@ func (d day) put(m Measure, value, level, variance float64) {
 	}
 }
 
+func (d day) putQueueLength(mean, visits float64) {
+	// The mean of correlated waits is about as precise as that of one in twenty.
+	d.put(QueueLength, mean, math.Log(mean+shortQueue), 20/visits)
+}
+
 // observer reads days in the terms of one baseline's model.
 type observer struct {
 	*Baseline
@@ -71,9 +76,13 @@ func (o observer) observe(date string) day {
 	log := o.log
 	log.Trace = log.Between(span.Start, span.End)
 	log.servers = log.servers.Between(span.Start, span.End)
-	d, n := day{date, map[Measure]reading{}}, float64(log.Len())
+	d, n := day{date, map[Measure]reading{}}, float64(log.Attempts())
 	d.put(ArrivalRate, n/secondsInDay, math.Log(n+0.5), 1/(n+0.5))
 	if n < fewestVisits {
+		return d
+	}
+	if log.Intervals != nil {
+		readTotals(d, log.Trace)
 		return d
 	}
 	if log.Service != nil {
@@ -121,8 +130,7 @@ func (o observer) readWaits(d day, log *trace.Trace, open float64) {
 			}
 		}
 	}
-	// The mean of correlated waits is about as precise as that of one in twenty.
-	d.put(QueueLength, waited/open, math.Log(waited/open+shortQueue), 20/float64(log.Len()))
+	d.putQueueLength(waited/open, float64(log.Len()))
 	if log.Outcome != nil && expected > 0 && max(gaveUp, expected) >= 5 {
 		ratio := (expected + 0.5) / (gaveUp + 0.5)
 		d.put(Patience, ratio, math.Log(ratio), 2/(gaveUp+expected+1))

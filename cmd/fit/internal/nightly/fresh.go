@@ -28,7 +28,7 @@ type attendance struct {
 func attendanceOf(log *trace.Trace, window []date, closed closedDays) attendance {
 	a := attendance{window, map[date]int{}, closed, log.Roster, log.Origin.Location()}
 	for _, day := range window {
-		a.visits[day] = onDay(log, day).Len()
+		a.visits[day] = onDay(log, day).Attempts()
 	}
 	return a
 }

@@ -14,6 +14,7 @@ import (
 // readLog reads the window from as many of the files as are sound, and names the others.
 func (j *jobRun) readLog(ctx context.Context, files []string) (*trace.Trace, *ingest.Summary, error) {
 	options := j.Input
+	options.AcceptIntervals = true
 	options.From, options.To = string(j.window[0]), string(j.date.plus(1))
 	log, summary, err := ingest.Read(ctx, files, options)
 	if len(files) == 1 || ctx.Err() != nil || errors.Is(err, ingest.ErrTooLarge) || err == nil && !mayHideBadFile(summary, options) {

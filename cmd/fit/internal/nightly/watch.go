@@ -98,7 +98,7 @@ func (w watched) continuesAs(pool identify.Pool, visits map[string]int) bool {
 	if slices.Equal(w.Members, pool.Queues) {
 		return true
 	}
-	shared, all := 0, pool.Trace.Len()
+	shared, all := 0, pool.Trace.Attempts()
 	for _, queue := range w.Members {
 		if slices.Contains(pool.Queues, queue) {
 			shared += visits[queue]
@@ -113,7 +113,7 @@ func (w watched) continuesAs(pool identify.Pool, visits map[string]int) bool {
 func (j *jobRun) describe(log *trace.Trace, open []string, run *analysis.Run, scores map[string]scored) (queues []Queue, next []watched) {
 	for _, pool := range identify.Pools(log) {
 		own, today := scores[pool.Name], onDay(pool.Trace, j.date)
-		q := Queue{Name: own.Name, Drift: own.report, Window: Observed{Visits: pool.Trace.Len()}, Day: Observed{Visits: today.Len()}}
+		q := Queue{Name: own.Name, Drift: own.report, Window: Observed{Visits: pool.Trace.Attempts()}, Day: Observed{Visits: today.Attempts()}}
 		var fitted model.Model
 		if i := slices.IndexFunc(run.Queues, func(r analysis.Result) bool { return r.Queue == pool.Name }); i >= 0 {
 			r := &run.Queues[i]
@@ -141,10 +141,7 @@ func (j *jobRun) describe(log *trace.Trace, open []string, run *analysis.Run, sc
 }
 
 func kpisOf(log *trace.Trace, answerWithin float64) plan.Figures {
-	var tally kpi.Tally
-	for row := range log.Len() {
-		tally.CountRow(log, row, kpi.Thresholds{Answer: answerWithin})
-	}
+	tally := kpi.OfLog(log, kpi.Thresholds{Answer: answerWithin})
 	figures := kpi.Named[plan.KPI](tally.Ratios())
 	if answerWithin == 0 {
 		delete(figures, plan.ServiceLevel)
