@@ -68,7 +68,7 @@ func exactEngines() []engine {
 		{name: "Markov chain of the series", solve: solveSeries,
 			handles: "stations.service stations.servers stations.capacity stations.arrivals.rate routing"},
 		geometricEngine(),
-	}, cutOffEngines(false), cutOffEngines(true), []engine{
+	}, agentEngines(), cutOffEngines(false), cutOffEngines(true), []engine{
 		{name: "the means of first come, first served", solve: solveAnyOrder,
 			handles: chainParts + otherOrders + fraction + balking + thresholds + "vacations"},
 	})
