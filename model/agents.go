@@ -81,6 +81,14 @@ func (f *ServiceFactors) At(waiting int, wait float64) float64 {
 	return byQueue * byWait
 }
 
+// atAnyTime is the factors without ByTime, or nil if that leaves none.
+func (f *ServiceFactors) atAnyTime() *ServiceFactors {
+	if f == nil || len(f.ByQueue)+len(f.ByWait) == 0 {
+		return nil
+	}
+	return &ServiceFactors{ByQueue: f.ByQueue, ByWait: f.ByWait}
+}
+
 // AgentKeys lists the keys that the model sets among those which describe how
 // a contact centre's agents work.
 func (m Model) AgentKeys() []string {

@@ -124,7 +124,8 @@ func (c Changes) setArrivals(m *Model) error {
 		return nil
 	}
 	if m.Arrivals.Profile != nil && m.Servers > 0 {
-		m.Staffing = nil
+		m.Staffing, m.Groups = nil, steadyGroups(m.Groups)
+		m.ServiceFactors = m.ServiceFactors.atAnyTime()
 	}
 	*m = m.WithArrivalRate(*c.ArrivalRate)
 	return nil

@@ -9,8 +9,8 @@ import (
 	"github.com/queuefit/queuefit/model"
 )
 
-// A model with any of model.AgentKeys is served by agents in teams, in place of
-// the crew's plain servers. Each agent has one timer in the station's due, set
+// A model with model.AgentKeys beyond service factors is served by agents in teams,
+// in place of the crew's plain servers. Each agent has one timer in the station's due, set
 // to the next thing that will happen to it. Agents keep real time: no such
 // model changes the speed of the work clock.
 

@@ -100,10 +100,7 @@ func (e *engine) answer(st *station, a *agent, t *task) {
 	c.state, c.Outcome, c.company, c.deadline = serving, trace.Served, 1, never
 	c.Server, c.Group = int(a.number), a.team.index
 	c.Wait, c.Ring = e.now-c.Arrival, e.now-t.began
-	factor := c.work
-	if !e.interval.Measured { // a measured mean has the factors in it
-		factor *= e.model.ServiceFactors.At(st.queue.length, c.Wait)
-	}
+	factor := c.work * e.serviceFactor(st, c.Wait)
 	work := e.duration(st.service[c.Class], c.key.fork(forService), factor)
 	t.phase, t.began, t.due = talking, e.now, e.now+work/a.speed
 	e.setSpeed(a)

@@ -94,3 +94,12 @@ func (s *Simulator) serviceProfile() *model.Profile {
 	}
 	return s.model.ServiceFactors.ByTime
 }
+
+// serviceFactor is that for a service which begins now, after a wait. A measured
+// mean service has the factors in it already.
+func (e *engine) serviceFactor(st *station, wait float64) float64 {
+	if e.model.ServiceFactors == nil || e.interval.Measured {
+		return 1
+	}
+	return e.model.ServiceFactors.At(st.queue.length, wait)
+}

@@ -64,7 +64,8 @@ func (e *engine) serve(st *station, serverID, first, size int32) {
 		if c.Arrival < e.now {
 			handover = e.model.Handover
 		}
-		work = e.duration(st.service[c.Class], c.key.fork(forService), c.work)
+		factor := c.work * e.serviceFactor(st, e.now-c.Arrival+handover)
+		work = e.duration(st.service[c.Class], c.key.fork(forService), factor)
 		for id := first; id != none; id = e.customers[id].next {
 			m := &e.customers[id]
 			m.Wait, m.Service, m.work = e.now-m.Arrival+handover, work, work

@@ -87,7 +87,8 @@ func New(m model.Model) (*Simulator, error) {
 	s.elastic = s.sharing || m.BirthDeath != nil || m.Slowdown != model.Slowdown{} || m.Stalls != nil
 	s.noRoom, s.ruled, s.routes = m.HasNoWaitingRoom(), hasStartingRule(&m), m.Routes()
 	s.oneByOne = !s.ruled && m.Bulk == nil
-	if len(m.AgentKeys()) > 0 {
+	// Plain servers are faster, and can follow service factors too.
+	if slices.ContainsFunc(m.AgentKeys(), func(key string) bool { return key != "service_factors" }) {
 		s.skills = skillsOf(&m)
 	}
 	if m.Breaks != nil {
