@@ -1,6 +1,7 @@
 package identify
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/queuefit/queuefit/identify/internal/delays"
@@ -70,6 +71,7 @@ func (id *identifier) findAvailability() {
 
 func refitAvailability(r *refitting) {
 	share := r.skills.availability(r.recent, r.log.Roster).Share.Value
+	share *= cmp.Or(r.servingStretch, 1) / float64(r.whole.SlotLimit())
 	if share > 0 {
 		r.Model.Availability = min(1, share)
 	}

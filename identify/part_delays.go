@@ -107,6 +107,10 @@ func (id *identifier) findDelays() {
 		id.leaveDelaysUnknown(err)
 		return
 	}
+	if result.Rough {
+		id.keepPlainDelays(result, base, search.Signs)
+		return
+	}
 	id.Model, id.basis.delays = result.In(base), &result
 	var found []string
 	for _, k := range kinds {
@@ -118,7 +122,7 @@ func (id *identifier) findDelays() {
 	}
 	id.recordAbsentKinds(kinds, search.Signs)
 	if found != nil {
-		id.recordDelays(result, found)
+		id.recordDelays(found)
 	}
 	for _, rival := range result.Rivals {
 		with, without := kindOf(rival.With), kindOf(rival.Without)
@@ -168,16 +172,51 @@ func absentUnlessQuiet(sentence string) func(*identifier, delays.Signs) (Status,
 	}
 }
 
-// roughMisfit is the misfit beyond which the parts are only the nearest account of a log.
-const roughMisfit = 6
+func (id *identifier) recordDelays(found []string) {
+	id.record(partDelays, Found, fmt.Sprintf("Busy %ss alone do not explain the waits. Simulating the log's own intervals shows %s, fitted together so that no delay counts twice.",
+		id.nouns.Server, nouns.Listed(found)))
+}
 
-func (id *identifier) recordDelays(result delays.Result, found []string) {
-	why := fmt.Sprintf("Busy %ss alone do not explain the waits. Simulating the log's own intervals shows %s, fitted together so that no delay counts twice.",
-		id.nouns.Server, nouns.Listed(found))
-	if result.Misfit > roughMisfit {
-		why += " They are the nearest account of the waits and not an exact one, so take their sizes as rough."
+// plainWrapUp is the wrap-up, in mean services, that shows even where no account
+// fits the log. A shorter one acts as the hand-over does.
+const plainWrapUp = 0.1
+
+// keepPlainDelays is for a log that no account fits. It keeps the delays that show
+// directly, and leaves the rest to availability, which calibration then tunes.
+func (id *identifier) keepPlainDelays(result delays.Result, base model.Model, signs delays.Signs) {
+	id.record(partDelays, Unknown, fmt.Sprintf("%ss are often not free when they seem to be, but no mix of wrap-up, breaks and other work matches the waits closely, so that time counts as lost capacity. A log of when each was ready would tell them apart.",
+		capitalised(id.nouns.Server)))
+	nearest, held := result.In(base), 0.0
+	keep := func(k delayKind, to *dist.Spec, law dist.Spec) {
+		if to.IsZero() && !law.IsZero() {
+			*to = law
+			k.describe(id, result)
+		}
 	}
-	id.record(partDelays, Found, why)
+	keep(pickUpKind(), &id.Model.PickUp, nearest.PickUp)
+	keep(greetingKind(), &id.Model.Greeting, nearest.Greeting)
+	if !nearest.WrapUp.IsZero() && nearest.WrapUp.Mean() > plainWrapUp*id.log.MeanService {
+		keep(wrapUpKind(), &id.Model.WrapUp, nearest.WrapUp)
+	}
+	id.recordAbsentKinds([]delayKind{pickUpKind()}, signs)
+	for _, law := range []dist.Spec{id.Model.PickUp, id.Model.WrapUp} {
+		if !law.IsZero() {
+			held += law.Mean()
+		}
+	}
+	if held == 0 && id.oneAtATime() {
+		return
+	}
+	if id.Status(partHandover) == Found {
+		id.Model.Handover = 0
+		id.record(partHandover, Absent, "The gap between one service and the next is counted as pick-up and wrap-up.")
+	}
+	if id.Status(partAvailability) != Pinned {
+		share := min(1, signs.Serving*(1+held/id.log.MeanService))
+		id.Model.Availability, id.basis.servingStretch = units.Round(share), 1+held/id.log.MeanService
+		id.record(partAvailability, Found, fmt.Sprintf("During long queues %s of the %ss on duty were serving, picking up or wrapping up.",
+			units.Percent(share), id.nouns.Server), pointEstimate("availability", unitShare, share))
+	}
 }
 
 func refitDelays(r *refitting) {
@@ -187,6 +226,9 @@ func refitDelays(r *refitting) {
 
 // estimateOf is a parameter of the search with its interval.
 func estimateOf(name, unit string, result delays.Result, parameter delays.Parameter) Estimate {
+	if result.Rough {
+		return pointEstimate(name, unit, result.Interval(parameter).Value)
+	}
 	return intervalEstimate(name, unit, result.Interval(parameter))
 }
 

@@ -22,6 +22,8 @@ const (
 	idsAgreeWithin = 0.05
 	// machineOverlap is the share of visits begun at a busy id from which ids name machines.
 	machineOverlap = 0.05
+	// leastHidden is the share of unlogged time from which the mean in service is no count of heads.
+	leastHidden = 0.04
 )
 
 func serversPart() part {
@@ -108,6 +110,7 @@ func (id *identifier) inferServers() {
 		source := fmt.Sprintf("The log names %s, each taken to be on duty until idle for over %s. That gives",
 			counted(agents.Count, server), units.Duration(agents.OffDutyGap))
 		id.useRoster(rosterOf(id.log, grid, agents.OnDuty), source)
+	case busy.Queues() && id.servedByPeople() && id.useHeads(grid):
 	case busy.Queues():
 		source := fmt.Sprintf("Counting those in service while a %s was waiting gives", visit)
 		id.useRoster(rosterOf(id.log, grid, busy.OnDuty(id.log)), source)
@@ -122,6 +125,18 @@ func (id *identifier) inferServers() {
 	default:
 		id.boundServers(busy.Peak)
 	}
+}
+
+// useHeads counts the servers by the most in service, and reports whether the log
+// calls for that: whether they are often held by something that it does not show.
+func (id *identifier) useHeads(grid evidence.Grid) bool {
+	heads, server := id.log.Heads(grid), id.nouns.Server
+	if heads.Hidden < leastHidden {
+		return false
+	}
+	id.useRoster(rosterOf(id.log, grid, heads.OnDuty), "Counting the most in service at once over each few hours gives")
+	id.warn("The number of %ss was inferred from the most in service at once. In a large team some are always away or wrapping up, so it may count too few. A --roster or %s ids would make it surer.", server, server)
+	return true
 }
 
 // idsAgree reports whether the ids fit a fixed pool of the queue's level. They

@@ -40,6 +40,9 @@ type choices struct {
 	closedTest bool
 	// stretch is the logged service over the model's, where slots slow it; else 0.
 	stretch float64
+	// servingStretch is a server's time on a visit over its logged service, where
+	// availability allows for pick-up and wrap-up; else 0.
+	servingStretch float64
 	// delays is the search from which a refit of them starts.
 	delays *delays.Result
 }

@@ -68,8 +68,9 @@ func NewSearch(log evidence.Log, roster trace.Roster, m model.Model, o Options) 
 // Result is the best explanation of a log, and those that are about as good.
 type Result struct {
 	Explanation
-	// Misfit is the distance left for each cell of the tables: 1 to 3 for a right model.
-	Misfit float64
+	// Rough is set when no explanation comes near the log. The nearest is then
+	// given as it stood, without intervals or rivals, and cannot be refitted.
+	Rough  bool
 	Rivals []Rival
 
 	standardErrors [parameters]float64
@@ -108,8 +109,13 @@ const (
 	evident = evidence.Significant * evidence.Significant
 	// leastErrors is the size, in standard errors, that a part must have too.
 	leastErrors = 3
-	// goodMisfit is one that leaves nothing for a further kind of part to explain.
-	goodMisfit = 2.5
+	// A misfit is the distance for each cell of the tables: 1 to 3 for a right model.
+	// goodMisfit leaves nothing for a further kind of part to explain. Beyond
+	// roughMisfit the parts stand in for something else, such as a roster that is
+	// wrong by a different amount each hour, and would mislead about a what-if.
+	goodMisfit, roughMisfit = 2.5, 10
+	// decisiveShare is the share of the distance that other work may leave, and be believed all the same.
+	decisiveShare = 1.0 / 3
 	// Rounds of descent from a rough start, and from a near one.
 	farRounds, nearRounds = 3, 1
 	mostRivals            = 2
@@ -127,12 +133,17 @@ func (s *Search) Explain() (Result, error) {
 	}
 	start := s.start(p.service, p.base, parts)
 	at, slopes := p.descend(p.pointsAt(start)[0], parts, farRounds)
+	decisive := false
 	if at.distance > goodMisfit*p.freedom() && slices.Contains(s.options.Parts, OtherWork) {
 		otherParts := append(without(parts, Pauses), OtherWork)
 		other, otherSlopes := s.withOtherWork(start, at.distance, otherParts)
 		if p.clearlyBetter(other.distance, at.distance) {
+			decisive = other.distance < decisiveShare*at.distance
 			at, slopes, parts = other, otherSlopes, otherParts
 		}
+	}
+	if at.distance > roughMisfit*p.freedom() && !decisive {
+		return Result{Explanation: at.Explanation, Rough: true, options: s.options}, p.err
 	}
 	at = s.beforeQueueIfBetter(at, slopes, parts)
 	if at.BeforeQueue {
@@ -143,7 +154,7 @@ func (s *Search) Explain() (Result, error) {
 	at, kept = p.pruneByTrial(at, wide, parts, kept)
 	at, slopes = p.settle(at, wide, kept)
 	free := withShapes(at.Explanation, kept)
-	r := Result{Explanation: at.Explanation, Misfit: at.distance / p.freedom()}
+	r := Result{Explanation: at.Explanation}
 	r.layout, r.slopes, r.free, r.options = p.layout, slopes, free, s.options
 	r.standardErrors = p.standardErrors(at, slopes, free, nil)
 	r.Rivals = p.rivals(at, wide, parts, kept)

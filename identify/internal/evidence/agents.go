@@ -26,9 +26,15 @@ type Agents struct {
 type agent struct {
 	visits, busyAtStarts  int
 	shiftStart, freeSince float64
+	lastStart             float64
 	// startsThen is the number of services begun, by anyone, when it last became free.
 	startsThen int
 }
+
+// shiftEnd is halfway through the last visit. A server finishes the visit in which
+// its shift ends, and so does a simulated one: to count all of it would count the
+// rest twice, and make a large centre's waits too short.
+func (a *agent) shiftEnd() float64 { return (a.lastStart + a.freeSince) / 2 }
 
 // offDutyGap is 30 minutes for services of 1 to 6 minutes, and in proportion
 // for shorter and longer ones.
@@ -37,7 +43,7 @@ func (l Log) offDutyGap() float64 {
 }
 
 // Agents reads shifts from the server ids. A shift lasts from a server's first
-// visit to its last while no gap between them exceeds OffDutyGap.
+// visit into its last while no gap between them exceeds OffDutyGap.
 func (l Log) Agents(grid Grid) Agents {
 	if !l.Server.Present() {
 		return Agents{}
@@ -71,13 +77,14 @@ func (l Log) Agents(grid Grid) Agents {
 				missed = append(missed, starts)
 			}
 		case e.at-one.freeSince > a.OffDutyGap:
-			grid.cover(a.OnDuty, one.shiftStart, one.freeSince)
+			l.coverShift(a.OnDuty, grid, one.shiftStart, one.shiftEnd())
 			one.shiftStart = e.at
 			missed = append(missed, starts-one.startsThen)
 		case one.freeSince-e.at > l.slack()+l.Tick+l.Handover:
 			overlaps++
 		}
 		one.visits++
+		one.lastStart = e.at
 		one.busyAtStarts += before.busy
 		one.freeSince = max(l.departure(row), one.freeSince, e.at)
 	})
@@ -88,7 +95,7 @@ func (l Log) Agents(grid Grid) Agents {
 	least := &agent{visits: math.MaxInt}
 	for _, id := range sortedKeys(agents) {
 		one := agents[id]
-		grid.cover(a.OnDuty, one.shiftStart, one.freeSince)
+		l.coverShift(a.OnDuty, grid, one.shiftStart, one.shiftEnd())
 		if l.Arrival[l.Len()-1]-one.freeSince > a.OffDutyGap {
 			missed = append(missed, starts-one.startsThen)
 		}

@@ -39,6 +39,8 @@ func (l Log) Order(c Classes) Order {
 		duels          []duel
 		waiting, rival []uint32
 		slack          = l.slack()
+		// One whose wait ends within this time may have been chosen already, and be ringing.
+		ringing = slack + l.pickUpReach()
 	)
 	l.sweep(func(e event, _ state, _ float64) {
 		row := int(e.row)
@@ -60,7 +62,8 @@ func (l Log) Order(c Classes) Order {
 		for _, other := range waiting {
 			came := l.Arrival[other]
 			switch {
-			case came > e.at-slack || came+l.Wait[other]-l.Handover < e.at+slack || math.Abs(came-l.Arrival[row]) < slack:
+			case came+l.Wait[other]-l.Handover < e.at+ringing:
+			case came > e.at-slack || math.Abs(came-l.Arrival[row]) < slack:
 			case c.QueueOf(c.Of(int(other))) != c.QueueOf(c.Of(row)): // that choice is a matter of skills
 			case c.Of(int(other)) != c.Of(row):
 				rival = append(rival, other)
