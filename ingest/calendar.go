@@ -2,12 +2,15 @@ package ingest
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/queuefit/queuefit/ingest/internal/cell"
+	"github.com/queuefit/queuefit/ingest/internal/language"
 	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -26,7 +29,7 @@ func ReadCalendar(path string) ([]trace.Event, error) {
 		return nil, err
 	}
 	defer in.close()
-	date, name := firstColumn(in.Table, "date|day"), firstColumn(in.Table, "event|name|holiday")
+	date, name := columnInEnglish(in.Table, "date", "day"), columnInEnglish(in.Table, "event", "name", "holiday")
 	if date < 0 || name < 0 {
 		return nil, inFile(path, fmt.Errorf("a calendar needs the columns date and event; it has %s", listed(in.Columns, 30)))
 	}
@@ -41,7 +44,24 @@ func ReadCalendar(path string) ([]trace.Event, error) {
 	if err != nil {
 		return nil, inFile(path, err)
 	}
+	if in.IsRecoded() && slices.ContainsFunc(c.events, func(e trace.Event) bool { return garbled.MatchString(e.Name) }) {
+		return nil, inFile(path, errors.New("its events are not in UTF-8 or a Western code page; save the file as UTF-8"))
+	}
 	return c.events, nil
+}
+
+// garbled matches what Windows-1252 makes of another alphabet.
+var garbled = regexp.MustCompile(`[^[:ascii:]]{3}`)
+
+// columnInEnglish finds the first of some names that a table has in any language, or -1.
+func columnInEnglish(t *table.Table, wanted ...string) int {
+	names, _ := englishNames(t.Columns)
+	for _, name := range wanted {
+		if column := slices.Index(names, name); column >= 0 {
+			return column
+		}
+	}
+	return -1
 }
 
 // calendarFile is a calendar being read.
@@ -80,6 +100,9 @@ func (c *calendarFile) read(row *table.Row) (trace.Event, error) {
 	name := strings.TrimSpace(string(row.Cells[c.name]))
 	if name == "" {
 		return trace.Event{}, fmt.Errorf(", column %q: the cell is empty; name the event, or write %s", c.columns[c.name], trace.Closed)
+	}
+	if language.Closed.Has([]byte(strings.TrimRight(name, ".!"))) {
+		name = trace.Closed
 	}
 	return trace.Event{Date: time.Unix(0, wallOf(stamp)).UTC().Format(time.DateOnly), Name: name}, nil
 }

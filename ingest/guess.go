@@ -257,6 +257,9 @@ func (g *guesser) guessStamps() {
 	g.choose(roleArrival, stamp(openingWords, endWords))
 	g.choose(roleArrival, stamp(beginWords))
 	g.choose(roleStart, stamp(beginWords, queueEndWords, contactWords))
+	g.choose(roleStart, func(c *candidate) bool {
+		return slices.Contains(g.retracted, choice{roleArrival, c}) && stamp(beginWords)(c)
+	})
 	g.choose(roleArrival, stamp(timeWords, endWords, replyWords))
 	if g.first(roleArrival) != nil && g.format.Kind == trace.Requests {
 		g.choose(roleEnd, stamp(responseStampWords))
@@ -333,8 +336,8 @@ func (g *guesser) guessDurations() {
 	if isWhole || g.first(roleWait) != nil && g.first(roleService) != nil {
 		return
 	}
-	// A bare "duration" is the whole stay, unless it is ever shorter than the wait.
-	if c := g.find(duration(durationWords)); c != nil && g.isOpen(roleService) && (start || g.isShorterThanWait(c)) {
+	// A bare "duration" is the whole stay, unless it is ever shorter than the wait, or makes up the stay with it.
+	if c := g.find(duration(durationWords)); c != nil && g.isOpen(roleService) && (start || g.followsWait(c)) {
 		g.add(roleService, c)
 		extend(roleService, wrapWords)
 	} else {
@@ -342,12 +345,13 @@ func (g *guesser) guessDurations() {
 	}
 }
 
-func (g *guesser) isShorterThanWait(c *candidate) bool {
+func (g *guesser) followsWait(c *candidate) bool {
 	wait := g.first(roleWait)
 	if wait == nil || wait.is(blank) {
 		return false
 	}
-	return exceeds(wait.secondsIn(cmp.Or(symbolOf(wait.unit), "s")), c.secondsIn(cmp.Or(symbolOf(c.unit), "s")))
+	waits, durations := wait.secondsIn(cmp.Or(symbolOf(wait.unit), "s")), c.secondsIn(cmp.Or(symbolOf(c.unit), "s"))
+	return exceeds(waits, durations) || g.spansAlone(addRows(slices.Clone(waits), durations), waits) >= nearlyAll
 }
 
 func (g *guesser) guessNames() {

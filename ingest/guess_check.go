@@ -22,6 +22,9 @@ type contradiction struct {
 	bearable bool
 }
 
+// nearlyAll is the share of rows that makes a rule, since real logs have a few odd ones.
+const nearlyAll = 0.9
+
 // mostRetractions bounds how many choices are taken back in the search for a guess that fits.
 const mostRetractions = 3
 
@@ -111,7 +114,9 @@ func (g *guesser) suspects(roles ...role) (choices []choice) {
 
 // contradiction is the first that the rows show, or nil. One that no guess can be blamed for is left to the rows' own errors.
 func (g *guesser) contradiction() *contradiction {
-	for _, found := range []*contradiction{g.stampsOutOfOrder(), g.arrivalComesLast(), g.partExceedsWhole(), g.disagreement} {
+	for _, found := range []*contradiction{
+		g.stampsOutOfOrder(), g.arrivalComesLast(), g.partExceedsWhole(), g.waitIsLeftOut(), g.disagreement,
+	} {
 		if found != nil && (found.suspects != nil || found.bearable) {
 			return found
 		}
@@ -157,12 +162,13 @@ func (g *guesser) stampsOutOfOrder() *contradiction {
 // arrivalComesLast finds an "arrival" that ends each visit, as that of an ambulance does.
 func (g *guesser) arrivalComesLast() *contradiction {
 	arrival := g.first(roleArrival)
-	if arrival == nil || g.timeRoles() > 1 || arrival.named(queueEndWords) || arrival.named(joinedWords) {
+	if arrival == nil || g.timeRoles() > 1 || !strings.Contains(arrival.name, "arriv") || arrival.named(queueEndWords) {
 		return nil
 	}
 	others := g.unused(func(c *candidate) bool { return !c.named(sideStamps) && isMoment(c) && !c.is(blank) })
-	const nearlyAll = 0.9
-	if others == nil || slices.ContainsFunc(others, func(c *candidate) bool { return shareBefore(c, arrival) < nearlyAll }) {
+	isJustBefore := func(seconds float64) bool { return seconds > 0 && seconds < secondsInDay }
+	isElsewhere := func(c *candidate) bool { return shareOf(timeBetween(c, arrival), isJustBefore) < nearlyAll }
+	if others == nil || slices.ContainsFunc(others, isElsewhere) {
 		return nil
 	}
 	cause := fmt.Sprintf("column %s holds the last stamp of each row", quoted(arrival.heading()))
@@ -190,6 +196,45 @@ func (g *guesser) partExceedsWhole() *contradiction {
 		}
 	}
 	return nil
+}
+
+// spansAlone is the share of rows in which a duration is all the time from the arrival to the end,
+// among those that waited long enough to tell.
+func (g *guesser) spansAlone(durations, waits []float64) float64 {
+	arrival, end := g.first(roleArrival), g.first(roleEnd)
+	if arrival == nil || end == nil || arrival.is(number) {
+		return 0
+	}
+	between, tick := timeBetween(arrival, end), max(arrival.tick(), end.tick())
+	alone, rows := 0, 0
+	for i := range min(len(between), len(durations), len(waits)) {
+		if !(waits[i] > 2*tick && durations[i] > 0) || math.IsNaN(between[i]) {
+			continue
+		}
+		rows++
+		if math.Abs(between[i]-durations[i]) <= tick {
+			alone++
+		}
+	}
+	return float64(alone) / float64(max(1, rows))
+}
+
+// waitIsLeftOut finds a service that fills the time from the arrival to the end:
+// either that stamp is the start of service, or the column is the whole stay.
+func (g *guesser) waitIsLeftOut() *contradiction {
+	if g.first(roleWait) == nil || g.first(roleService) == nil || g.first(roleStart) != nil {
+		return nil
+	}
+	if g.spansAlone(g.seconds(roleService, nil), g.seconds(roleWait, nil)) < nearlyAll {
+		return nil
+	}
+	arrival, suspect := g.first(roleArrival), roleService
+	if arrival.named(beginWords) && !arrival.named(arrivalWords) {
+		suspect = roleArrival
+	}
+	cause := fmt.Sprintf("column %s is all the time from %s to %s, with none left for the wait",
+		quoted(g.first(roleService).heading()), quoted(arrival.heading()), quoted(g.first(roleEnd).heading()))
+	return &contradiction{cause: cause, suspects: g.suspects(suspect)}
 }
 
 // mostSurveyed bounds the unused columns that are looked into, since a Parquet file must decode each.
@@ -248,7 +293,8 @@ func holdsTimes(c *candidate) bool {
 	if c.named(sideStamps) || c.named(notTimeWords) || c.named(gapWords) || !c.varies() {
 		return false
 	}
-	isNamedSo := c.unit != "" && c.name != "" || c.named(lengthWords) || c.named(twoWayWords) || c.named(durationWords)
+	isNamedSo := c.unit != "" && c.name != "" || c.named(lengthWords) || c.named(twoWayWords) || c.named(durationWords) ||
+		strings.HasSuffix(c.name, "time")
 	return c.is(clock, length) || c.is(instant) && isMoment(c) || c.is(number) && isNamedSo
 }
 
@@ -259,9 +305,10 @@ func (g *guesser) doubtUnusedStatus() {
 	}
 	for _, c := range g.unused(func(c *candidate) bool { return c.named(resultHeading) && c.is(text) }) {
 		words := slices.DeleteFunc(c.distinct(), looksPrivate)
-		if len(words) > 1 && len(words) <= unknownWordsKept {
+		unknown := slices.DeleteFunc(slices.Clone(words), isKnownOutcome)
+		if len(words) > 1 && len(words) <= unknownWordsKept && len(unknown) > 0 {
 			g.doubt("column %s went unread, since its words (%s) are not known; if they are outcomes, give --map %s, and %s",
-				quoted(c.heading()), listed(words, unknownWordsKept), quoted("outcome="+c.heading()), outcomeRemedy)
+				quoted(c.heading()), listed(unknown, unknownWordsKept), quoted("outcome="+c.heading()), outcomeRemedy)
 		}
 	}
 }

@@ -26,6 +26,26 @@ func TestGuessIsCheckedAgainstTheRows(t *testing.T) {
 			2026-03-02 09:00:00,2026-03-02 09:25:00,0:05:00,0:06:00,0:25:00
 			2026-03-02 09:10:00,2026-03-02 09:40:30,0:00:30,0:02:00,0:30:30`,
 			"arrival,wait,service\n2026-03-02T09:00:00,300,1200\n2026-03-02T09:10:00,30,1800", ""},
+		"a start that is that of service": {`Call Start,Call End,Wait (s),Talk (s)
+			2026-03-02 09:00:10,2026-03-02 09:01:51,10,101
+			2026-03-02 09:05:20,2026-03-02 09:06:30,20,70`,
+			"arrival,wait,service\n2026-03-02T09:00:00,10,101\n2026-03-02T09:05:00,20,70", "none left for the wait"},
+		"a service that is the whole stay": {`Arrived,Left,Wait (s),Service Time (s)
+			2026-03-02 09:00:01,2026-03-02 09:01:52,10,111
+			2026-03-02 09:05:00,2026-03-02 09:06:30,20,90`,
+			"arrival,wait,service\n2026-03-02T09:00:01,10,101\n2026-03-02T09:05:00,20,70", "none left for the wait"},
+		"a duration that follows the wait": {`Start,End,Wait (s),Duration (s)
+			2026-03-02 09:00:01,2026-03-02 09:01:52,10,101
+			2026-03-02 09:05:00,2026-03-02 09:06:30,20,70`,
+			"arrival,wait,service\n2026-03-02T09:00:01,10,101\n2026-03-02T09:05:00,20,70", ""},
+		"no agent, and a stay that is the wait": {`Start,Wait (s),Duration (s),Agent
+			2026-03-02 09:00:01,10,111,A
+			2026-03-02 09:05:00,20,20,`,
+			"arrival,wait,service,outcome,server\n2026-03-02T09:00:01,10,101,served,A\n2026-03-02T09:05:00,20,,abandoned,", ""},
+		"a reason only for those missed": {`Start,Wait (s),Missed Call Reason
+			2026-03-02 09:00:01,10,
+			2026-03-02 09:05:00,20,short_abandoned`,
+			"arrival,wait,outcome\n2026-03-02T09:00:01,10,served\n2026-03-02T09:05:00,20,abandoned", ""},
 		"no talk": {`Call Start;Wait (s);Talk (s)
 			2026-03-02 09:00:01;5;100,50
 			2026-03-02 09:01:00;20;0,00`,

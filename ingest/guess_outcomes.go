@@ -34,9 +34,10 @@ func (g *guesser) guessOutcome() {
 			g.retracted = append(slices.Clip(g.retracted), choice{roleOutcome, c})
 		}
 	}
-	g.choose(roleOutcome, func(c *candidate) bool {
+	isStatus := func(c *candidate) bool {
 		return (c.named(outcomeHeading) || c.named(statusHeading)) && c.shareOfWords(isKnownOutcome) > 0.5
-	})
+	}
+	g.choose(roleOutcome, func(c *candidate) bool { return isStatus(c) && !namesOnlyFailures(c) })
 	isFlagged := g.choose(roleOutcome, func(c *candidate) bool {
 		isOfOutcome := flagOutcomes(c.name) != nil && !c.named(lengthWords) && !strings.Contains(c.name, "within")
 		return isOfOutcome && c.shareOfWords(isFlag) > 0.9
@@ -45,7 +46,19 @@ func (g *guesser) guessOutcome() {
 	if c := g.first(roleOutcome); isFlagged && c.shareOfWords(isYes) == 1 {
 		g.format.Mapping.Outcomes[""] = flagOutcomes(c.name)["no"]
 	}
+	if g.choose(roleOutcome, isStatus) {
+		g.format.Mapping.Outcomes[""] = trace.Served.String()
+	}
 	g.choose(roleOutcome, func(c *candidate) bool { return c.named(outcomeHeading) && c.is(text) })
+}
+
+// namesOnlyFailures recognises a column such as "Missed call reason", which is empty for those who were served.
+func namesOnlyFailures(c *candidate) bool {
+	isNoFailure := func(word string) bool {
+		outcome, known := language.Outcome(word)
+		return known && !outcome.Failed()
+	}
+	return slices.Contains(c.sample(), "") && !slices.ContainsFunc(c.distinct(), isNoFailure)
 }
 
 // guessUnnamedOutcome takes a column, whatever its heading, whose words say who was served and who gave up.
@@ -165,20 +178,25 @@ func (g *guesser) guessDirection() {
 	g.format.Mapping.Rules = append(g.format.Mapping.Rules, Rule{When: map[string]List{c.heading(): outgoing}, Skip: "outbound"})
 }
 
-// guessOutcomeRules tells outcomes from other columns if none holds them.
+// guessOutcomeRules tells outcomes from other columns if none holds them, and no missing start of service does.
 func (g *guesser) guessOutcomeRules() {
-	if !g.isOpen(roleOutcome) || g.first(roleStart) != nil {
+	start := g.first(roleStart)
+	if !g.isOpen(roleOutcome) || start != nil && (start.is(blank) || len(start.known()) < len(start.sample())) {
 		return
 	}
 	status := g.find(func(c *candidate) bool {
 		return c.named(statusHeading) && c.is(number) && c.median() >= 200 && c.median() < 600
 	})
-	if status != nil {
+	if status != nil && start == nil {
 		g.format.Mapping.Rules = append(g.format.Mapping.Rules, statusRules(status.heading())...)
 		return
 	}
 	service, server := g.first(roleService), g.first(roleServer)
-	if service == nil || service.is(blank) {
+	if service == nil {
+		g.guessHangUpsFromStay()
+		return
+	}
+	if service.is(blank) {
 		return
 	}
 	waited := g.first(roleWait) != nil || g.first(roleResponse) != nil || g.first(roleEnd) != nil
@@ -191,6 +209,38 @@ func (g *guesser) guessOutcomeRules() {
 			quoted(service.heading()))
 	case g.first(roleWait) != nil && service.holds(noValue):
 		g.addRule(trace.Abandoned, map[string]List{service.heading(): noValue})
+	}
+}
+
+// guessHangUpsFromStay looks, in a table with no column of service, at the rows whose whole stay is their wait.
+func (g *guesser) guessHangUpsFromStay() {
+	if g.first(roleWait) == nil || g.format.Kind == trace.Requests || g.format.Kind == trace.Jobs {
+		return
+	}
+	waits, stays, server := g.seconds(roleWait, nil), g.seconds(roleResponse, nil), g.first(roleServer)
+	if stays == nil && g.first(roleArrival) != nil && g.first(roleEnd) != nil && !g.stampsAreCoarse() {
+		stays = timeBetween(g.first(roleArrival), g.first(roleEnd))
+	}
+	unserved, nameless, both := 0, 0, 0
+	for i := range min(len(waits), len(stays)) {
+		isUnserved, isNameless := waits[i] > 0 && stays[i] == waits[i], server != nil && isMissing([]byte(server.cell(i)))
+		if isUnserved {
+			unserved++
+		}
+		if isNameless {
+			nameless++
+		}
+		if isNameless && stays[i] <= waits[i]+1 {
+			both++
+		}
+	}
+	const fewToName = 0.02 // of the rows; rounding makes fewer
+	switch {
+	case nameless > 0 && float64(both) >= nearlyAll*float64(nameless):
+		g.addRule(trace.Abandoned, map[string]List{server.heading(): noValue})
+	case float64(unserved) > fewToName*float64(len(waits)):
+		g.doubt("%d of the first %d rows end with their wait, and were taken as served in no time; if they gave up, "+
+			"export a column with the outcome or the talk time", unserved, len(waits))
 	}
 }
 

@@ -55,7 +55,7 @@ func (g *guesser) notIntervals() error {
 
 // steadyStep is the seconds between the stamps if they tick evenly, with as many rows at each, as no arrivals do; else 0.
 func (g *guesser) steadyStep() float64 {
-	const nearlyAll, fewestStamps = 0.75, 4 // nights and missed samples make the rest
+	const mostSteps, fewestStamps = 0.75, 4 // nights and missed samples make the rest
 	rowsAt := map[float64]int{}
 	for _, at := range g.instants(g.firstStamp()) {
 		if !math.IsNaN(at) {
@@ -70,7 +70,7 @@ func (g *guesser) steadyStep() float64 {
 	}
 	step, stepCount := commonest(steps)
 	_, crowdCount := commonest(crowds)
-	least := nearlyAll * float64(len(times)-1)
+	least := mostSteps * float64(len(times)-1)
 	const coarserThanAnyClock = 300
 	if len(times) < fewestStamps || float64(stepCount) < least || float64(crowdCount) < least && step < coarserThanAnyClock {
 		return 0

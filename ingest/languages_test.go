@@ -1,6 +1,11 @@
 package ingest
 
-import "testing"
+import (
+	"fmt"
+	"testing"
+
+	"golang.org/x/text/encoding/charmap"
+)
 
 // Each file holds the same three calls, and some an outgoing one or a row of totals.
 func TestLanguages(t *testing.T) {
@@ -72,4 +77,13 @@ func TestLanguages(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestCalendarInOtherLanguages(t *testing.T) {
+	events, err := ReadCalendar(saved(t, recoded(t, charmap.Windows1252, "Jour;Événement\n14/07/2026;Fermé.\n15/07/2026;Fête\n"))[0])
+	if got := fmt.Sprint(events); err != nil || got != "[{2026-07-14 closed} {2026-07-15 Fête}]" {
+		t.Error(got, err)
+	}
+	_, err = ReadCalendar(saved(t, recoded(t, charmap.Windows1253, "date,event\n2026-04-12,Πάσχα\n"))[0])
+	wantError(t, err, "save the file as UTF-8")
 }

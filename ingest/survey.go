@@ -159,7 +159,7 @@ func shapeOf(value []byte, count cell.Count, decimal byte) (shape, float64) {
 		return number, x
 	}
 	for _, order := range []cell.Order{cell.DayFirst, cell.MonthFirst} {
-		if stamp, ok := (&cell.StampReader{Count: count, Order: order, Decimal: decimal}).Read(value); ok && stamp.Form != cell.Elapsed {
+		if stamp, ok := (&cell.StampReader{Count: count, Order: order, Decimal: decimal, Dateless: true}).Read(value); ok && stamp.Form != cell.Elapsed {
 			seconds := float64(stamp.Nanos) / 1e9
 			switch {
 			case stamp.Form == cell.Clock:

@@ -266,8 +266,22 @@ func (s *session) stampColumn(t *table.Table, index int, r role, m *Mapping, dec
 		c.reader.Count = cell.Seconds
 	}
 	var err error
+	c.reader.Dateless = r != roleDate && areDateless(t.Sample(index))
 	c.reader.Order, err = s.dateOrder(t, index, cell.Order(m.DateOrder))
 	return c, err
+}
+
+// areDateless reports whether most stamps have the date that a database gives a bare time of day.
+func areDateless(sample []string) bool {
+	balance := 0
+	for _, text := range sample {
+		if strings.Contains(text, "1899") || strings.Contains(text, "1900") {
+			balance++
+		} else if text != "" {
+			balance--
+		}
+	}
+	return balance > 0
 }
 
 func readsAny(reader *cell.StampReader, sample []string) bool {

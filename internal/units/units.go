@@ -35,7 +35,7 @@ func ParseDuration(text string) (float64, error) {
 	if number == text {
 		scale, known = 1, true
 	}
-	if value, ok := parseAmount(number); ok && known {
+	if value, ok := parseAmount(number); ok && known && !math.IsInf(value*scale, 0) {
 		return value * scale, nil
 	}
 	if d, err := time.ParseDuration(text); err == nil && d >= 0 {
@@ -55,7 +55,7 @@ func ParseRate(text string) (float64, error) {
 			period, _ = ParseDuration(per)
 		}
 	}
-	if value, ok := parseAmount(count); ok && period > 0 {
+	if value, ok := parseAmount(count); ok && period > 0 && !math.IsInf(value/period, 0) {
 		return value / period, nil
 	}
 	return 0, fmt.Errorf("%q is not a rate; write a number per second, or a form like 48/min, 300/h or 120/30m", text)

@@ -40,3 +40,16 @@ func TestFormat(t *testing.T) {
 		}
 	}
 }
+
+func FuzzParse(f *testing.F) {
+	for _, text := range []string{"1.5 min", "1h30m", "120/30m", "+10%", "1e308w"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		for _, parse := range []func(string) (float64, error){ParseDuration, ParseRate, ParseShare, ParseFactor} {
+			if x, err := parse(text); err == nil && (!(x >= 0) || math.IsInf(x, 0)) {
+				t.Errorf("%q read as %g", text, x)
+			}
+		}
+	})
+}

@@ -69,10 +69,27 @@ func Duration(b []byte, unit float64, decimal byte) (float64, bool) {
 	}
 	b, negative := bytes.CutPrefix(b, []byte("-"))
 	seconds, ok := spelled(bytes.TrimPrefix(b, []byte("P")), unit, decimal)
+	if !ok {
+		seconds, ok = asTimeOfDay(b)
+	}
 	if negative {
 		seconds = -seconds
 	}
 	return seconds, ok
+}
+
+// asTimeOfDay reads a duration that a spreadsheet has shown as a time: 12:03:10 AM, or 1899-12-30 00:03:10.
+func asTimeOfDay(b []byte) (float64, bool) {
+	if bytes.Count(b, []byte{':'}) != 2 {
+		return 0, false
+	}
+	for _, order := range [...]Order{DayFirst, MonthFirst} {
+		stamp, ok := (&StampReader{Order: order, Dateless: true}).Read(b)
+		if ok && IsDigit(b[0]) && stamp.Form == Clock && stamp.Nanos < Day/2 {
+			return float64(stamp.Nanos) / 1e9, true
+		}
+	}
+	return 0, false
 }
 
 func spelled(b []byte, unit float64, decimal byte) (float64, bool) {
@@ -80,6 +97,8 @@ func spelled(b []byte, unit float64, decimal byte) (float64, bool) {
 	for b = bytes.TrimLeft(b, " T"); len(b) > 0; b = bytes.TrimLeft(b, " .,T\u00a0\u202f") {
 		n := digitRun(b)
 		switch {
+		case n == 0 && lastUnit == 0 && len(b) == 3 && b[0] == ':': // as Avaya writes less than a minute
+			return float64(pair(b, 1)), pair(b, 1) < 60
 		case n > 0 && n < len(b) && b[n] == ':':
 			rest, ok := clockDuration(b, unit)
 			return total + rest, ok

@@ -61,6 +61,8 @@ type StampReader struct {
 	Order Order
 	// Layout, if set, is the only form accepted: see GoLayout.
 	Layout string
+	// Dateless takes a stamp on the day from which spreadsheets and databases count for a time of day.
+	Dateless bool
 }
 
 // Years outside this range are taken for faults; nanoseconds end in 2262.
@@ -68,6 +70,16 @@ const firstYear, lastYear = 1899, 2200
 
 // Read parses a trimmed cell.
 func (r *StampReader) Read(b []byte) (Stamp, bool) {
+	stamp, ok := r.read(b)
+	// From 30 December 1899 (Access, LibreOffice) to 1 January 1900 (SQL Server, pandas).
+	const firstDay, lastDay = -excelEpoch * Day, (2 - excelEpoch) * Day
+	if r.Dateless && stamp.Form == Wall && stamp.Nanos >= firstDay && stamp.Nanos < lastDay+Day {
+		return Stamp{Nanos: (stamp.Nanos - firstDay) % Day, Form: Clock}, ok
+	}
+	return stamp, ok
+}
+
+func (r *StampReader) read(b []byte) (Stamp, bool) {
 	if r.Layout != "" {
 		return readLayout(r.Layout, b)
 	}

@@ -111,6 +111,7 @@ const (
 	Outbound List = "outbound"
 	Missing  List = "missing"
 	Total    List = "total"
+	Closed   List = "closed"
 )
 
 var lists = sync.OnceValue(func() map[List][]string {

@@ -79,6 +79,8 @@ type Table struct {
 	archive *logfile.Archive
 	// headers are the rows of the header as they are written.
 	headers [][]string
+	// dotted lists the columns whose times have dots for colons.
+	dotted []int
 	// constants are the values of the last columns, which are not in the file.
 	constants [][]byte
 }
@@ -191,6 +193,9 @@ func (t *Table) Close() {
 
 // Notes are doubts about how the file was read, for the user.
 func (t *Table) Notes() []string { return t.notes }
+
+// IsRecoded reports whether text that is not UTF-8 has been read as Windows-1252.
+func (t *Table) IsRecoded() bool { return slices.Contains(t.notes, recodedNote) }
 
 // Sample is a column's cells in the first well-formed rows.
 func (t *Table) Sample(column int) []string {

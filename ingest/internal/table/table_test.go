@@ -109,6 +109,8 @@ func FuzzText(f *testing.F) {
 	f.Add([]byte(" ,\n\"\" \"\n\"1"))
 	f.Add([]byte("#Fields: a b\n1 2\n#Fields: b\n3\n"))
 	f.Add([]byte(`[{"a":{"b":[1,{"c":"\ud83d\ude00"}]},"d":null}]`))
+	f.Add([]byte("Call,,Queue,\nDate,Time,Time,x\n,hh:mm,s,\n2026-03-02,08.00.01,1,\n,08.30.00,2,\n2026-03-03\n// 1\n"))
+	f.Add([]byte("\xc2\xf0\xe5\xec\xff;x\n1;2\n"))
 	f.Add([]byte("\xff\xfea\x00\r\x001\x00"))
 	f.Fuzz(func(t *testing.T, content []byte) {
 		rows, _ := readAll(t, content, Options{})

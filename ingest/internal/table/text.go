@@ -111,17 +111,26 @@ func (t *Table) openText(file *logfile.File, options Options) error {
 	first.recode()
 	if t.Container == Delimited && len(t.Columns) > 1 {
 		source.carry = findCarry(&first)
-		first.carry = source.carry.copied()
 	}
-	source.head = make([][]string, len(t.Columns))
+	source.takeSample(&first)
+	if t.Container == Delimited {
+		t.dotted = dottedClocks(source.head)
+	}
+	if t.dotted != nil {
+		source.takeSample(&first)
+	}
+	return nil
+}
+
+func (s *textSource) takeSample(first *textBlock) {
+	s.head, first.carry = make([][]string, len(first.table.Columns)), s.carry.copied()
 	first.rows(func(row *Row) {
-		if row.Fault == "" && len(source.head[0]) < sampleRows && row.Excuse() == "" {
+		if row.Fault == "" && len(s.head[0]) < sampleRows && row.Excuse() == "" {
 			for i, c := range row.Cells {
-				source.head[i] = append(source.head[i], string(c))
+				s.head[i] = append(s.head[i], string(c))
 			}
 		}
 	})
-	return nil
 }
 
 func (s *textSource) sample(_ *Table, column int) []string {
@@ -260,6 +269,9 @@ func (b *textBlock) rows(visit func(*Row)) {
 		row.unended = b.last && n == len(data) && record[n-1] != '\n'
 		row.Text = trimRecord(record)
 		if len(row.Text) > 0 && b.syntax.split(row, &b.scratch) {
+			for _, column := range b.table.dotted {
+				useColons(row.Cells[column])
+			}
 			if b.carry != nil {
 				b.carry.apply(row)
 			}

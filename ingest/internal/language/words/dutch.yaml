@@ -98,3 +98,4 @@ lists:
   outbound: [uitgaand*]
   missing: [n.v.t., n.v.t, n.b., "#n/b"]
   total: [totaal, totalen, eindtotaal, subtotaal, gemiddelde]
+  closed: [gesloten, dicht]

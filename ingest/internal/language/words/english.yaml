@@ -16,7 +16,8 @@
 # date_fillers    other words in a stamp that mean nothing
 # am, pm, night   words after a time on a 12-hour clock
 # hour_marks      what follows the hour in "8h30" or "8 Uhr"
-# lists           words for yes, no, inbound, outbound, missing (no value) and total (a row of totals)
+# lists           words for yes, no, inbound, outbound, missing (no value), total (a row of totals) and
+#                 closed (a day of a calendar)
 outcomes:
   served: [served, answered, answer, handled, connected, attended, picked up]
   abandoned: [abandon*, aband, hangup, hang up, hungup, hung up, missed, reneg*, unanswered, gave up, unserved,
@@ -26,8 +27,8 @@ outcomes:
   timeout: [timeout, time out, timed out, overflow*, flow out, voicemail, voice mail]
 outcomes_alone:
   served: [completed, complete, agent, done, ok, success, successful, succeeded, finished, resolved, transferred,
-    processed, accepted, seen]
-  abandoned: [hang, caller hangup, lost, lost call, no answer, not answered, dropped, dropped call, cancelled, canceled,
+    processed, accepted, seen, ans]
+  abandoned: [aban, abn, hang, caller hangup, lost, lost call, no answer, not answered, dropped, dropped call, cancelled, canceled,
     left, short abandon, short abandoned, abandoned in queue]
   blocked: [full]
   failed: [failed, errored]
@@ -47,3 +48,4 @@ lists:
   inbound: [in, inbound*, incoming*]
   outbound: [out, outbound*, outgoing*]
   total: [total, totals, sum, summary, average, avg, mean]
+  closed: [closed]

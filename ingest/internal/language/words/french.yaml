@@ -101,3 +101,4 @@ lists:
   outbound: [sortant*, appel sortant]
   missing: [n/d, n.d., s/o, s.o., n/c]
   total: [totaux, total général, sous-total, somme, moyenne]
+  closed: [fermé, fermée, fermeture]

@@ -100,3 +100,4 @@ lists:
   outbound: [ausgehend*, abgehend*, gehend, ausgang]
   missing: [k.a., k. a., n.v., "#nv"]
   total: [summe, gesamt, gesamtsumme, gesamtergebnis, zwischensumme, insgesamt, durchschnitt, mittelwert]
+  closed: [geschlossen]

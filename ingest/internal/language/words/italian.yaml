@@ -99,3 +99,4 @@ lists:
   outbound: [uscent*, in uscita, uscita]
   missing: [n/d, n.d., "#n/d"]
   total: [totale, totali, totale complessivo, somma]
+  closed: [chiuso, chiusura]

@@ -103,3 +103,4 @@ lists:
   outbound: [saída, sainte*, efetuada*, realizada*, originada*, ativo, ativa]
   missing: [n/d, "#n/d"]
   total: [totais, total geral, soma, média]
+  closed: [fechado, encerrado]

@@ -79,7 +79,7 @@ outcomes:
   blocked: [ocupad*, rechazad*, bloquead*, cola llena, comunicando]
   timeout: [desbord*, buzón, contestador, tiempo agotado, tiempo de espera agotado]
 outcomes_alone:
-  served: [completada, completado, finalizada, finalizado, transferida, exitosa, resuelto, resuelta]
+  served: [completada, completado, finalizada, finalizado, transferida, exitosa, éxito, resuelto, resuelta]
   abandoned: [cancelada, cancelado]
   timeout: [expirada, expirado]
   open: [en curso, en espera, pendiente, abierto, abierta]
@@ -105,3 +105,4 @@ lists:
   outbound: [saliente*, salida, llamada saliente]
   missing: [n/d, s/d, "#n/d"]
   total: [totales, total general, suma, promedio]
+  closed: [cerrado]
