@@ -45,7 +45,7 @@ func Log(ctx context.Context, log *trace.Trace, input summary.Summary, o Options
 		journeys = log
 	}
 	visits := float64(log.Len())
-	pools := identify.Pools(log)
+	pools := o.Pins.Pools(log)
 	results, failures := make([]Result, len(pools)), make([]error, len(pools))
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))

@@ -2,8 +2,6 @@ package identify
 
 import (
 	"math"
-	"slices"
-	"time"
 
 	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/trace"
@@ -40,39 +38,16 @@ func (p *Pool) chooseRoster(allVisits int) {
 // serves several queues may be on each one's roster, or on one only. The ids, if there
 // are any, say whether the sum is nearer the truth than the largest.
 func joinedRosters(tr *trace.Trace, rosters []trace.Roster) trace.Roster {
-	largest := combined(rosters, math.Max)
+	largest := trace.JoinRosters(rosters, math.Max)
 	if len(rosters) == 1 || !tr.Server.Present() || tr.Service == nil || tr.Len() < 2 {
 		return largest
 	}
 	seen, single := Observe(tr).OnDuty()
-	sum := combined(rosters, func(a, b float64) float64 { return a + b })
+	sum := trace.JoinRosters(rosters, func(a, b float64) float64 { return a + b })
 	log := evidence.NewLog(tr)
 	distance := func(r trace.Roster) float64 { return math.Abs(meanOverOpenTime(log, r) - meanOverOpenTime(log, seen)) }
 	if single && distance(sum) < distance(largest) {
 		return sum
 	}
 	return largest
-}
-
-// combined merges rosters, with the number at each time given by join.
-func combined(rosters []trace.Roster, join func(a, b float64) float64) trace.Roster {
-	if len(rosters) == 1 {
-		return rosters[0]
-	}
-	a, b := combined(rosters[:len(rosters)/2], join), combined(rosters[len(rosters)/2:], join)
-	var edges []time.Time
-	for _, shift := range slices.Concat(a, b) {
-		edges = append(edges, shift.Start, shift.End)
-	}
-	slices.SortFunc(edges, time.Time.Compare)
-	edges = slices.CompactFunc(edges, time.Time.Equal)
-	var merged trace.Roster
-	for k := 1; k < len(edges); k++ {
-		from, to := edges[k-1], edges[k]
-		servers := join(a.Mean(from, to), b.Mean(from, to))
-		if servers > 0 {
-			merged = append(merged, trace.Shift{Start: from, End: to, Servers: math.Round(servers*1e6) / 1e6})
-		}
-	}
-	return merged
 }

@@ -15,55 +15,19 @@ import (
 	"github.com/queuefit/queuefit/trace"
 )
 
-// ReadRoster reads a table of start, end and servers. Stamps without a zone are
-// in zone, which for a log is that of its Origin; nil means UTC. With time.UTC
-// itself, the zone of a log that has only a wall clock, offsets are dropped. Plain
-// numbers are seconds, as in a log without dates, or hours beside a date. With no
-// column of ends, the rows are intervals of one length.
-// A bad, negative or overlapping row is an error.
-func ReadRoster(path string, zone *time.Location) (trace.Roster, error) {
-	rows, err := readSchedule(path, zone, false)
+// ReadPlan reads a table of start, end, either arrivals or demand, and
+// optionally servers and mean_service, as ReadRoster does. Rows keep the file's
+// order. With a nil zone, stamps that carry an offset keep it. The rows of an
+// interval's groups and queues become one, with a Split.
+func ReadPlan(path string, zone *time.Location) ([]trace.PlanRow, error) {
+	sc, err := readSchedule(path, zone, true)
 	if err != nil {
 		return nil, err
 	}
-	roster := make(trace.Roster, len(rows))
-	for i, row := range rows {
-		roster[i] = trace.Shift{Start: row.Start, End: row.End, Servers: *row.Servers}
+	if err := sc.mergeLanes(); err != nil {
+		return nil, inFile(path, err)
 	}
-	slices.SortFunc(roster, func(a, b trace.Shift) int { return a.Start.Compare(b.Start) })
-	if zone == time.UTC {
-		roster = onWallClock(roster)
-	}
-	if len(roster) == 0 {
-		return nil, inFile(path, errNoRows)
-	}
-	return roster, nil
-}
-
-// onWallClock drops the offsets of a roster, and the second pass of an hour that the clock repeats.
-func onWallClock(roster trace.Roster) trace.Roster {
-	wall := func(at time.Time) time.Time {
-		_, offset := at.Zone()
-		return at.UTC().Add(time.Duration(offset) * time.Second)
-	}
-	kept := roster[:0]
-	for _, shift := range roster {
-		shift.Start, shift.End = wall(shift.Start), wall(shift.End)
-		if n := len(kept); n > 0 && shift.Start.Before(kept[n-1].End) {
-			shift.Start = kept[n-1].End
-		}
-		if shift.End.After(shift.Start) {
-			kept = append(kept, shift)
-		}
-	}
-	return kept
-}
-
-// ReadPlan reads a table of start, end, either arrivals or demand, and
-// optionally servers and mean_service, as ReadRoster does. Rows keep the file's
-// order. With a nil zone, stamps that carry an offset keep it.
-func ReadPlan(path string, zone *time.Location) ([]trace.PlanRow, error) {
-	return readSchedule(path, zone, true)
+	return sc.rows, nil
 }
 
 // schedule is a roster or plan being read.
@@ -77,9 +41,10 @@ type schedule struct {
 	rows  []trace.PlanRow
 	spans []span
 	lines []int
+	lanes []lane
 }
 
-func readSchedule(path string, zone *time.Location, isPlan bool) ([]trace.PlanRow, error) {
+func readSchedule(path string, zone *time.Location, isPlan bool) (*schedule, error) {
 	s, err := newSession(context.Background(), []string{path}, Options{Format: tableFormat})
 	if err != nil {
 		return nil, err
@@ -96,15 +61,12 @@ func readSchedule(path string, zone *time.Location, isPlan bool) ([]trace.PlanRo
 		err = in.Scan(s.ctx, sc.needed, func() table.Worker { return &scheduleWorker{schedule: sc} })
 	}
 	if err == nil {
-		err = sc.placeRows()
-	}
-	if err == nil {
-		err = sc.checkRows()
+		err = sc.placeLanes()
 	}
 	if err != nil {
 		return nil, inFile(path, err)
 	}
-	return sc.rows, nil
+	return sc, nil
 }
 
 func (sc *schedule) bind(s *session, t *table.Table, isPlan bool) (err error) {
@@ -138,6 +100,7 @@ type pendingRow struct {
 	trace.PlanRow
 	span span
 	line int
+	lane lane
 }
 
 func (w *scheduleWorker) Row(row *table.Row) {
@@ -155,6 +118,7 @@ func (w *scheduleWorker) Row(row *table.Row) {
 func (w *scheduleWorker) Commit(float64) error {
 	for _, p := range w.pending {
 		w.rows, w.spans, w.lines = append(w.rows, p.PlanRow), append(w.spans, p.span), append(w.lines, p.line)
+		w.lanes = append(w.lanes, p.lane)
 	}
 	w.pending = w.pending[:0]
 	return w.failure
@@ -176,8 +140,14 @@ func (sc *schedule) read(row *table.Row) (pendingRow, error) {
 	if err := sc.readNumbers(row, &p.PlanRow); err != nil {
 		return p, err
 	}
+	p.lane = sc.readLane(row)
+	if err := sc.readSplit(row, &p.PlanRow); err != nil {
+		return p, err
+	}
 	volume := cmp.Or(p.Arrivals, p.Demand)
 	switch {
+	case volume == nil && sc.group != nil: // the row of a group, whose interval has its volume elsewhere
+		return p, nil
 	case sc.arrivals != nil && sc.demand != nil && (volume == nil || p.Arrivals != nil && p.Demand != nil):
 		return p, errors.New(": give either arrivals (all attempts) or demand (first attempts), and not both")
 	case (p.Low == nil) != (p.High == nil):
@@ -202,15 +172,16 @@ func (sc *schedule) read(row *table.Row) (pendingRow, error) {
 }
 
 func (sc *schedule) readNumbers(row *table.Row, to *trace.PlanRow) error {
-	isPlan, hasBoth := sc.arrivals != nil || sc.demand != nil, sc.arrivals != nil && sc.demand != nil
+	isPlan := sc.arrivals != nil || sc.demand != nil
+	mayLackVolume := sc.arrivals != nil && sc.demand != nil || sc.group != nil
 	for _, field := range []struct {
 		column              *candidate
 		value               **float64
 		mayBeEmpty, isShare bool
 	}{
 		{sc.servers, &to.Servers, isPlan, false},
-		{sc.arrivals, &to.Arrivals, hasBoth, false},
-		{sc.demand, &to.Demand, hasBoth, false},
+		{sc.arrivals, &to.Arrivals, mayLackVolume, false},
+		{sc.demand, &to.Demand, mayLackVolume, false},
 		{sc.low, &to.Low, true, false},
 		{sc.high, &to.High, true, false},
 		{sc.dayShare, &to.DayShare, true, true},

@@ -61,6 +61,7 @@ type scheduleColumns struct {
 	date, endDate, start, end          *candidate
 	servers, arrivals, demand, service *candidate
 	low, high, dayShare, redialShare   *candidate
+	splitColumns
 }
 
 // find takes the free column with a heading, among those that fit.
@@ -98,6 +99,7 @@ func anyColumn(*candidate) bool { return true }
 
 func findScheduleColumns(t *table.Table, isPlan bool) (*scheduleColumns, error) {
 	sc := &scheduleColumns{all: newCandidates(t)}
+	sc.findSplit(isPlan)
 	if isPlan {
 		sc.findVolumes()
 	}

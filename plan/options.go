@@ -34,6 +34,9 @@ type Options struct {
 	Effort float64
 	// NoBands leaves out the bands, and half of the work.
 	NoBands bool
+
+	// Skills is for Staff, on a model with groups.
+	Skills *Skills
 }
 
 func (o Options) withDefaults() (Options, error) {

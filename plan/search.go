@@ -23,6 +23,8 @@ type search struct {
 	plenty []int
 	// withinReach has looser targets for the intervals in which plenty do not meet the real ones.
 	withinReach map[int]Targets
+	// queueTrust is the verdict on each queue that has servers of its own.
+	queueTrust map[string]Verdict
 }
 
 // Bounds on the number of trials.
@@ -57,7 +59,7 @@ func (s *search) try(servers []int, runs int) ([]kpi.Tally, error) {
 	trial := s.simulated
 	trial.Schedule = slices.Clone(trial.Schedule)
 	for i, n := range servers {
-		trial.Schedule[i].Servers = float64(n)
+		trial.Schedule[i] = staffedWith(trial.Schedule[i], n)
 	}
 	tallies, err := s.expected(trial, runs)
 	for i := range tallies {

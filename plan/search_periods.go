@@ -84,7 +84,7 @@ func (s *search) hours(servers []int) float64 {
 func (s *search) setServers(servers []int) {
 	s.simulated.Schedule = slices.Clone(s.simulated.Schedule)
 	for i, n := range servers {
-		s.simulated.Schedule[i].Servers = float64(n)
+		s.simulated.Schedule[i] = staffedWith(s.simulated.Schedule[i], n)
 	}
 }
 

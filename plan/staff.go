@@ -34,6 +34,9 @@ type Staffing struct {
 	// days or weeks. OnAverageHours would keep them on average, where they have a confidence.
 	EachIntervalHours *float64 `json:"each_interval_hours,omitempty"`
 	OnAverageHours    *float64 `json:"on_average_hours,omitempty"`
+	// Groups and Queues are given when the model has groups of servers.
+	Groups []StaffedGroup `json:"groups,omitempty"`
+	Queues []StaffedQueue `json:"queues,omitempty"`
 	// Unreachable is set when no number of servers meets the targets in some interval.
 	// That one has the fewest that come close to the best within reach.
 	Unreachable bool `json:"unreachable,omitempty"`
@@ -51,6 +54,8 @@ type Staffed struct {
 	MeanService float64 `json:"mean_service,omitempty"`
 	// Servers is in rostered heads, before availability is taken off.
 	Servers int `json:"servers"`
+	// Groups divides Servers among the model's groups, by name.
+	Groups map[string]int `json:"groups,omitempty"`
 	// Planned is what the plan, or else the model, rostered.
 	Planned *float64 `json:"planned,omitempty"`
 	// ErlangC is the servers that the textbook formula asks for.
@@ -65,6 +70,7 @@ type Staffed struct {
 // targets, and no row could do with one fewer without itself or a neighbour
 // missing them. With costs, no row is cheaper with one more or one fewer.
 // With a span or a confidence, it is each day, week or interval that keeps them so.
+// With groups of servers, each queue keeps them, and the mix is the cheapest found.
 // The plan's volumes are taken as a forecast. Without limits, the target is 80%
 // answered in time or, under processor sharing, one on the response time. At most
 // 1% may be turned away, unless the targets limit that or give it a cost.
@@ -83,7 +89,8 @@ func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Sta
 	}
 	targets.AnswerWithin, q.simulated.Within.Response = q.asked.Within.Answer, targets.ResponseWithin
 	s := newSearch(q, rows, targets)
-	if err := s.solve(); err != nil {
+	mix, err := s.solveWithGroups()
+	if err != nil {
 		return Staffing{}, err
 	}
 
@@ -124,6 +131,9 @@ func Staff(m model.Model, rows []trace.PlanRow, targets Targets, o Options) (Sta
 		return Staffing{}, err
 	}
 	out.Verdict, err = s.verdict(&out)
+	if err == nil && mix != nil {
+		err = mix.describe(&out)
+	}
 	return out, err
 }
 

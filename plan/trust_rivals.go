@@ -70,6 +70,9 @@ func (a *answer) askRival(m model.Model, rows []trace.PlanRow, servers []int) []
 	}
 	for i, n := range servers {
 		q.asked.Schedule[i].Servers, q.simulated.Schedule[i].Servers = float64(n), float64(n)
+		if len(m.Groups) > 0 && len(m.Groups) == len(a.asked.Model.Groups) {
+			q.simulated.Schedule[i].Mix = a.simulated.Schedule[i].Mix
+		}
 	}
 	if q.overloaded() && !a.overloaded() {
 		return nil

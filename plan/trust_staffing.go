@@ -40,7 +40,8 @@ func (s *search) verdict(staffing *Staffing) (Verdict, error) {
 			rivals = worst(rivals, s.byStaffingOf(rival.Rival, staffing))
 		}
 	}
-	verdict, _ := a.verdicts(rivals)
+	var verdict Verdict
+	verdict, s.queueTrust = a.verdicts(rivals)
 	return verdict, nil
 }
 

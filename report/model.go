@@ -27,8 +27,10 @@ func (q queue) model() document.Section {
 	}
 	s.Add(q.findings()...)
 	s.Add(q.departures())
+	s.Add(q.skills()...)
 	if len(q.Classes) > 0 {
-		s.Add(q.classes(), document.Note("Some logs record a class only for those who queue. Then only the mean wait if queued can be compared."))
+		s.Add(q.classes())
+		s.Add(q.unqueuedLabels()...)
 	}
 	if q.Selection != nil {
 		s.Add(document.Heading("Why this model"), document.Paragraph(sentences("Chosen: "+q.Selection.Chosen, q.Selection.Reason)))

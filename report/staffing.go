@@ -28,6 +28,7 @@ func (q queue) staffing() []document.Block {
 		}
 		blocks = append(blocks, document.Figures{q.staffingFigure()}, roster())
 	}
+	blocks = append(blocks, q.staffingBySkill()...)
 	if len(s.Warnings) > 0 {
 		blocks = append(blocks, document.List(each(s.Warnings, sentence)))
 	}

@@ -1,6 +1,8 @@
 package trace
 
 import (
+	"math"
+	"slices"
 	"sort"
 	"time"
 )
@@ -32,4 +34,27 @@ func (r Roster) Mean(from, to time.Time) float64 {
 		worked += shift.Servers * (end - begin).Seconds()
 	}
 	return worked / to.Sub(from).Seconds()
+}
+
+// JoinRosters merges one or more rosters, with the number at each time given by join.
+func JoinRosters(rosters []Roster, join func(a, b float64) float64) Roster {
+	if len(rosters) == 1 {
+		return rosters[0]
+	}
+	a, b := JoinRosters(rosters[:len(rosters)/2], join), JoinRosters(rosters[len(rosters)/2:], join)
+	var edges []time.Time
+	for _, shift := range slices.Concat(a, b) {
+		edges = append(edges, shift.Start, shift.End)
+	}
+	slices.SortFunc(edges, time.Time.Compare)
+	edges = slices.CompactFunc(edges, time.Time.Equal)
+	var merged Roster
+	for k := 1; k < len(edges); k++ {
+		from, to := edges[k-1], edges[k]
+		servers := join(a.Mean(from, to), b.Mean(from, to))
+		if servers > 0 {
+			merged = append(merged, Shift{Start: from, End: to, Servers: math.Round(servers*1e6) / 1e6})
+		}
+	}
+	return merged
 }

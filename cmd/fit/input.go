@@ -143,16 +143,16 @@ func (a *app) readLog(cmd *cobra.Command, in *inputFlags, args []string) (*trace
 		return nil, nil, err
 	}
 	if in.roster != "" {
-		if t.Roster, err = ingest.ReadRoster(in.roster, t.Origin.Location()); err != nil {
+		roster, err := ingest.AttachRoster(t, in.roster)
+		if err != nil {
 			return nil, nil, err
 		}
-		t.QueueRosters = nil
 		from, to := t.Extent()
 		first, last := t.Time(from), t.Time(to)
-		if t.Roster.Mean(first, last.Add(time.Second)) == 0 {
+		if roster.Mean(first, last.Add(time.Second)) == 0 {
 			const layout = time.DateTime
 			return nil, nil, fmt.Errorf("%s has nobody on duty while the log runs: it covers %s to %s, and the log %s to %s",
-				in.roster, t.Roster[0].Start.Format(layout), t.Roster[len(t.Roster)-1].End.Format(layout), first.Format(layout), last.Format(layout))
+				in.roster, roster[0].Start.Format(layout), roster[len(roster)-1].End.Format(layout), first.Format(layout), last.Format(layout))
 		}
 	}
 	if summary.Guessed && cmd.Name() != "inspect" {

@@ -16,8 +16,9 @@ import (
 // planHelp explains --plan in a command's Long text.
 const planHelp = `A plan is a table with the columns start, end, servers and either arrivals (all
 attempts, as a switch counts them) or demand (first attempts; the model adds the
-redials), and optionally mean_service. Time that no row covers is closed. Without
---plan, the model's own typical week or day is used. With arrivals_low and
+redials), and optionally mean_service. With the columns group and queue, an
+interval has a row for each, and they are added up. Time that no row covers is
+closed. Without --plan, the model's own typical week or day is used. With arrivals_low and
 arrivals_high, as fit forecast writes them, the answers allow for that uncertainty.`
 
 // planFlags are the flags that predict and staff share.

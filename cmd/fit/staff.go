@@ -5,11 +5,13 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/queuefit/queuefit/internal/safetext"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/plan"
@@ -72,16 +74,20 @@ func (a *app) staffCommand() *cobra.Command {
 costs. The answer is in rostered heads, so it allows for availability, and Erlang
 C's answer stands beside it. The output of --csv is itself a plan.
 
-` + targetHelp + "\n\n" + planHelp + "\n\n" + modelHelp,
+` + targetHelp + "\n\n" + skillsHelp + "\n\n" + planHelp + "\n\n" + modelHelp,
 		Example: `  fit analyze fixtures/call-centre.csv.gz --out out
   fit staff out/models/all.json --plan fixtures/plan.csv --target 80/20 --target 'p_abandon<=3%'
   fit staff out/models/all.json --plan fixtures/plan.csv --server-cost 30 --wait-cost 20 --lost-cost 8
   fit staff M/M/c+M --arrival-rate 300/h --service 3m --patience 2m --target 80/20`,
 		Args: cobra.ExactArgs(1),
 	}
-	f, wanted := addPlanFlags(cmd), addTargetFlags(cmd)
+	f, wanted, bySkill := addPlanFlags(cmd), addTargetFlags(cmd), addSkillFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		targets, err := wanted.targets(0)
+		if err != nil {
+			return err
+		}
+		f.options.Skills, err = bySkill.skills()
 		if err != nil {
 			return err
 		}
@@ -120,22 +126,28 @@ func writeStaffing(out io.Writer, f *planFlags, s plan.Staffing) error {
 	if s.Targets.PWait > 0 {
 		columns = append(columns, kpiColumn{plan.PWait, "Had to wait", units.Percent})
 	}
-	t := newIntervalTable(out, columns, "Start", "Attempts", "Servers", "Erlang C", "Planned")
+	titles := slices.Concat([]string{"Start", "Attempts", "Servers"}, groupCells(s, safetext.Line))
+	titles = append(titles, "Erlang C", "Planned")
+	t := newIntervalTable(out, columns, titles...)
 	for _, in := range s.Intervals {
 		planned := "-"
 		if in.Planned != nil {
 			planned = units.Number(*in.Planned)
 		}
 		start, attempts := f.rowHead(in.Start, in.End, in.Arrivals)
-		t.row(plan.Forecast{Expected: in.Expected, Low: in.Low, High: in.High}, start, attempts, units.Count(in.Servers), units.Count(in.ErlangC), planned)
+		byGroup := groupCells(s, func(group string) string { return units.Count(in.Groups[group]) })
+		cells := slices.Concat([]string{start, attempts, units.Count(in.Servers)}, byGroup)
+		cells = append(cells, units.Count(in.ErlangC), planned)
+		t.row(plan.Forecast{Expected: in.Expected, Low: in.Low, High: in.High}, cells...)
 	}
 	if len(s.Intervals) > 1 {
-		t.row(plan.Forecast{Expected: s.Expected, Low: s.Low, High: s.High}, "All", "", "", "", "")
+		cells := append([]string{"All"}, make([]string, len(titles)-1)...)
+		t.row(plan.Forecast{Expected: s.Expected, Low: s.Low, High: s.High}, cells...)
 	}
 	if err := t.Flush(); err != nil {
 		return err
 	}
-	if err := writePeriods(out, s); err != nil {
+	if err := cmp.Or(writePeriods(out, s), writeSkills(out, f, s)); err != nil {
 		return err
 	}
 	unit, period, hours := "server hours", "", 1.0
@@ -172,7 +184,8 @@ func writeStaffingCSV(out io.Writer, s plan.Staffing, rows []trace.PlanRow, o pl
 		volume = "demand"
 	}
 	records := [][]string{append([]string{"start", "end", volume, "servers", "mean_service", "erlang_c_servers"}, kpi.Names[:]...)}
-	records[0] = append(records[0], forecastColumns(rows[0], volume)...)
+	splitHeadings, splitCells := splitColumns(s, rows, o.ScaleVolume)
+	records[0] = slices.Concat(records[0], forecastColumns(rows[0], volume), splitHeadings)
 	for i, in := range s.Intervals {
 		if rows[i].Demand != nil {
 			in.Arrivals = units.Round(*rows[i].Demand * cmp.Or(o.ScaleVolume, 1))
@@ -187,7 +200,7 @@ func writeStaffingCSV(out io.Writer, s plan.Staffing, rows []trace.PlanRow, o pl
 		for _, name := range kpi.Names {
 			record = append(record, csvFigure(in.Expected, name))
 		}
-		records = append(records, append(record, forecastCells(rows[i], rows[0], cmp.Or(o.ScaleVolume, 1))...))
+		records = append(records, slices.Concat(record, forecastCells(rows[i], rows[0], cmp.Or(o.ScaleVolume, 1)), splitCells[i]))
 	}
 	return csv.NewWriter(out).WriteAll(records)
 }

@@ -62,7 +62,7 @@ type scored struct {
 // score tests the new days of each pool against its previous model. It gives the
 // pools by tonight's names, and the baselines of the queues that have no visits.
 func (j *jobRun) score(log *trace.Trace, visits map[string]int, open []string, earlier []watched) (map[string]scored, []watched) {
-	pools, byName, taken := identify.Pools(log), map[string]scored{}, map[string]bool{}
+	pools, byName, taken := j.Pin.Pools(log), map[string]scored{}, map[string]bool{}
 	earlier = slices.Clone(earlier)
 	for _, pool := range pools {
 		own := scored{watched: watched{Members: pool.Queues}}
@@ -111,7 +111,7 @@ func (w watched) continuesAs(pool identify.Pool, visits map[string]int) bool {
 
 // describe gives each pool's entry in the night, and its baseline for the next.
 func (j *jobRun) describe(log *trace.Trace, open []string, run *analysis.Run, scores map[string]scored) (queues []Queue, next []watched) {
-	for _, pool := range identify.Pools(log) {
+	for _, pool := range j.Pin.Pools(log) {
 		own, today := scores[pool.Name], onDay(pool.Trace, j.date)
 		q := Queue{Name: own.Name, Drift: own.report, Window: Observed{Visits: pool.Trace.Attempts()}, Day: Observed{Visits: today.Attempts()}}
 		var fitted model.Model
