@@ -32,6 +32,8 @@ type mixSearch struct {
 	planned, demand [][]float64
 	mixes           [][]int
 	seen            []mixOutcome
+	// apart is set when no interval affects another.
+	apart bool
 }
 
 // mixOutcome is one interval's tallies.
@@ -45,11 +47,10 @@ const (
 	// fewestHeld is the attempts expected in an interval from which a queue must keep its
 	// targets there. With fewer it only needs someone who can serve it.
 	fewestHeld = 1
-	// roughShare of the runs guides the first search, and all of them the last.
-	roughShare = 6
-	// mostRoughRounds and mostFineRounds, for each group, bound the moves that an interval tries.
-	mostRoughRounds = 12
-	mostFineRounds  = 3
+	// One part in roughShare of the runs guides the full search of a short plan, and all of them check it.
+	roughShare = 4
+	// mostRounds, for each group, bounds the moves that an interval tries in a full search.
+	mostRounds = 12
 )
 
 // solveWithGroups is solve for any model. It gives the search of the mix, or nil if there are no groups.
@@ -102,20 +103,15 @@ func newMixSearch(s *search) *mixSearch {
 
 // solve leaves its answer in the search too, so that the totals are read as without groups.
 func (s *mixSearch) solve() error {
-	for i, load := range s.load {
-		s.mixes = append(s.mixes, apportion(int(math.Ceil(load+math.Sqrt(load))), s.planned[i]))
+	err := s.start()
+	if err == nil {
+		err = s.trim(s.runs())
 	}
-	groups, rough := len(s.costs), max(2, s.runs()/roughShare)
-	for _, step := range []func() error{
-		func() error { return s.repair(rough) },
-		func() error { return s.improve(rough, mostRoughRounds*groups) },
-		func() error { return s.repair(s.runs()) },
-		func() error { return s.improve(s.runs(), mostFineRounds*groups) },
-		func() error { return s.repair(s.runs()) },
-	} {
-		if err := step(); err != nil {
-			return err
-		}
+	if err == nil {
+		err = s.repair(s.runs())
+	}
+	if err != nil {
+		return err
 	}
 	s.simulated.Schedule, s.tallies = s.schedule(s.mixes), make([]kpi.Tally, len(s.mixes))
 	for i, in := range s.simulated.Schedule {
@@ -125,9 +121,25 @@ func (s *mixSearch) solve() error {
 		return nil
 	}
 	// The totals go by the common threshold, and not by each queue's own.
-	var err error
 	s.tallies, err = s.search.try(s.servers, s.runs())
 	return err
+}
+
+// searchFully tries every kind of move from a mix that keeps the targets.
+func (s *mixSearch) searchFully(runs int) error {
+	if err := s.repair(runs); err != nil {
+		return err
+	}
+	return s.improve(s.moves(), runs, mostRounds*len(s.costs))
+}
+
+// trim tries only one server more or fewer in each group.
+func (s *mixSearch) trim(runs int) error {
+	if err := s.repair(runs); err != nil {
+		return err
+	}
+	single := slices.DeleteFunc(s.moves(), func(m move) bool { return len(m.from)+len(m.to) > 1 })
+	return s.improve(single, runs, len(single))
 }
 
 func (s *mixSearch) schedule(mixes [][]int) []sim.Interval {
@@ -244,7 +256,10 @@ func (s *mixSearch) repair(runs int) error {
 			}
 			g := s.mostUseful(i, short)
 			if g < 0 {
-				again = s.loosen(i, short) || again
+				if s.loosen(i, short) {
+					// Far fewer come as close, so the interval starts again from its load.
+					s.mixes[i], misses[i], again = apportion(int(math.Ceil(s.load[i])), s.planned[i]), 0, true
+				}
 				continue
 			}
 			// Steps double after the first few, as a large centre may be far short.
@@ -289,8 +304,9 @@ func (s *mixSearch) loosen(i int, short []int) (changed bool) {
 	s.withinReach[i] = s.targets
 	for _, queue := range short {
 		targets, tally := s.limits(i, queue, &s.seen[i])
-		within := targets.loosenedTo(tally)
-		s.loosened[[2]int{i, queue}], changed = within, changed || within != targets
+		if _, already := s.loosened[[2]int{i, queue}]; !already {
+			s.loosened[[2]int{i, queue}], changed = targets.loosenedTo(tally), true
+		}
 	}
 	return changed
 }

@@ -5,10 +5,8 @@ import (
 	"slices"
 )
 
-// move takes a step's servers off each of up to two groups, and adds them to at most one.
-type move struct{ from, also, to int }
-
-const noGroup = -1
+// move takes a step's servers off each of some groups, and adds as many to each of others.
+type move struct{ from, to []int }
 
 // walk is one interval's place in the local search.
 type walk struct {
@@ -19,18 +17,21 @@ type walk struct {
 	lacking map[int][]int
 }
 
-// moves lists, greatest saving first, those that lower the cost of the servers; or all,
-// where waits and losses have a cost too. One server may replace two who have fewer skills.
+// moves lists those that lower the cost of the servers; or all, where waits and losses
+// have a cost too. A move takes off or adds one, swaps one for one, or two for one either way.
 func (s *mixSearch) moves() []move {
 	var all []move
-	for from := noGroup; from < len(s.costs); from++ {
-		for to := noGroup; to < len(s.costs); to++ {
-			if from != to {
-				all = append(all, move{from, noGroup, to})
+	for g := range s.costs {
+		one := []int{g}
+		all = append(all, move{from: one}, move{to: one})
+		for h := range s.costs {
+			if h == g {
+				continue
 			}
-			for also := from; also < len(s.costs) && from != noGroup && to != noGroup; also++ {
-				if to != from && to != also {
-					all = append(all, move{from, also, to})
+			all = append(all, move{one, []int{h}})
+			for k := h; k < len(s.costs); k++ {
+				if k != g {
+					all = append(all, move{one, []int{h, k}}, move{[]int{h, k}, one})
 				}
 			}
 		}
@@ -40,9 +41,8 @@ func (s *mixSearch) moves() []move {
 		all = slices.DeleteFunc(all, func(m move) bool { return saving(m) < 1e-9 })
 	}
 	// Plain removals go first, as their failures rule out most of the rest.
-	isRemoval := func(m move) int { return min(1, m.to+1) }
 	slices.SortStableFunc(all, func(a, b move) int {
-		return cmp.Or(cmp.Compare(isRemoval(a), isRemoval(b)), cmp.Compare(saving(b), saving(a)))
+		return cmp.Or(cmp.Compare(min(1, len(a.to)), min(1, len(b.to))), cmp.Compare(saving(b), saving(a)))
 	})
 	return all
 }
@@ -50,19 +50,27 @@ func (s *mixSearch) moves() []move {
 // on is a copy of the mix after the move.
 func (m move) on(mix []int, step int) []int {
 	mix = slices.Clone(mix)
-	for _, change := range [][2]int{{m.from, -step}, {m.also, -step}, {m.to, step}} {
-		if change[0] != noGroup {
-			mix[change[0]] += change[1]
-		}
+	for _, g := range m.from {
+		mix[g] -= step
+	}
+	for _, g := range m.to {
+		mix[g] += step
 	}
 	return mix
 }
 
-// newWalk starts with steps that suit the servers to spare.
-func (s *mixSearch) newWalk(i int, moves []move) *walk {
+func (m move) equal(other move) bool {
+	return slices.Equal(m.from, other.from) && slices.Equal(m.to, other.to)
+}
+
+// newWalk starts with steps that suit the servers to spare, if there are rounds enough to halve them.
+func (s *mixSearch) newWalk(i int, moves []move, rounds int) *walk {
 	const stepsInSurplus = 3
-	surplus := float64(sum(s.mixes[i])) - s.load[i]
-	return &walk{step: max(1, int(surplus/stepsInSurplus)), moves: moves, lacking: map[int][]int{}}
+	w := &walk{step: 1, moves: moves, lacking: map[int][]int{}}
+	if rounds >= mostRounds*len(s.costs) {
+		w.step = max(1, int((float64(sum(s.mixes[i]))-s.load[i])/stepsInSurplus))
+	}
+	return w
 }
 
 // propose is the next mix worth a trial in interval i; nil when the walk is over.
@@ -83,11 +91,14 @@ func (s *mixSearch) propose(i int, w *walk, moves []move) []int {
 	}
 }
 
-// mightHelp is false if the group that gains cannot serve a queue that is known to need those who leave.
+// mightHelp is false if no group that gains can serve a queue that is known to need those who leave.
 func (s *mixSearch) mightHelp(w *walk, m move) bool {
-	for _, queue := range slices.Concat(w.lacking[m.from], w.lacking[m.also]) {
-		if m.to == noGroup || queue != allQueues && !s.serves[m.to][queue] {
-			return false
+	for _, g := range m.from {
+		for _, queue := range w.lacking[g] {
+			helps := func(to int) bool { return queue == allQueues || s.serves[to][queue] }
+			if !slices.ContainsFunc(m.to, helps) {
+				return false
+			}
 		}
 	}
 	return true
@@ -95,15 +106,18 @@ func (s *mixSearch) mightHelp(w *walk, m move) bool {
 
 // improve lets each interval try up to so many moves. Odd and even intervals take
 // turns, so that each is tried between neighbours that keep their targets.
-func (s *mixSearch) improve(runs, rounds int) error {
-	moves := s.moves()
+func (s *mixSearch) improve(moves []move, runs, rounds int) error {
 	walks := make([]*walk, len(s.mixes))
 	for i := range walks {
-		walks[i] = s.newWalk(i, moves)
+		walks[i] = s.newWalk(i, moves, rounds)
 	}
-	for turn := range 2 * rounds {
+	stride := 2
+	if s.apart {
+		stride = 1
+	}
+	for turn := range stride * rounds {
 		trial, tried := slices.Clone(s.mixes), []int{}
-		for i := turn % 2; i < len(trial); i += 2 {
+		for i := turn % stride; i < len(trial); i += stride {
 			if mix := s.propose(i, walks[i], moves); mix != nil {
 				trial[i], tried = mix, append(tried, i)
 			}
@@ -129,19 +143,19 @@ func (s *mixSearch) judge(i int, w *walk, mix []int, seen []mixOutcome, moves []
 	saving := s.cost(s.mixes[i], &s.seen[i].total) - s.cost(mix, &seen[i].total)
 	keeps := short == nil && saving > 0
 	for _, j := range []int{i - 1, i + 1} {
-		keeps = keeps && (j < 0 || j == len(seen) || s.short(j, s.mixes[j], &seen[j]) == nil)
+		keeps = keeps && (s.apart || j < 0 || j == len(seen) || s.short(j, s.mixes[j], &seen[j]) == nil)
 	}
 	m := w.moves[0]
 	if keeps {
 		s.mixes[i], s.seen[i] = mix, seen[i]
-		if m.to != noGroup { // another skill has come, so earlier failures no longer hold
-			w.moves = slices.Concat([]move{m}, slices.DeleteFunc(slices.Clone(moves), func(other move) bool { return other == m }))
+		if m.to != nil { // another skill has come, so earlier failures no longer hold
+			w.moves = slices.Concat([]move{m}, slices.DeleteFunc(slices.Clone(moves), m.equal))
 			clear(w.lacking)
 		}
 		return
 	}
-	if m.to == noGroup {
-		w.lacking[m.from] = short
+	if m.to == nil {
+		w.lacking[m.from[0]] = short
 	}
 	w.moves = w.moves[1:]
 }

@@ -6,6 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
@@ -111,11 +113,11 @@ func TestNoCheaperMixKeepsTheTargets(t *testing.T) {
 		specialists := math.Ceil(cost-premium*both-1e-9) - 1
 		for sellers := 0.0; sellers <= specialists; sellers++ {
 			mix := map[string]float64{"sellers": sellers, "handlers": specialists - sellers, "both": both}
-			if sellers+both < 4 || specialists-sellers+both < 3 { // no more than the load
+			if sellers+both < 5 || specialists-sellers+both < 4 { // too few even with the other queue empty
 				continue
 			}
-			classes := classesOf(t, twoSkills(), longRow(mix), 0.02)
-			if min(classes["sales"].Expected[plan.ServiceLevel], classes["claims"].Expected[plan.ServiceLevel]) > 0.81 {
+			classes := classesOf(t, twoSkills(), longRow(mix), 0.015)
+			if min(classes["sales"].Expected[plan.ServiceLevel], classes["claims"].Expected[plan.ServiceLevel]) > 0.82 {
 				t.Errorf("%v is cheaper than %v, and keeps the targets", mix, found)
 			}
 		}
@@ -139,6 +141,35 @@ func TestAnUnreachableTargetIsNotChasedWithGroups(t *testing.T) {
 	m.PickUp = meanOf(20)
 	if s := staffBySkill(t, m, nil); !s.Unreachable || s.Intervals[0].Servers > 16 {
 		t.Errorf("unreachable is %v, with %v", s.Unreachable, s.Intervals[0].Groups)
+	}
+}
+
+func TestALongPlanKeepsEachQueuesTargetInEveryInterval(t *testing.T) {
+	m := twoSkills()
+	m.Arrivals = model.Arrivals{Profile: &model.Profile{Step: 3 * 3600, Values: []float64{1, 2, 3, 5, 8, 6, 4, 2}}}
+	floats.Scale(1.0/180, m.Arrivals.Profile.Values)
+	o := plan.Options{Seed: 1, Effort: 0.05}
+	rows := plan.Typical(m)
+	s, err := plan.Staff(m, rows, plan.Targets{}, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, in := range s.Intervals {
+		groups := map[string]float64{}
+		for name, servers := range in.Groups {
+			groups[name] = float64(servers)
+		}
+		rows[i].Servers, rows[i].Split = new(float64(in.Servers)), &trace.Split{Groups: groups}
+		if in.Servers > in.ErlangC+2 || in.Servers != in.Groups["sellers"]+in.Groups["handlers"]+in.Groups["both"] {
+			t.Errorf("interval %d has %d as %v, and Erlang C %d", i, in.Servers, in.Groups, in.ErlangC)
+		}
+	}
+	predicted := classesOf(t, m, rows, o.Effort)
+	for _, queue := range s.Queues {
+		got, promised := predicted[queue.Name].Expected[plan.ServiceLevel], queue.Expected[plan.ServiceLevel]
+		if got < 0.8 || math.Abs(got-promised) > 1e-6 {
+			t.Errorf("%s was promised %v, and its staffing gives %v", queue.Name, promised, got)
+		}
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/nouns"
 	"github.com/queuefit/queuefit/internal/units"
