@@ -147,19 +147,26 @@ func (t *loadTest) cell(tallies loadTallies, i int) *kpi.Tally {
 // loadRun is one simulated run: everybody, then each queue that is told apart.
 type loadRun []loadTallies
 
-// simulate runs m, which may have other servers than the structure's, with the queues told apart.
-func (t *loadTest) simulate(m model.Model, queues []string) ([]loadRun, error) {
+// experimentOf is the replay under m. A rival may count the servers or the service
+// otherwise than the structure does, and its intervals then differ in proportion.
+func (t *loadTest) experimentOf(m model.Model) sim.Experiment {
 	experiment := t.all.with(m)
-	if m.Servers != t.Model.Servers {
-		experiment.Schedule = slices.Clone(experiment.Schedule)
-		for i := range experiment.Schedule {
-			in := &experiment.Schedule[i]
-			in.Servers, in.MeanService = m.Servers, 0
-			if t.Model.Servers > 0 {
-				in.Servers *= t.all.experiment.Schedule[i].Servers / t.Model.Servers
-			}
+	experiment.Schedule = slices.Clone(experiment.Schedule)
+	for i := range experiment.Schedule {
+		in := &experiment.Schedule[i]
+		in.MeanService *= m.MeanService() / t.Model.MeanService()
+		if t.Model.Servers > 0 {
+			in.Servers *= m.Servers / t.Model.Servers
+		} else {
+			in.Servers = m.Servers
 		}
 	}
+	return experiment
+}
+
+// simulate runs m with so many classes told apart.
+func (t *loadTest) simulate(m model.Model, classes int) ([]loadRun, error) {
+	experiment := t.experimentOf(m)
 	runs := make([]loadRun, experiment.Runs(loadVisits*t.Effort, fewestLoadRuns, mostLoadRuns))
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))

@@ -1,21 +1,21 @@
 package sim
 
 import (
+	"math"
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/queuefit/queuefit/kpi"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
 )
 
-// The sums that a tally keeps, after one count for each outcome.
+// The sums that the long run needs beyond those of a kpi.Tally.
 const (
-	sumWaited = int(trace.Errored) + 1 + iota
+	sumWaited = iota
 	sumLegs
 	sumQueued
-	sumInTime
-	sumWait
-	sumServedWait
-	sumResponse
 	sumBusy
 	sumOrbit
 	sumAvailable
@@ -35,7 +35,8 @@ const (
 
 // tally adds up the visits of a class, a station or the whole system.
 type tally struct {
-	sum [sums]float64
+	visits kpi.Tally
+	sum    [sums]float64
 	// waits holds the waits above zero, by waitBin.
 	waits   histogram
 	longest float64
@@ -52,36 +53,32 @@ func (t *tally) addLeg(queued bool, busy float64) {
 
 // add counts a visit. Its wait includes any delay after service began.
 func (t *tally) add(outcome trace.Outcome, wait, response float64, inTime bool, shortest float64) {
-	t.sum[outcome]++
-	if outcome == trace.Errored {
-		return
+	// Service that began in time is in time, whatever delay followed.
+	within := kpi.Thresholds{Answer: -1}
+	if inTime {
+		within.Answer = wait
 	}
-	t.sum[sumResponse] += response
-	if outcome == trace.Served {
-		t.sum[sumServedWait] += wait
-		if inTime {
-			t.sum[sumInTime]++
-		}
+	t.visits.Count(outcome, wait, math.NaN(), response, within)
+	if !outcome.Admitted() {
+		// One refused partway through a network has spent time in it.
+		t.visits.Wait += wait
+		t.visits.Response += response
 	}
-	if wait > 0 {
+	if wait > 0 && outcome != trace.Errored {
 		t.sum[sumWaited]++
-		t.sum[sumWait] += wait
 		t.waits.add(waitBin(max(wait, shortest)), 1)
 		t.longest = max(t.longest, wait)
 	}
 }
 
 func (t *tally) merge(other *tally) {
+	t.visits.Add(&other.visits, 1)
 	floats.Add(t.sum[:], other.sum[:])
 	t.waits.merge(&other.waits)
 	t.longest = max(t.longest, other.longest)
 }
 
-func (t *tally) attempts() float64 { return floats.Sum(t.sum[:sumWaited]) }
-
-func (t *tally) admitted() float64 {
-	return t.attempts() - t.sum[trace.Blocked] - t.sum[trace.Balked] - t.sum[trace.Errored]
-}
+func (t *tally) admitted() float64 { return t.visits.Admitted }
 
 // quantile is that of the wait among those admitted.
 func (t *tally) quantile(p float64) float64 {
@@ -104,7 +101,17 @@ func (t *tally) quantile(p float64) float64 {
 
 // kpis takes the time averages from the visits, by Little's law.
 func (t *tally) kpis(frame float64) model.KPIs {
-	s, attempts, admitted := &t.sum, t.attempts(), t.admitted()
+	s, v := &t.sum, &t.visits
+	attempts, served := v.Attempts, v.Outcomes[trace.Served]
+	ratios := v.Ratios()
+	// The KPIs that an interval has too are 0 where they are undefined.
+	shared := func(name string) float64 {
+		value := ratios[slices.Index(kpi.Names[:], name)]
+		if math.IsNaN(value) {
+			return 0
+		}
+		return value
+	}
 	quantile := func(p float64) *float64 {
 		q := t.quantile(p)
 		if frame > 0 {
@@ -114,17 +121,17 @@ func (t *tally) kpis(frame float64) model.KPIs {
 	}
 	customers := attempts - s[sumRedials]
 	k := model.KPIs{
-		PBlock: ratio(s[trace.Blocked], attempts), PBalk: ratio(s[trace.Balked], attempts),
-		PWait: ratio(s[sumQueued], s[sumLegs]), PAbandon: ratio(s[trace.Abandoned], attempts),
-		PTimeout: ratio(s[trace.Timeout], attempts), PFail: ratio(s[trace.Errored], attempts),
-		MeanWait: ratio(s[sumWait], admitted), ServiceLevel: new(ratio(s[sumInTime], admitted)),
+		PBlock: shared("p_block"), PBalk: shared("p_balk"),
+		PWait: ratio(s[sumQueued], s[sumLegs]), PAbandon: shared("p_abandon"),
+		PTimeout: shared("p_timeout"), PFail: shared("p_fail"),
+		MeanWait: shared("mean_wait"), ServiceLevel: new(shared("service_level")),
 		WaitP50: quantile(0.5), WaitP90: quantile(0.9), WaitP95: quantile(0.95), WaitP99: quantile(0.99),
-		MeanResponse: ratio(s[sumResponse], admitted), MeanSpeedOfAnswer: ratio(s[sumServedWait], s[trace.Served]),
-		MeanQueue: s[sumWait] / s[sumElapsed], MeanInSystem: s[sumResponse] / s[sumElapsed],
+		MeanResponse: shared("mean_response"), MeanSpeedOfAnswer: shared("mean_speed_of_answer"),
+		MeanQueue: v.Wait / s[sumElapsed], MeanInSystem: v.Response / s[sumElapsed],
 		MeanOrbit: s[sumOrbit] / s[sumElapsed], Occupancy: ratio(s[sumBusy], s[sumAvailable]),
-		Throughput: s[trace.Served] / s[sumElapsed], AttemptRate: attempts / s[sumElapsed],
-		MeanTimeToService:   new(ratio(s[sumToService], s[trace.Served])),
-		AttemptsPerCustomer: new(ratio(attempts, customers)), PNeverServed: new(ratio(customers-s[trace.Served], customers)),
+		Throughput: served / s[sumElapsed], AttemptRate: attempts / s[sumElapsed],
+		MeanTimeToService:   new(ratio(s[sumToService], served)),
+		AttemptsPerCustomer: new(ratio(attempts, customers)), PNeverServed: new(ratio(customers-served, customers)),
 	}
 	if n := s[sumSnapshots]; n > 0 {
 		k.MeanQueue, k.MeanInSystem, k.MeanOrbit = s[sumWaitingThen]/n, s[sumPresentThen]/n, s[sumOrbitThen]/n

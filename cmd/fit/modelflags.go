@@ -80,13 +80,16 @@ func addModelFlags(cmd *cobra.Command) *modelFlags {
 	return f
 }
 
-// apply makes the changes that the flags ask for.
-func (f *modelFlags) apply(m model.Model) (model.Model, error) {
+// given are the changes that the flags ask for.
+func (f *modelFlags) given() model.Changes {
 	for _, collect := range f.collect {
 		collect()
 	}
-	return m.With(f.changes)
+	return f.changes
 }
+
+// apply makes those changes.
+func (f *modelFlags) apply(m model.Model) (model.Model, error) { return m.With(f.given()) }
 
 // loadModel reads the MODEL argument and applies the flags. The result is
 // complete: it has arrivals, service and servers.

@@ -68,18 +68,7 @@ func (a *app) loadQuestion(f *planFlags, arg string, findServers bool) (m model.
 	if rows, err = ingest.ReadPlan(f.path, zone); err != nil {
 		return m, nil, err
 	}
-	given := f.model.set.Changed
-	for i := range rows {
-		if given("servers") {
-			rows[i].Servers = nil
-		}
-		if given("service") {
-			rows[i].MeanService = 0
-		}
-		if given("arrival-rate") {
-			rows[i].Arrivals, rows[i].Demand, rows[i].Low, rows[i].High = nil, nil, nil, nil
-		}
-	}
+	rows = plan.Overridden(rows, f.model.given())
 	first := rows[0]
 	m, err = a.readModel(f.model, arg, planned{arrivals: first.Arrivals != nil || first.Demand != nil, servers: findServers || first.Servers != nil})
 	return m, rows, err

@@ -187,12 +187,7 @@ func writeStaffingCSV(out io.Writer, s plan.Staffing, rows []trace.PlanRow, o pl
 	splitHeadings, splitCells := splitColumns(s, rows, o.ScaleVolume)
 	records[0] = slices.Concat(records[0], forecastColumns(rows[0], volume), splitHeadings)
 	for i, in := range s.Intervals {
-		if rows[i].Demand != nil {
-			in.Arrivals = units.Round(*rows[i].Demand * cmp.Or(o.ScaleVolume, 1))
-		}
-		if rows[i].RedialShare != nil && rows[i].Arrivals != nil {
-			in.Arrivals = units.Round(*rows[i].Arrivals * cmp.Or(o.ScaleVolume, 1))
-		}
+		in.Arrivals = in.Volume(rows[i], o)
 		record := []string{in.Start.Format(time.RFC3339Nano), in.End.Format(time.RFC3339Nano), csvNumber(in.Arrivals), strconv.Itoa(in.Servers), "", strconv.Itoa(in.ErlangC)}
 		if in.MeanService > 0 {
 			record[4] = csvNumber(in.MeanService)
