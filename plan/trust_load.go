@@ -24,7 +24,7 @@ const (
 	lightReach = 2
 	heavyReach = 3
 	// An error in capacity moves a lasting queue in proportion to 1/(1 − occupancy).
-	// A log's intervals are too short to show that above settledOccupancy.
+	// Intervals busier than the log's usual ones are too short to show that above settledOccupancy.
 	settledOccupancy = 0.8
 	fullOccupancy    = 0.999
 	// evidentError is the number of standard errors beyond which an error is no chance.
@@ -55,13 +55,26 @@ func (a *answer) weights(groups []model.LoadGroup) []float64 {
 		}
 	}
 	floats.Scale(1/attempts, weights)
+	weights = scattered(weights)
 	if a.steady && canGrow(&a.asked.Model) {
 		last := len(groups) - 1
-		tested := min(groups[last].Occupancy, settledOccupancy)
+		tested := max(groups[last/2].Occupancy, min(groups[last].Occupancy, settledOccupancy))
 		sensitivity := (1 - tested) / (1 - min(a.figures[Occupancy], fullOccupancy))
 		floats.Scale(max(1, sensitivity/max(1, weights[last])), weights)
 	}
 	return weights
+}
+
+// scattered gives a quarter of each inner group's weight to either neighbour, since
+// chance scatters the intervals of one expected load over several groups.
+func scattered(weights []float64) []float64 {
+	spread := slices.Clone(weights)
+	for g := 1; g+1 < len(weights); g++ {
+		spread[g-1] += weights[g] / 4
+		spread[g] -= weights[g] / 2
+		spread[g+1] += weights[g] / 4
+	}
+	return spread
 }
 
 func addWeights(weights []float64, groups []model.LoadGroup, load, attempts float64) {

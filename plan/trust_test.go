@@ -49,8 +49,8 @@ func TestTrustFollowsTheErrorsAtLikeLoads(t *testing.T) {
 		{floor, Options{}, model.Good, ""},
 		{floor, Options{AddServers: 3}, model.Good, "the log shows 67.0%"},
 		{floor, Options{AddServers: 6}, model.Poor, "misses something"},
-		{tested(0.05, [3]float64{}), Options{}, model.Fair, "margin"},
-		{tested(0.07, [3]float64{}), Options{}, model.Unknown, "too little"},
+		{tested(0.08, [3]float64{}), Options{}, model.Fair, "margin"},
+		{tested(0.12, [3]float64{}), Options{}, model.Unknown, "too little"},
 	} {
 		got := Judge(c.m, nil, c.o)
 		if got.Trust != c.trust || !strings.Contains(got.TrustNote, c.says) {

@@ -164,8 +164,8 @@ func (t *loadTest) experimentOf(m model.Model) sim.Experiment {
 	return experiment
 }
 
-// simulate runs m with so many classes told apart.
-func (t *loadTest) simulate(m model.Model, classes int) ([]loadRun, error) {
+// simulate runs m with the queues told apart.
+func (t *loadTest) simulate(m model.Model, queues []string) ([]loadRun, error) {
 	experiment := t.experimentOf(m)
 	runs := make([]loadRun, experiment.Runs(loadVisits*t.Effort, fewestLoadRuns, mostLoadRuns))
 	var group errgroup.Group

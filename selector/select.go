@@ -5,6 +5,7 @@ package selector
 import (
 	"cmp"
 	"errors"
+	"math"
 
 	"github.com/queuefit/queuefit/gof"
 	"github.com/queuefit/queuefit/identify"
@@ -77,7 +78,7 @@ func selectOn(src source, assumptions gof.Assessment, s identify.Structure, o Op
 	if src.total.Attempts > 0 {
 		m.Fitted = src.fitted(m)
 		m.Fitted.Uncertainty.Pace = found.pace
-		m.Fitted.Uncertainty.DailyDemand = dailyDemand(assumptions)
+		addDailyDemand(&m.Fitted.Uncertainty, assumptions.DayToDay)
 		m.Fitted.Evidence = v.completed(found.evidence, choice.Selection)
 	}
 	total := src.total
@@ -93,14 +94,15 @@ func selectOn(src source, assumptions gof.Assessment, s identify.Structure, o Op
 	return choice, nil
 }
 
-// dailyDemand is the relative standard deviation of a day's volume, where that is beyond chance.
-func dailyDemand(assumptions gof.Assessment) float64 {
+// addDailyDemand notes how much a day's volume strays, where that is beyond
+// chance. The mean demand is then known only as well as so many days show it.
+func addDailyDemand(u *model.Uncertainty, days *gof.DayToDay) {
 	const significance = 0.05
-	days := assumptions.DayToDay
-	if days != nil && days.PValue < significance {
-		return units.Round(min(1, days.CV))
+	if days == nil || days.PValue >= significance {
+		return
 	}
-	return 0
+	u.DailyDemand = units.Round(min(1, days.CV))
+	u.Demand = units.Round(math.Hypot(u.Demand, u.DailyDemand/math.Sqrt(float64(days.Days))))
 }
 
 // threshold is 20 s for calls, and otherwise the model's own, which suits its service time.
