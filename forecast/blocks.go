@@ -110,11 +110,14 @@ const (
 )
 
 // peers groups the weekdays by the total variation distance between their shapes.
+// Those with other opening hours are no peers, however little comes in them.
 func (b blocks) peers() (peers [weekdays][]time.Weekday) {
 	var shapes [weekdays][partsOfDay]float64
 	var volumes [weekdays]float64
+	var like [weekdays][]int
 	for w := range time.Weekday(weekdays) {
 		days := b.nearest(len(b.days)-1, []time.Weekday{w}, peerDays)
+		like[w] = days
 		parts := make([][]float64, partsOfDay)
 		for _, j := range days {
 			var sums [partsOfDay]float64
@@ -137,10 +140,27 @@ func (b blocks) peers() (peers [weekdays][]time.Weekday) {
 			distance := floats.Distance(shapes[w][:], shapes[other][:], 1) / 2
 			// Two samples of one shape lie about this far apart.
 			chance := math.Sqrt(partsOfDay/(2*math.Pi)) * math.Sqrt(1/volumes[w]+1/volumes[other])
-			if other == w || volumes[w] > 0 && volumes[other] > 0 && distance < math.Hypot(peerDistance, 1.5*chance) {
+			near := volumes[w] > 0 && volumes[other] > 0 && distance < math.Hypot(peerDistance, 1.5*chance)
+			if other == w || near && !b.closedWhileOpen(like[w], like[other]) && !b.closedWhileOpen(like[other], like[w]) {
 				peers[w] = append(peers[w], other)
 			}
 		}
 	}
 	return peers
+}
+
+// closedWhileOpen reports whether some days are all silent in hours in which the
+// others are busy. Of a single day that may be an outage, unless it opens or ends the day.
+func (b blocks) closedWhileOpen(days, others []int) (closed bool) {
+	counts, usual := make([]float64, len(b.counts[0])), b.medianDay(others)
+	for _, j := range days {
+		floats.Add(counts, b.counts[j])
+	}
+	total := floats.Sum(counts)
+	floats.Scale(ratio(total, floats.Sum(usual)), usual)
+	eachSilence(counts, usual, missedInOutage, func(from, to int, _ float64) {
+		atEdge := min(floats.Sum(usual[:from]), floats.Sum(usual[to:])) <= offShare*total
+		closed = closed || len(days) > 1 || atEdge
+	})
+	return closed
 }
