@@ -24,6 +24,7 @@ type Options struct {
 	Targets plan.Targets
 	// Effort multiplies the number of simulated visits. Zero stands for 1.
 	Effort float64
+	Ahead  Ahead
 }
 
 // Queue analyses one queue, or one pool of queues that share their servers.
@@ -61,7 +62,8 @@ func QueueContext(ctx context.Context, pool identify.Pool, o Options) (Result, e
 	r.Model.Name, r.AnswerWithin = pool.Name, r.Model.AnswerWithin
 	r.Warnings = slices.Concat(r.Structure.Warnings, pool.Notes, r.Assumptions.Warnings)
 	r.distrustWideJobs()
-	r.answerQuestions(ctx, o)
+	r.lookAhead(log, choice.HeldOut, o)
+	r.answerQuestions(ctx, log.Roster, o)
 	r.findCapacity(o)
 	if ctx.Err() != nil {
 		return Result{}, ctx.Err()

@@ -45,6 +45,9 @@ func Log(ctx context.Context, log *trace.Trace, input summary.Summary, o Options
 		journeys = log
 	}
 	visits := float64(log.Len())
+	if _, last := log.Extent(); o.Ahead.Watched.IsZero() {
+		o.Ahead.Watched = log.Time(last)
+	}
 	pools := o.Pins.Pools(log)
 	results, failures := make([]Result, len(pools)), make([]error, len(pools))
 	var group errgroup.Group
@@ -116,7 +119,11 @@ func (run *Run) separateModelFiles() {
 		taken[strings.ToLower(*file)] = true
 	}
 	for i := range run.Queues {
-		claim(&run.Queues[i].ModelFile)
+		q := &run.Queues[i]
+		claim(&q.ModelFile)
+		if q.PlanFile != "" {
+			q.PlanFile = planFile(q.ModelFile)
+		}
 	}
 	if run.Network != nil && len(run.Network.Model.Stations) > 0 {
 		run.NetworkFile = modelFile("network")

@@ -26,7 +26,7 @@ const (
 )
 
 // answerQuestions adds the what-if grid and the staffing, or says why the log cannot support them.
-func (r *Result) answerQuestions(ctx context.Context, o Options) {
+func (r *Result) answerQuestions(ctx context.Context, roster trace.Roster, o Options) {
 	r.Unavailable = map[string]string{}
 	if missing := r.Structure.Missing; missing != "" {
 		r.Unavailable = map[string]string{sectionValidation: missing, sectionWhatIf: missing, sectionStaffing: missing}
@@ -52,11 +52,14 @@ func (r *Result) answerQuestions(ctx context.Context, o Options) {
 	if err != nil {
 		r.Unavailable[sectionWhatIf] = "It could not be simulated: " + err.Error() + "."
 	}
-	staffing, err := plan.Staff(r.Model, plan.Typical(r.Model), o.Targets, plan.Options{Seed: o.Seed, Effort: staffingEffort * o.Effort})
+	r.checkRoster(roster, o)
+	options := plan.Options{Seed: o.Seed, Effort: staffingEffort * o.Effort, NoBands: !affordable(r.Forecast, o)}
+	staffing, err := plan.Staff(r.Model, r.staffingPlan(roster), o.Targets, options)
 	if err != nil {
 		r.Unavailable[sectionStaffing] = "No staffing was found: " + err.Error() + "."
 		return
 	}
+	r.allowForDemand(&staffing.Verdict)
 	r.Staffing = &staffing
 }
 

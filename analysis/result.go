@@ -5,6 +5,7 @@ package analysis
 import (
 	"time"
 
+	"github.com/queuefit/queuefit/forecast"
 	"github.com/queuefit/queuefit/gof"
 	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/ingest/summary"
@@ -63,9 +64,16 @@ type Result struct {
 	Intervals []selector.Interval `json:"intervals"`
 	Classes   []selector.Class    `json:"classes,omitempty"`
 	WhatIf    *WhatIf             `json:"what_if,omitempty"`
-	// Staffing meets the targets over the model's typical week or day, or over
-	// one interval when neither demand nor staffing varies. Only the weekday and
-	// the time of day of its intervals mean anything.
+	// Forecast is the demand of the week after the log, if that is long enough, and
+	// PlanFile the path of its plan below the output folder.
+	Forecast  *forecast.Forecast `json:"forecast,omitempty"`
+	PlanFile  string             `json:"plan_file,omitempty"`
+	BlindTest *BlindTest         `json:"blind_test,omitempty"`
+	// Roster is given when the roster reaches into that week.
+	Roster *plan.RosterCheck `json:"roster,omitempty"`
+	// Staffing meets the targets over the Forecast's week. Without one it is over the
+	// model's typical week or day, whose dates mean nothing, or over one interval
+	// when neither demand nor staffing varies.
 	Staffing *plan.Staffing `json:"staffing,omitempty"`
 	// Capacity is given for a log of requests.
 	Capacity *Capacity `json:"capacity,omitempty"`

@@ -258,7 +258,7 @@ func (q queue) advice() string {
 		}
 		return sentences(text, "Erlang C would ask for "+units.Count(peak.ErlangC), cost)
 	}
-	text += fmt.Sprintf(" in every interval you need %s %s-hours %s", units.Number(s.ServerHours), q.server, q.staffingSpan())
+	text += fmt.Sprintf(" %s you need %s %s-hours %s", s.Targets.Scope(), units.Number(s.ServerHours), q.server, q.staffingSpan())
 	if s.PlannedHours != nil && *s.PlannedHours > 0 {
 		text += ", against " + units.Number(*s.PlannedHours) + " now"
 		if change := s.ServerHours / *s.PlannedHours - 1; math.Abs(change) >= 0.005 {
@@ -266,7 +266,7 @@ func (q queue) advice() string {
 		}
 	}
 	return sentences(text, "The peak is "+count(peak.Servers, q.server)+q.peakTime(),
-		"Erlang C would ask for "+units.Number(s.ErlangCHours)+" hours", cost)
+		"Erlang C would ask for "+units.Number(s.ErlangCHours)+" hours", cost, sentences(s.Comparisons("hours")...))
 }
 
 // weekly reports whether the staffing covers more than one day.
@@ -280,6 +280,8 @@ func (q queue) staffingSpan() string {
 	switch length := intervals[len(intervals)-1].End.Sub(intervals[0].Start); {
 	case q.staffingData().Undated:
 		return "over " + units.Duration(length.Seconds())
+	case q.dated():
+		return q.comingDays()
 	case q.weekly():
 		return "a week"
 	default:
@@ -291,6 +293,8 @@ func (q queue) peakTime() string {
 	switch start := q.peak().Start; {
 	case q.staffingData().Undated:
 		return ""
+	case q.dated():
+		return start.Format(", on " + dayLayout + " at 15:04")
 	case q.weekly():
 		return start.Format(", on Monday at 15:04")
 	default:

@@ -62,6 +62,7 @@ func (s *screen) capacityAnswers(q queue) {
 	}
 	s.capacity(c)
 	s.WriteString("\n")
+	s.ahead(q)
 }
 
 // responseKPIs are those of a log of requests, the most asked for first.

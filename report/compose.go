@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/queuefit/queuefit/analysis"
@@ -35,7 +36,7 @@ func compose(run *analysis.Run) document.Document {
 		if q.named() {
 			d.Title += ": " + q.name()
 		}
-		d.Sections = append([]document.Section{q.glance(run.Input.Warnings), q.data(run)}, q.evidence()...)
+		d.Sections = slices.Concat([]document.Section{q.glance(run.Input.Warnings)}, q.ahead(), []document.Section{q.data(run)}, q.evidence())
 		d.Sections[1].NewPage = true
 		if run.Network != nil {
 			d.Sections = append(d.Sections, journeys(run))
@@ -50,7 +51,7 @@ func compose(run *analysis.Run) document.Document {
 			section.Title, section.ID = "Queue: "+q.name(), queueID(i)
 			// A short overview leaves the first page to the largest queue.
 			section.NewPage = i > 0 || len(all) > fullQueues || run.Network != nil
-			section.Sections = append([]document.Section{q.data(nil)}, q.evidence()...)
+			section.Sections = slices.Concat(q.ahead(), []document.Section{q.data(nil)}, q.evidence())
 			d.Sections = append(d.Sections, section)
 		}
 		d.Sections = append(d.Sections, document.Section{Title: "The log", Blocks: input(run)})

@@ -27,7 +27,7 @@ func PDF(w io.Writer, run *analysis.Run) error { return compose(run).PDF(w) }
 // indentedQueues is the most for which result.json is laid out for reading, at twice the size.
 const indentedQueues = 20
 
-// Write puts result.json, the model files, report.html, report.pdf,
+// Write puts result.json, the model files, the plans, report.html, report.pdf,
 // intervals.csv and intervals.parquet in dir. It replaces none of them unless
 // it could write them all, and no file that it did not write.
 func Write(dir string, run *analysis.Run) error {
@@ -41,13 +41,22 @@ func Write(dir string, run *analysis.Run) error {
 		if q.ModelFile == "" {
 			continue
 		}
-		if err := checkModelFile(q.ModelFile, taken); err != nil {
+		if err := checkOwnFile(q.ModelFile, "models/", ".json", taken); err != nil {
 			return fmt.Errorf("model_file %q of queue %q %w", q.ModelFile, q.Queue, err)
 		}
 		outputs = append(outputs, output{filepath.FromSlash(q.ModelFile), q.Model.Write})
 	}
+	for _, q := range queues(run) {
+		if !q.dated() {
+			continue
+		}
+		if err := checkOwnFile(q.PlanFile, "plans/", ".csv", taken); err != nil {
+			return fmt.Errorf("plan_file %q of queue %q %w", q.PlanFile, q.Queue, err)
+		}
+		outputs = append(outputs, output{filepath.FromSlash(q.PlanFile), q.writePlan})
+	}
 	if run.Network != nil && run.NetworkFile != "" {
-		if err := checkModelFile(run.NetworkFile, taken); err != nil {
+		if err := checkOwnFile(run.NetworkFile, "models/", ".json", taken); err != nil {
 			return fmt.Errorf("network_file %q %w", run.NetworkFile, err)
 		}
 		outputs = append(outputs, output{filepath.FromSlash(run.NetworkFile), run.Network.Model.Write})
@@ -81,11 +90,11 @@ func Write(dir string, run *analysis.Run) error {
 	return files.Commit()
 }
 
-// checkModelFile keeps an edited result from writing anywhere but in models/.
-func checkModelFile(name string, taken map[string]bool) error {
+// checkOwnFile keeps an edited result from writing anywhere but in the given folder.
+func checkOwnFile(name, home, extension string, taken map[string]bool) error {
 	folder, file := path.Split(name)
-	if folder != "models/" || path.Ext(file) != ".json" || strings.ContainsAny(file, `\:`) || !filepath.IsLocal(file) {
-		return errors.New("must have the form models/NAME.json")
+	if folder != home || path.Ext(file) != extension || strings.ContainsAny(file, `\:`) || !filepath.IsLocal(file) {
+		return errors.New("must have the form " + home + "NAME" + extension)
 	}
 	if taken[name] {
 		return errors.New("is also that of another model; give each its own")

@@ -18,7 +18,11 @@ func (q queue) staffing() []document.Block {
 	blocks := []document.Block{document.Heading("Staffing"), document.Paragraph(q.advice())}
 	if kpis := shownKPIs(mostTiles, s.Expected); len(kpis) > 0 {
 		blocks = append(blocks, document.Tiles(each(kpis, func(kpi plan.KPI) document.Tile {
-			return document.Tile{Label: q.label(kpi), Value: q.predicted(s.Expected, kpi), Note: "if staffed so"}
+			note := "if staffed so"
+			if _, banded := s.Low[kpi]; banded {
+				note += "; 9 in 10: " + q.predicted(s.Low, kpi) + " to " + q.predicted(s.High, kpi)
+			}
+			return document.Tile{Label: q.label(kpi), Value: q.predicted(s.Expected, kpi), Note: note}
 		})))
 	}
 	if len(s.Intervals) > 1 {
@@ -43,7 +47,7 @@ func (q queue) staffingFigure() document.Figure {
 		Title:   capital(q.server) + "s needed, interval by interval",
 		Caption: "Where the blue line is above the grey area, there are too few " + q.server + "s now. Closed hours are left out.",
 		Chart: chart.Plot{
-			X: intervalAxis(q.staffingData(), each(intervals, func(i plan.Staffed) time.Time { return i.Start }), "Mon"),
+			X: intervalAxis(q.staffingData(), each(intervals, func(i plan.Staffed) time.Time { return i.Start }), q.weekdayLayout()),
 			Y: chart.Axis{Unit: chart.Whole},
 			Series: []chart.Series{
 				{Name: "On duty now", Style: chart.Band, Color: chart.PaleGrey, X: edges, Low: make([]float64, len(intervals)),
@@ -86,7 +90,7 @@ func (q queue) weeklyRoster() document.Table {
 	var days []string
 	rows := map[string]map[string]string{}
 	for _, interval := range q.Staffing.Intervals {
-		from, weekday := timeOfDay(interval.Start), interval.Start.Format("Mon")
+		from, weekday := timeOfDay(interval.Start), interval.Start.Format(q.weekdayLayout())
 		if !slices.Contains(days, weekday) {
 			days = append(days, weekday)
 		}
@@ -106,6 +110,14 @@ func (q queue) weeklyRoster() document.Table {
 		table.Add(append([]string{from}, each(days, func(weekday string) string { return rows[from][weekday] })...)...)
 	}
 	return table
+}
+
+// weekdayLayout has a date only for the coming week: those of the typical one mean nothing.
+func (q queue) weekdayLayout() string {
+	if q.dated() {
+		return dayLayout
+	}
+	return "Mon"
 }
 
 func timeOfDay(at time.Time) string { return strings.TrimSuffix(at.Format(time.TimeOnly), ":00") }

@@ -78,6 +78,7 @@ func (s *screen) answers(q queue) {
 	if q.Selection != nil {
 		s.item("Staffing", q.advice())
 	}
+	s.ahead(q)
 }
 
 func (s *screen) overview(run *analysis.Run, all []queue) {

@@ -40,6 +40,7 @@ func (q queue) validation() document.Section {
 		}
 	}
 	s.Add(q.waitFigures(), q.comparison(len(kpiOrder)))
+	s.Add(q.blindTest()...)
 	s.Add(q.byLoad()...)
 	s.Add(q.rivalModels()...)
 	return s

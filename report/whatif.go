@@ -67,6 +67,9 @@ func (q queue) whatIf() document.Section {
 	} else {
 		s.Add(document.Note(q.why("what_if")))
 	}
+	if q.dated() {
+		return s // the staffing stands with its week
+	}
 	if q.staffed() {
 		s.Add(q.staffing()...)
 	} else if q.WhatIf != nil || q.why("staffing") != q.why("what_if") {

@@ -73,17 +73,26 @@ func (v *validation) pace(m model.Model, blocks []block) (float64, error) {
 	return lastPace, nil
 }
 
-// forecastHoldOuts gives the chosen model's forecast of each held-out interval, and
-// how often its bands held. Their width is set on the time before the first hold-out.
-func (v *validation) forecastHoldOuts(chosen *candidate) (map[*interval]*plan.Forecast, plan.Figures, error) {
+// heldOutModels gives the chosen model of each fold. The width of their bands is
+// set on the time before the first hold-out.
+func (v *validation) heldOutModels(chosen *candidate) ([]model.Model, error) {
 	pace, err := v.pace(v.modelIn(chosen, 0), v.folds[0].train.blocks)
-	if err != nil {
-		return nil, nil, err
+	models := make([]model.Model, len(v.folds))
+	for k := range models {
+		models[k] = v.modelIn(chosen, k)
+		models[k].Fitted = &model.Fitted{Uncertainty: model.Uncertainty{Pace: pace}}
 	}
+	return models, err
+}
+
+// forecastHoldOuts gives the chosen model's forecast of each held-out interval, and
+// how often its bands held.
+func (v *validation) forecastHoldOuts(models []model.Model) (map[*interval]*plan.Forecast, plan.Figures, error) {
+	pace := models[0].Fitted.Uncertainty.Pace
 	forecasts := map[*interval]*plan.Forecast{}
 	var held coverage
 	for k, f := range v.folds {
-		experiment := f.test.with(v.modelIn(chosen, k))
+		experiment := f.test.with(models[k])
 		runs := experiment.Runs(2*scoringVisits*v.Effort, bandRuns, int(max(bandRuns, 199*v.Effort)))
 		spread, err := experiment.Spread(runs, model.Uncertainty{Pace: pace}, nil)
 		if err == nil && pace > 0 {

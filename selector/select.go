@@ -39,6 +39,8 @@ type Choice struct {
 	Observed  plan.Figures
 	Intervals []Interval
 	Classes   []Class
+	// HeldOut is the chosen model as it was fitted before each of the Selection's hold-outs.
+	HeldOut []model.Model
 }
 
 // Select scores candidate models, from Erlang C up to all that s found, on
@@ -159,7 +161,11 @@ func (v *validation) choose(choice *Choice) (found validated, err error) {
 	if chosen != inTime {
 		choice.Selection.Reason = "It predicted later periods about as well as any, and the least and the most loaded intervals clearly better."
 	}
-	found.forecasts, choice.Selection.Coverage, err = v.forecastHoldOuts(chosen)
+	choice.HeldOut, err = v.heldOutModels(chosen)
+	if err != nil {
+		return found, err
+	}
+	found.forecasts, choice.Selection.Coverage, err = v.forecastHoldOuts(choice.HeldOut)
 	if err != nil {
 		return found, err
 	}

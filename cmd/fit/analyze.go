@@ -30,7 +30,9 @@ of the log that it was not fitted on, and work out the staffing for a target.
 LOG is a file, a folder, a glob, or "-" for standard input; its format is
 recognised from its content. The output folder gets report.html, report.pdf,
 result.json, intervals.csv, intervals.parquet and models/QUEUE.json (all.json
-when the log names no queue). Run "fit inspect LOG" to see how a log is read.
+when the log names no queue). From two weeks of log or more, the staffing is for
+a forecast of the week after it, which plans/QUEUE.csv has as a plan to edit.
+Run "fit inspect LOG" to see how a log is read.
 
 What you know of the system can be pinned under "pin:" in the --config file.
 
@@ -42,12 +44,16 @@ What you know of the system can be pinned under "pin:" in the --config file.
 	input, wanted := addInputFlags(cmd), addTargetFlags(cmd)
 	out := cmd.Flags().String("out", "out", "`folder` for the reports, the result and the models")
 	servers := cmd.Flags().Float64("servers", 0, "the `number` of servers, if it is fixed and you know it")
+	calendar := cmd.Flags().String("calendar", "", calendarUsage)
 	var answerWithin, frame float64
 	durationFlag(cmd, &answerWithin, "answer-within", "threshold of the service level (default 20s, or less where service takes under 1s)")
 	durationFlag(cmd, &frame, "frame", "length of a frame, for a system that works in discrete time")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		o := analysis.Options{Seed: a.seed}
 		if o.Targets, err = wanted.targets(answerWithin); err != nil {
+			return err
+		}
+		if o.Ahead.Calendar, err = readCalendar(*calendar); err != nil {
 			return err
 		}
 		if err := a.settings.section("pin", &o.Pins); err != nil {
@@ -148,6 +154,9 @@ func (a *app) printRun(run *analysis.Run, dir string) (err error) {
 		}
 		_, err = fmt.Fprintf(a.stdout, "\nReport: %s (and report.pdf)\nModel:  %s%s\n",
 			safetext.Line(filepath.Join(dir, "report.html")), safetext.Line(filepath.Join(dir, run.Queues[0].ModelFile)), others)
+	}
+	if file := run.Queues[0].PlanFile; err == nil && !a.json && file != "" {
+		_, err = fmt.Fprintf(a.stdout, "Plan:   %s\n", safetext.Line(filepath.Join(dir, file)))
 	}
 	if err == nil && len(run.Failures) > 0 {
 		first := slices.Min(slices.Collect(maps.Keys(run.Failures)))

@@ -20,9 +20,9 @@ func init() { commands = append(commands, (*app).batchCommand) }
 
 // batchFlags are the flags of "fit batch" that are not nightly.Options.
 type batchFlags struct {
-	out, logForm, logLevel string
-	wait                   float64
-	failOnDrift            bool
+	out, logForm, logLevel    string
+	wait                      float64
+	failOnDrift, failOnRoster bool
 }
 
 func (a *app) batchCommand() *cobra.Command {
@@ -44,11 +44,15 @@ SETTINGS is a YAML file, whose relative paths start from its own folder:
       closed: [sunday, 12-25]
       targets: [80/20]
 
-A job may also have roster, date_offset, out, and the input and pin sections of
-the --config file.
+Each night also forecasts the next seven days, scores the earlier forecasts, and
+raises an alarm if the roster reaches into those days and will miss the target.
+
+A job may also have roster, calendar, date_offset, out, and the input and pin
+sections of the --config file.
 
 Exit status: 0 done; 1 the run could not be made; 2 wrong usage; 3 a file, queue
-or job failed, or input was missing or stale; 4 drift, with --fail-on-drift.`,
+or job failed, or input was missing or stale; 4 an alarm, with --fail-on-drift or
+--fail-on-roster.`,
 		Example: "  fit batch fixtures/nightly.yaml --date 2026-01-31 --out out/nightly",
 		Args:    cobra.ExactArgs(1),
 	}
@@ -57,6 +61,7 @@ or job failed, or input was missing or stale; 4 drift, with --fail-on-drift.`,
 	flags.StringVar(&options.Date, "date", "yesterday", "the `night` to run, by the last day of its window: 2026-01-31, today or yesterday")
 	flags.BoolVar(&options.Force, "force", false, "compute the night even if nothing has changed")
 	flags.BoolVar(&f.failOnDrift, "fail-on-drift", false, "exit with status 4 if the night has a drift alarm")
+	flags.BoolVar(&f.failOnRoster, "fail-on-roster", false, "exit with status 4 if the coming roster will miss the target")
 	flags.StringVar(&f.out, "out", "", "output `folder`, in place of the one in SETTINGS")
 	flags.StringVar(&f.logForm, "log", "text", "`form` of the log on standard error: text or json")
 	flags.StringVar(&f.logLevel, "log-level", "info", "the least `level` to log: info, warn or error")
@@ -119,13 +124,16 @@ func (a *app) runBatch(ctx context.Context, path string, f batchFlags, options n
 	} else {
 		err = errors.Join(err, a.printBatch(summary, err == nil))
 	}
-	var failed, drifting []string
+	var failed, drifting, short []string
 	for _, job := range summary.Jobs {
 		if job.Failed() {
 			failed = append(failed, job.Name)
 		}
 		if job.Night != nil && job.Night.Alarms() > 0 {
 			drifting = append(drifting, job.Name)
+		}
+		if job.Night != nil && job.Night.RosterAlarms() > 0 {
+			short = append(short, job.Name)
 		}
 	}
 	switch {
@@ -135,6 +143,8 @@ func (a *app) runBatch(ctx context.Context, path string, f batchFlags, options n
 		return exitPartial, fmt.Errorf("%d of %d jobs failed in whole or in part: %s", len(failed), len(summary.Jobs), strings.Join(failed, ", "))
 	case drifting != nil && f.failOnDrift:
 		return exitDrift, fmt.Errorf("drift in %s", strings.Join(drifting, ", "))
+	case short != nil && f.failOnRoster:
+		return exitDrift, fmt.Errorf("the coming roster will miss the target in %s", strings.Join(short, ", "))
 	}
 	return 0, nil
 }

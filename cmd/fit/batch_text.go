@@ -43,6 +43,11 @@ func (a *app) printBatch(summary *nightly.Summary, published bool) error {
 				detail("DRIFT", "in "+safetext.Line(q.Name)+", "+alarm.Text+map[bool]string{true: " (ongoing)"}[alarm.Ongoing])
 			}
 		}
+		for _, q := range night.Queues {
+			for _, text := range q.RosterAlarms() {
+				detail("ROSTER", "in "+safetext.Line(q.Name)+", "+text)
+			}
+		}
 		switch {
 		case night.ScoredAgainst == "":
 			detail("drift", "not scored: there is no earlier night's model")

@@ -167,7 +167,7 @@ func (s *store) takeApart(folder, home string) error {
 		return err
 	}
 	for _, name := range folders[1:] {
-		if name != modelsFolder {
+		if name != modelsFolder && name != plansFolder {
 			if err := os.MkdirAll(filepath.Join(home, name), 0o777); err != nil {
 				return err
 			}

@@ -26,10 +26,10 @@ const (
 
 // writeIndex writes the page of some jobs in folder.
 func writeIndex(folder string, jobs []view) error {
-	page := document.Document{Title: "Nightly runs", Subtitle: "KPIs, fitted parameters and drift, night by night", Footer: "queuefit " + version.String()}
+	page := document.Document{Title: "Nightly runs", Subtitle: "KPIs, fitted parameters, drift and forecasts, night by night", Footer: "queuefit " + version.String()}
 	overview := document.Table{Columns: slices.Concat(
 		document.Columns(document.Text, "Job", "Night"), document.Columns(document.Badge, "State"),
-		document.Columns(document.Text, "Last success"), document.Columns(document.Numeric, "Drift alarms"))}
+		document.Columns(document.Text, "Last success"), document.Columns(document.Numeric, "Drift alarms", "Roster alarms"))}
 	var sections []document.Section
 	for i, v := range jobs {
 		p := jobPage{view: v, home: folder, id: fmt.Sprintf("job-%d", i+1)}
@@ -46,20 +46,20 @@ type jobPage struct {
 }
 
 func (p jobPage) overviewRow() document.Row {
-	success, alarms, tone := "never", absent, document.Good
+	success, alarms, short, tone := "never", absent, absent, document.Good
 	if at := p.status.LastSuccess; !at.IsZero() {
 		success = at.UTC().Format("2006-01-02 15:04 UTC")
 	}
 	if night := p.newest(); night != nil {
-		alarms = units.Count(night.Alarms())
-		if night.Alarms() > 0 {
+		alarms, short = units.Count(night.Alarms()), units.Count(night.RosterAlarms())
+		if night.Alarms()+night.RosterAlarms() > 0 {
 			tone = document.Caution
 		}
 	}
 	if p.status.Failed() {
 		tone = document.Bad
 	}
-	return document.Row{Link: "#" + p.id, Tone: tone, Cells: []string{p.name, string(p.status.Date), string(p.status.State), success, alarms}}
+	return document.Row{Link: "#" + p.id, Tone: tone, Cells: []string{p.name, string(p.status.Date), string(p.status.State), success, alarms, short}}
 }
 
 // report is the link to a night's report; empty once its folder has expired.
@@ -95,6 +95,8 @@ func (p jobPage) section() document.Section {
 		return s
 	}
 
+	s.Add(p.rosterAlarms()...)
+
 	var names []string
 	sightings := map[string][]sighting{}
 	nights := document.Table{Title: "All nights", Folded: true, Columns: slices.Concat(
@@ -126,6 +128,7 @@ func (p jobPage) section() document.Section {
 	for i, name := range names {
 		shown := sightings[name]
 		own := document.Section{Title: name}
+		own.Add(p.forecastTables(shown[0], len(names) > chartedQueues)...)
 		if i < chartedQueues && len(shown) > 1 {
 			own.Add(trends(shown))
 		}

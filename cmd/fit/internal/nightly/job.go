@@ -43,8 +43,8 @@ var errClosed = errors.New("every day of the window is closed")
 // night gives the job's results: those already there if nothing has changed, else new ones.
 func (j *jobRun) night(ctx context.Context) (night *Night, unchanged bool, err error) {
 	defer catchFault(&err)
-	logs, rosters := j.find(j.Files, j.DateOffset), j.find(j.Roster, 0)
-	fingerprint, err := j.fingerprint(ctx, logs, rosters)
+	logs, rosters := j.find(j.Files, j.window, j.DateOffset), j.find(j.Roster, j.reach(), 0)
+	fingerprint, err := j.fingerprint(ctx, logs, rosters, j.calendarFiles())
 	if err != nil {
 		return nil, false, err
 	}
@@ -147,7 +147,7 @@ func (j *jobRun) read(ctx context.Context, logs, rosters sources) (log *trace.Tr
 
 func (j *jobRun) analyse(ctx context.Context, log *trace.Trace, summary *ingest.Summary) (*analysis.Run, error) {
 	options, _ := j.analysisOptions()
-	options.Seed = j.Seed
+	options.Seed, options.Ahead = j.Seed, j.ahead()
 	input := *summary
 	input.Warnings = slices.Clone(j.warnings)
 	for _, p := range j.problems {

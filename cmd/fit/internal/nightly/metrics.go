@@ -31,6 +31,13 @@ var metricHelp = map[string]string{
 	"drift_alarm":                    "1 if the measure has a drift alarm.",
 	"drift_evidence":                 "The drift test's value as a share of its threshold.",
 	"drift_change_ratio":             "Observed over expected, less 1, for a measure with an alarm.",
+	"forecast_visits":                "The visits expected so many days after the newest night.",
+	"forecast_visits_low":            "The lower end of their 90% band.",
+	"forecast_visits_high":           "The upper end of their 90% band.",
+	"forecast_error_ratio":           "The error in a day's visits, over the last 28 days, of the forecasts made so many days ahead.",
+	"forecast_band_coverage_ratio":   "The share of those days that fell inside their band.",
+	"roster_alarm":                   "1 if the coming roster will miss the target.",
+	"roster_target_chance":           "The chance that the roster keeps the target on that day, or in the week from it.",
 }
 
 // metrics holds the sample lines of each metric.
@@ -71,6 +78,7 @@ func writeMetrics(path string, jobs []view) error {
 		m.add("drift_alarms", float64(night.Alarms()), job...)
 		for _, q := range night.Queues {
 			m.addQueue(q, append(job, "queue", q.Name))
+			m.addForecast(q, night.Date, recordsOf(v.scoresOf(q.Name)), append(job, "queue", q.Name))
 		}
 	}
 	return atomicfile.Write(path, func(w io.Writer) error {

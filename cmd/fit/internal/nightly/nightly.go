@@ -198,6 +198,9 @@ func (j *jobRun) announce(o Outcome) {
 				j.log.Warn("drift", "queue", q.Name, "measure", string(a.Measure), "since", a.Since,
 					"expected", a.Expected, "observed", a.Observed, "ongoing", a.Ongoing, "text", a.Text)
 			}
+			for _, text := range q.RosterAlarms() {
+				j.log.Warn("short roster", "queue", q.Name, "text", text)
+			}
 		}
 		facts = append(facts, "rows", o.Night.Rows, "visits", o.Night.Visits, "queues", len(o.Night.Queues), "alarms", o.Night.Alarms(), "folder", o.Folder)
 	}

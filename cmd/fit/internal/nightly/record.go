@@ -60,6 +60,9 @@ type Queue struct {
 	Day        Observed           `json:"day"`
 	Parameters map[string]float64 `json:"parameters,omitempty"`
 	Drift      drift.Report       `json:"drift"`
+	// Forecast is of the days after the night, and Scores are of earlier nights' forecasts.
+	Forecast *Forecast `json:"forecast,omitempty"`
+	Scores   []Score   `json:"scores,omitempty"`
 }
 
 // Observed is what some stretch of a log showed.

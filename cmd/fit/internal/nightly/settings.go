@@ -46,6 +46,7 @@ type Job struct {
 	DateOffset int            `json:"date_offset,omitempty" jsonschema:"Days from a log's visits to the date in its name: 1 for a file that is named on the morning after."`
 	WindowDays *int           `json:"window_days,omitempty" jsonschema:"Days on which the model is fitted, ending with the night's own. Default: 28."`
 	Closed     ingest.List    `json:"closed,omitempty" jsonschema:"Days without visits: weekdays (sunday), dates (2026-04-03) or days of every year (12-25)."`
+	Calendar   string         `json:"calendar,omitempty" jsonschema:"File of date and event: named days, past and future, for the forecast."`
 	Targets    ingest.List    `json:"targets,omitempty" jsonschema:"Targets to staff for, such as 80/20 or p_abandon<=3%."`
 	Out        string         `json:"out,omitempty" jsonschema:"Folder of this job. Default: its name, in the output folder."`
 	Input      ingest.Options `json:"input,omitzero" jsonschema:"How to read the log."`

@@ -26,16 +26,16 @@ type sources struct {
 	unlisted []Problem
 }
 
-func (j *jobRun) find(patterns []string, offset int) (s sources) {
+func (j *jobRun) find(patterns []string, days []date, offset int) (s sources) {
 	for _, pattern := range patterns {
 		var names []string
-		for _, day := range j.window {
+		for _, day := range days {
 			names = append(names, day.plus(offset).fill(pattern))
 		}
 		names = slices.Compact(names)
-		for i, name := range names {
+		for _, name := range names {
 			matches := j.glob(name)
-			if len(matches) == 0 && i == len(names)-1 {
+			if len(matches) == 0 && name == j.date.plus(offset).fill(pattern) {
 				s.absent = append(s.absent, j.settings.resolve(name))
 			}
 			for _, match := range matches {
@@ -103,7 +103,7 @@ func absolute(path string) string {
 }
 
 // fingerprint changes with anything that can change a night's results: the
-// content of the logs and rosters, the job's settings, the seed and the version.
+// content of the logs, rosters and calendar, the job's settings, the seed and the version.
 func (j *jobRun) fingerprint(ctx context.Context, all ...sources) (string, error) {
 	job := *j.Job
 	job.Out = ""

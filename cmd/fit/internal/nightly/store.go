@@ -25,6 +25,7 @@ const (
 	nightFile    = "night.json"
 	driftFile    = "drift.json"
 	modelsFolder = "models"
+	plansFolder  = "plans"
 )
 
 // store is a job's folder, for the holder of its lock. The nights' folders are

@@ -122,6 +122,7 @@ func (j *jobRun) describe(log *trace.Trace, open []string, run *analysis.Run, sc
 			if r.Selection != nil {
 				q.Trust = r.Selection.Trust
 			}
+			q.Forecast = forecastOf(r)
 			fitted = r.Model
 			if r.Structure.ServersAtLeast {
 				fitted.Servers, fitted.Staffing = 0, nil
@@ -129,6 +130,7 @@ func (j *jobRun) describe(log *trace.Trace, open []string, run *analysis.Run, sc
 		} else {
 			j.problem(Problem{Queue: pool.Name, Message: run.Failures[pool.Name]})
 		}
+		q.Scores = j.scoreForecasts(q.Name, pool.Trace)
 		queues = append(queues, q)
 		if len(open) > 0 {
 			own.Baseline = drift.Learn(pool.Trace, fitted, open, own.Baseline)
