@@ -200,7 +200,7 @@ func (id *identifier) arrivalKind(assumptions gof.Assessment) gof.ArrivalKind {
 	if id.basis.unloggedFull > 0 && kind != gof.TimeVarying { // the missing refusals distort the gaps
 		kind = gof.Poisson
 	}
-	if id.log.KeepsHours() {
+	if id.log.KeepsHours() || kind != gof.Poisson && id.isRamped() {
 		kind = gof.TimeVarying
 	}
 	bursty := assumptions.Verdicts[gof.PoissonArrivals] == gof.Fail && assumptions.GapSCV > burstyGapSCV

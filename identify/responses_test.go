@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/identify/internal/evidence"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/sim"
 	"github.com/queuefit/queuefit/trace"
@@ -238,5 +239,29 @@ func TestResponsesSplitIntoTheTrueWaits(t *testing.T) {
 	split := prepare(tr, Pins{}).log
 	if !slices.Equal(split.Outcome, full.Outcome) || !floats.EqualApprox(split.Wait, full.Wait, 1e-6) {
 		t.Error("the outcomes or waits are not those that were hidden")
+	}
+}
+
+func TestStepsOfLoadAreNotBursts(t *testing.T) {
+	bursts := server(0)
+	bursts.Arrivals = model.Arrivals{D0: [][]float64{{-51, 1}, {1, -6}}, D1: [][]float64{{50, 0}, {0, 5}}}
+	for want, tr := range map[bool]*trace.Trace{
+		true: loadTestOf(t, server(0), 10, 20, 20), false: loadTestOf(t, bursts, 20, 20, 20),
+	} {
+		id := &identifier{prepared: prepared{log: evidence.NewLog(tr)}}
+		if id.isRamped() != want {
+			t.Errorf("ramped is not %v", want)
+		}
+	}
+}
+
+func TestJobsOfSeveralSizesAreNamed(t *testing.T) {
+	tr := logFrom(t, server(20).WithArrivalRate(100), 500)
+	for want, widths := range map[Status][]float64{Found: {1, 1, 1, 16}, Absent: {4, 4, 4, 4, 4, 1}} {
+		tr.Width = slices.Repeat(widths, tr.Len())[:tr.Len()]
+		id := examined(tr, Pins{}, widthPart())
+		if id.Status(partWidth) != want || len(id.Warnings) != 1 {
+			t.Errorf("widths %v: %s, with the warnings %q", widths, id.Status(partWidth), id.Warnings)
+		}
 	}
 }

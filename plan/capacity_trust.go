@@ -68,17 +68,18 @@ func (c *Capacity) judge(t *loadTest) {
 	if t.model.Fitted == nil {
 		return
 	}
+	// Near the limit rivals differ widely in response time, yet little in the load that reaches it.
+	alone := t.with(withoutRivals(t.model))
 	switch {
 	case c.Bottleneck == BottleneckNone:
 		c.Verdict = Verdict{model.Unknown, "The log shows no limit, so it gives only a lower bound on capacity. A test at a higher load would find the limit."}
 	case c.Clients != nil:
-		c.Verdict = t.verdict(c.Clients.Value)
+		c.Verdict = alone.verdict(c.Clients.Value).Worse(byWidth(c.Clients))
 	case c.ArrivalRate != nil:
-		c.Verdict = t.verdict(c.ArrivalRate.Value)
+		c.Verdict = alone.verdict(c.ArrivalRate.Value).Worse(byWidth(c.ArrivalRate))
 	default:
 		c.Verdict = t.verdict(t.wholeLoad(min(c.PeakLoad, t.fullLoad()/2)))
 	}
-	c.Verdict = c.Worse(byWidth(c.ArrivalRate))
 	for k := range c.Growth {
 		g := &c.Growth[k]
 		g.Verdict = c.Verdict
@@ -88,13 +89,29 @@ func (c *Capacity) judge(t *loadTest) {
 	}
 }
 
-// widestRange is the ratio of an answer's ends beyond which it is no answer.
-const widestRange = 2
+func withoutRivals(m model.Model) model.Model {
+	if m.Evidence() != nil {
+		fitted, evidence := *m.Fitted, *m.Evidence()
+		evidence.Rivals, fitted.Evidence = nil, &evidence
+		m.Fitted = &fitted
+	}
+	return m
+}
+
+// A largest load whose range has a ratio beyond wideRange is at best fair, and beyond widestRange unknown.
+const (
+	wideRange   = 1.25
+	widestRange = 1.6
+)
 
 func byWidth(b *Bounded) Verdict {
-	if b == nil || b.High <= widestRange*b.Low {
+	if b.High <= wideRange*b.Low {
 		return Verdict{}
 	}
-	return Verdict{model.Unknown, "Models that fit the log equally well put the limit anywhere from " +
-		units.Rate(b.Low) + " to " + units.Rate(b.High) + ". A longer test, from a light load to a heavy one, would narrow that."}
+	note := "Models that fit the log about equally well put the largest load anywhere from " + units.Percent(b.Low/b.Value) +
+		" to " + units.Percent(b.High/b.Value) + " of this model's. A longer test, from a light load to a heavy one, would narrow that."
+	if b.High > widestRange*b.Low {
+		return Verdict{model.Unknown, note}
+	}
+	return Verdict{model.Fair, note}
 }

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/queuefit/queuefit/internal/document"
@@ -117,6 +118,9 @@ func (c capacity) makeUp() string {
 	return sentences(text, c.traits())
 }
 
+// noThinking is the share of a service below which a think time is only the generator's overhead.
+const noThinking = 0.02
+
 func (c capacity) traits() string {
 	m := c.model
 	var traits []string
@@ -139,8 +143,11 @@ func (c capacity) traits() string {
 	} else if e != nil {
 		add("errors rise from %s to %s with the load", units.Percent(e.Shares[0]), units.Percent(e.Shares[len(e.Shares)-1]))
 	}
-	if c.Closed {
-		add("each %s thinks for %s between %ss", c.customer, units.Duration(1/m.Arrivals.MeanRate()), c.visit)
+	switch think := 1 / m.Arrivals.MeanRate(); {
+	case c.Closed && think < noThinking*m.MeanService():
+		add("%ss do not pause between %ss", c.customer, c.visit)
+	case c.Closed:
+		add("each %s thinks for %s between %ss", c.customer, units.Duration(think), c.visit)
 	}
 	return sentences(traits...)
 }
@@ -148,7 +155,7 @@ func (c capacity) traits() string {
 // limit says where the system saturates, and how much load meets the targets.
 func (c capacity) limit() string {
 	peak := "the load peaked at " + c.load(c.PeakLoad)
-	if c.model.Fitted == nil {
+	if c.model.Arrivals.Profile == nil && (!c.Closed || c.model.Fitted == nil) {
 		peak = "the load is " + c.load(c.PeakLoad)
 	}
 	if c.showsSaturation() {
@@ -162,9 +169,9 @@ func (c capacity) limit() string {
 	case c.Bottleneck == plan.BottleneckNone && c.ArrivalRate == nil:
 		return sentences("no limit shows: "+peak+", and responses stayed flat", "it takes at least that; how much more is not known")
 	case largest != nil:
-		room := "the headroom over the peak is " + change(c.Headroom.Value)
+		room := "the headroom is " + change(c.Headroom.Value)
 		if c.Headroom.Value < 0 {
-			room = "the peak was beyond that"
+			room = "the load has gone beyond that"
 		}
 		return sentences(peak, fmt.Sprintf("it meets the target (%s) up to %s%s", c.target(), c.load(largest.Value),
 			inBrackets(bounds(largest, c.bareLoad))), room)
@@ -239,7 +246,8 @@ func (c capacity) growthTable() document.Table {
 	if c.Trust != "" {
 		table.Columns = append(table.Columns, document.Column{Title: "Trust", Kind: document.Badge})
 	}
-	if c.Bottleneck == plan.BottleneckLock || c.Unreachable {
+	helps := slices.ContainsFunc(c.Growth, func(g plan.Growth) bool { return g.Servers != nil })
+	if c.Bottleneck == plan.BottleneckLock || !helps {
 		return table
 	}
 	for _, g := range c.Growth {

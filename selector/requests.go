@@ -1,11 +1,13 @@
 package selector
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/queuefit/queuefit/identify"
+	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -64,4 +66,16 @@ func meanClients(log *trace.Trace, lo, hi int) float64 {
 		return log.Clients[max(0, lo-1)]
 	}
 	return stat.Mean(log.Clients[lo:hi], nil)
+}
+
+// tailWeight puts an error in the share of slow responses on the scale of one in a
+// time. In an exponential tail, a quantile that is off by x puts the share off by x·ln 10.
+const tailWeight = 1 / math.Ln10
+
+// weightOf is that of a KPI's relative error in a model's.
+func weightOf(k int) float64 {
+	if kpiName(k) == plan.PSlow {
+		return tailWeight
+	}
+	return 1
 }

@@ -107,7 +107,7 @@ func scoreOf(seen, predicted []kpi.Tally, kpis []int) score {
 	for _, k := range kpis {
 		errors := misses(seen, predicted, k)
 		for i, e := range errors {
-			s.byBlock[i] += math.Abs(e) / float64(len(kpis))
+			s.byBlock[i] += weightOf(k) * math.Abs(e) / float64(len(kpis))
 		}
 		s.byKPI[kpiName(k)] = units.Round(floats.Norm(errors, 1) / float64(len(seen)))
 		s.bias = max(s.bias, math.Abs(biasOf(errors)))

@@ -54,7 +54,7 @@ type Candidate struct {
 	Parameters  int    `json:"parameters"`
 	// Errors are Σ|predicted − observed| / Σ observed over blocks, by KPI.
 	Errors plan.Figures `json:"errors"`
-	// Error is their mean, and StandardError that of its gap to the best.
+	// Error is their mean, in which that of p_slow is divided by ln 10, and StandardError that of its gap to the best.
 	Error         float64 `json:"error"`
 	StandardError float64 `json:"standard_error"`
 	// LogLikelihood is that of the held-out services and waits, per visit. It is
