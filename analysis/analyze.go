@@ -76,6 +76,9 @@ func QueueContext(ctx context.Context, pool identify.Pool, o Options) (Result, e
 func modelFile(name string) string { return "models/" + name + ".json" }
 
 func describe(log *trace.Trace) Data {
+	if log.Intervals != nil {
+		return describeTotals(log)
+	}
 	d := Data{Visits: log.Len(), Undated: log.Undated, Resolution: log.Resolution}
 	if log.Len() == 0 {
 		return d

@@ -32,7 +32,7 @@ func Log(ctx context.Context, log *trace.Trace, input summary.Summary, o Options
 	if err := o.Pins.Validate(); err != nil {
 		return nil, err
 	}
-	if log.Len() == 0 {
+	if log.Attempts() == 0 {
 		return nil, errors.New("the log has no visits")
 	}
 	run := &Run{Format: Format, Version: version.String(), Seed: o.Seed, Kind: log.Kind, Input: input}
@@ -44,7 +44,7 @@ func Log(ctx context.Context, log *trace.Trace, input summary.Summary, o Options
 	if log.Visit.Present() && !slices.Contains(o.Pins.Absent, "stations") {
 		journeys = log
 	}
-	visits := float64(log.Len())
+	visits := float64(log.Attempts())
 	if _, last := log.Extent(); o.Ahead.Watched.IsZero() {
 		o.Ahead.Watched = log.Time(last)
 	}
@@ -55,7 +55,7 @@ func Log(ctx context.Context, log *trace.Trace, input summary.Summary, o Options
 	for i, pool := range pools {
 		own := o
 		if len(pools) > fullEffortQueues {
-			share := float64(pool.Trace.Len()) / visits
+			share := float64(pool.Trace.Attempts()) / visits
 			own.Effort = max(leastEffort, min(1, fullEffortQueues*share))
 			if o.Effort > 0 {
 				own.Effort *= o.Effort

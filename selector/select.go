@@ -52,6 +52,9 @@ func Select(log *trace.Trace, assumptions gof.Assessment, s identify.Structure, 
 	if s.Trace == nil {
 		return Choice{}, errors.New("the structure has no log, as in a stored result; identify the log again")
 	}
+	if s.Trace.Intervals != nil {
+		return selectOnTotals(assumptions, s, o)
+	}
 	o.AnswerWithin = cmp.Or(o.AnswerWithin, threshold(log, s.Model))
 	within := kpi.Thresholds{Answer: o.AnswerWithin}
 	choice, err := selectOn(sourceOfVisits(log, s, assumptions.Interval, within), assumptions, s, o)
