@@ -95,11 +95,13 @@ func longEnough(h forecast.History) bool {
 // forecastWeek adds the demand of the coming week, where the log can tell it.
 // The attempts of a finite source follow from its waits, and are no demand.
 func (r *Result) forecastWeek(h forecast.History, o Options) {
-	if r.Model.Population+len(r.Model.Sources) > 0 || r.Data.Visits < fewestForAdvice || o.Ahead.Start.IsZero() && !longEnough(h) {
+	finite := r.Model.Population+len(r.Model.Sources) > 0
+	if finite || r.Data.Visits < fewestForAdvice || o.Ahead.Start.IsZero() && !longEnough(h) {
 		return
 	}
-	f, err := forecast.Demand(h, forecast.Options{Start: o.Ahead.Start, Days: week, Step: max(h.Step, r.planStep()), Calendar: o.Ahead.Calendar})
-	if err != nil || len(f.Plan) == 0 {
+	f, err := r.weekFrom(o.Ahead.Start, h, o)
+	if err != nil {
+		r.Warnings = append(r.Warnings, "The coming week was not forecast: "+err.Error()+".")
 		return
 	}
 	// Of a log that ends within a day, the week starts with that day if most of it is to come.
@@ -114,6 +116,16 @@ func (r *Result) forecastWeek(h forecast.History, o Options) {
 	if len(f.Plan) > 0 {
 		r.Forecast, r.PlanFile = &f, planFile(r.ModelFile)
 	}
+}
+
+// weekFrom forecasts seven days, in the plan's step if the history's own intervals make that up.
+func (r *Result) weekFrom(start time.Time, h forecast.History, o Options) (forecast.Forecast, error) {
+	options := forecast.Options{Start: start, Days: week, Calendar: o.Ahead.Calendar}
+	step := r.planStep()
+	if h.Step == 0 || step%h.Step == 0 {
+		options.Step = step
+	}
+	return forecast.Demand(h, options)
 }
 
 func dateOf(row trace.PlanRow) string { return row.Start.Format(time.DateOnly) }

@@ -91,6 +91,7 @@ func (r *Result) testBlind(h forecast.History, models []model.Model, o Options) 
 		return
 	}
 	b := blindRun{Result: r}
+	options := plan.Options{Seed: o.Seed, Effort: blindEffort * o.Effort, AnswerWithin: r.AnswerWithin}
 	for k, holdOut := range r.Selection.HoldOuts {
 		year, month, day := holdOut.Start.Date()
 		start := time.Date(year, month, day, 0, 0, 0, 0, holdOut.Start.Location())
@@ -98,9 +99,9 @@ func (r *Result) testBlind(h forecast.History, models []model.Model, o Options) 
 		if !longEnough(past) {
 			continue
 		}
-		f, err := forecast.Demand(past, forecast.Options{Start: start, Days: week, Step: max(h.Step, r.planStep()), Calendar: o.Ahead.Calendar})
+		f, err := r.weekFrom(start, past, o)
 		if err == nil {
-			err = b.predict(models[k], f.Plan, holdOut, plan.Options{Seed: o.Seed, Effort: blindEffort * o.Effort, AnswerWithin: r.AnswerWithin})
+			err = b.predict(models[k], f.Plan, holdOut, options)
 		}
 		if err != nil {
 			r.Warnings = append(r.Warnings, "The blind test could not be made: "+err.Error()+".")
@@ -113,10 +114,10 @@ func (r *Result) testBlind(h forecast.History, models []model.Model, o Options) 
 }
 
 // predict adds the forecast's rows that lie in the hold-out and were staffed.
-func (b *blindRun) predict(m model.Model, forecastRows []trace.PlanRow, holdOut selector.HoldOut, o plan.Options) error {
+func (b *blindRun) predict(m model.Model, week []trace.PlanRow, holdOut selector.HoldOut, o plan.Options) error {
 	var rows, usual []trace.PlanRow
 	var seen [][]selector.Interval
-	for _, row := range forecastRows {
+	for _, row := range week {
 		intervals, servers := b.intervalsIn(row)
 		if servers > 0 && row.End.After(holdOut.Start) && row.Start.Before(holdOut.End) {
 			row.Servers = &servers
@@ -147,8 +148,9 @@ func (b *blindRun) predict(m model.Model, forecastRows []trace.PlanRow, holdOut 
 
 // intervalsIn gives the log's intervals that start in a row, and their mean number on duty.
 func (r *Result) intervalsIn(row trace.PlanRow) (intervals []selector.Interval, servers float64) {
+	byStart := func(in selector.Interval, at time.Time) int { return in.Start.Compare(at) }
 	from := func(at time.Time) int {
-		i, _ := slices.BinarySearchFunc(r.Intervals, at, func(in selector.Interval, at time.Time) int { return in.Start.Compare(at) })
+		i, _ := slices.BinarySearchFunc(r.Intervals, at, byStart)
 		return i
 	}
 	intervals = r.Intervals[from(row.Start):from(row.End)]

@@ -100,7 +100,8 @@ func trialsFrom(g grid, known int) []trial {
 	var trials []trial
 	for h := 1; h <= ahead; h++ {
 		if i := known - 1 + h; floats.Sum(g.days[i].counts) > 0 || floats.Sum(regression[h].counts) > 0 {
-			trials = append(trials, trial{i, h, map[Method]outlook{Regression: regression[h], LikeDays: like[h], FourWeeks: plain[h]}})
+			outlooks := map[Method]outlook{Regression: regression[h], LikeDays: like[h], FourWeeks: plain[h]}
+			trials = append(trials, trial{i, h, outlooks})
 		}
 	}
 	return trials
@@ -146,7 +147,8 @@ func summarise(g grid, trials []trial, cuts int) *BackTest {
 	}
 	b.Days, b.Chance = len(days), rounded(b.Chance/total, shownDigits)
 	for k, sums := range b.Scores {
-		b.Scores[k] = Score{methods[k], rounded(sums.Error/total, shownDigits), rounded(ratio(sums.NextDay, nextDays), shownDigits)}
+		overall, nextDay := sums.Error/total, ratio(sums.NextDay, nextDays)
+		b.Scores[k] = Score{methods[k], rounded(overall, shownDigits), rounded(nextDay, shownDigits)}
 	}
 	return b
 }

@@ -3,15 +3,9 @@
 package forecast
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-	"math"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -78,59 +72,56 @@ const (
 
 // Demand forecasts the arrivals and service times that follow a history.
 func Demand(h History, o Options) (Forecast, error) {
-	err := h.validate()
+	err := h.complete()
 	if err != nil {
 		return Forecast{}, err
 	}
-	if o, err = o.withDefaults(h); err != nil {
+	o, err = o.withDefaults(h)
+	if err != nil {
 		return Forecast{}, err
 	}
 	events, err := newCalendar(o.Calendar)
 	if err != nil {
 		return Forecast{}, err
 	}
-	var warnings []string
-	if !o.Start.IsZero() && dateOf(h.End.Add(-1)) > dateOf(o.Start) {
+	lastSeen := dateOf(h.End.Add(-1))
+	first, last := lastSeen, lastSeen+date(o.Days)
+	if !o.Start.IsZero() {
+		first = dateOf(o.Start)
+		last = first + date(o.Days) - 1
+	}
+	if first < lastSeen {
 		return blindFrom(h, o)
 	}
-	step := o.Step
-	if h.Step > step {
-		step = h.Step
-		warnings = append(warnings, fmt.Sprintf("The history has intervals of %s, so each is split evenly, and peaks within it do not show.", units.Duration(step.Seconds())))
-	}
-	m := fit(newGrid(h, step, events))
-	last := m.last()
-	if !o.Start.IsZero() {
-		last = dateOf(o.Start) + date(o.Days) - 1
-	} else {
-		last += date(o.Days)
-	}
-	if last-m.last() > farthest {
-		return Forecast{}, fmt.Errorf("the history ends on %s, and a forecast reaches at most %d days beyond that, not to %s", m.last(), farthest, last)
-	}
-	outlooks := m.outlooks(int(last - m.last()))
-	from := slotAround(h.End.Add(-1), o.Step).end
-	if m.finished(outlooks[0]) {
-		if !o.Start.IsZero() && dateOf(o.Start) == m.last() {
-			return blindFrom(h, o)
-		}
-		from = (m.last() + 1).at(0, h.Start.Location())
-	}
-	if !o.Start.IsZero() && dateOf(o.Start) > m.last() {
-		from = dateOf(o.Start).at(0, h.Start.Location())
+	if last-lastSeen > farthest {
+		const tooFar = "the history ends on %s, and a forecast reaches at most %d days beyond that, not to %s"
+		return Forecast{}, fmt.Errorf(tooFar, lastSeen, farthest, last)
 	}
 
-	f := Forecast{Queue: h.Queue, Method: m.method, HistoryDays: len(m.days), BackTest: m.backTest, SetAside: m.setAsideDates()}
+	m := fit(newGrid(h, max(h.Step, o.Step), events))
+	outlooks := m.outlooks(int(last - lastSeen))
+	if first == lastSeen && m.finished(outlooks[0]) {
+		if !o.Start.IsZero() {
+			return blindFrom(h, o)
+		}
+		first++
+	}
+	from := first.at(0, h.Start.Location())
+	if first == lastSeen {
+		from = slotAround(h.End.Add(-1), o.Step).end
+	}
+
+	f := Forecast{Queue: h.Queue, Method: m.method, HistoryDays: len(m.days), BackTest: m.backTest}
 	var redialShare *float64
 	if h.RedialsKnown {
 		redialShare = new(rounded(usualRedialShare(m.raw), shownDigits))
 	}
 	for d := dateOf(from); d <= last; d++ {
 		end := (d + 1).at(0, from.Location())
-		rows, total := m.rows(outlooks[d-m.last()], from, end, o.Step, redialShare)
+		rows, total := m.rows(outlooks[d-lastSeen], from, end, o.Step, redialShare)
 		f.Plan, f.Days, from = append(f.Plan, rows...), append(f.Days, total), end
 	}
-	f.Warnings = append(m.warnings(f), warnings...)
+	f.SetAside, f.Warnings = m.setAsideDates(), m.warnings(f, o.Step)
 	return f, nil
 }
 
@@ -144,122 +135,4 @@ func blindFrom(h History, o Options) (Forecast, error) {
 	f, err := Demand(h, o)
 	f.Warnings = append(f.Warnings, fmt.Sprintf("What the history shows from %s on was not used.", first))
 	return f, err
-}
-
-func (h *History) validate() error {
-	total := 0.0
-	for _, v := range h.Volumes {
-		amounts := v.Arrivals + v.Services + v.Work
-		if !v.End.After(v.Start) || !(min(v.Redials, v.Arrivals-v.Redials, v.Services, v.Work) >= 0) || math.IsInf(amounts, 0) {
-			return fmt.Errorf("the volume at %s must end after it starts, and have amounts of 0 or more", v.Start.Format(time.DateTime))
-		}
-		total += v.Arrivals
-	}
-	h.End = h.End.In(h.Start.Location())
-	switch span := h.End.Sub(h.Start); {
-	case total == 0:
-		return errors.New("there are no dated arrivals to forecast from")
-	case span < shortestHistory:
-		return fmt.Errorf("the history covers only %s; a forecast takes at least a day, and two weeks or more for a good one", units.Duration(max(0, span.Seconds())))
-	case h.Step != 0 && !dividesDay(h.Step):
-		return fmt.Errorf("the history has intervals of %s; a forecast takes days, or intervals that divide a day", units.Duration(h.Step.Seconds()))
-	}
-	return nil
-}
-
-func (o Options) withDefaults(h History) (Options, error) {
-	own := cmp.Or(h.Step, time.Second)
-	if o.Step == 0 {
-		o.Step = DefaultStep
-		if DefaultStep%own != 0 {
-			o.Step = own
-		}
-	}
-	o.Days = cmp.Or(o.Days, weekdays)
-	switch {
-	case o.Days < 0 || o.Days > farthest:
-		return o, fmt.Errorf("a forecast covers 1 to %d days, not %d", farthest, o.Days)
-	case !dividesDay(o.Step):
-		return o, fmt.Errorf("the step must be whole seconds that divide a day, such as 15m, 30m or 1h, not %s", o.Step)
-	case own == dayLength && o.Step != dayLength:
-		return o, errors.New("daily totals show nothing of the hours of a day, so the step must be 24h")
-	case o.Step%own != 0 && own%o.Step != 0:
-		return o, fmt.Errorf("the history has intervals of %s, so the step must be a multiple or an even part of that", units.Duration(own.Seconds()))
-	case o.Days*int(dayLength/o.Step) > mostRows:
-		return o, fmt.Errorf("the plan would have more than %s rows; take a longer step or fewer days", units.Count(mostRows))
-	}
-	return o, nil
-}
-
-// fitted is all that was learnt from a grid.
-type fitted struct {
-	*cleaned
-	raw      grid
-	method   Method
-	backTest *BackTest
-	spread   spread
-	service  serviceTimes
-}
-
-func fit(g grid) fitted {
-	c := clean(g)
-	trials, cuts := backTest(g)
-	method := choose(&c, trials)
-	return fitted{
-		cleaned: &c, raw: g, method: method, backTest: summarise(g, trials, cuts),
-		spread: fitSpread(g, &c, trials, method), service: fitServiceTimes(g),
-	}
-}
-
-// outlooks are those of the grid's last day and of the days after it.
-func (m fitted) outlooks(ahead int) []outlook {
-	if m.method == Regression {
-		return byRegression(m.cleaned, ahead)
-	}
-	return byLikeDays(m.cleaned, ahead)
-}
-
-// finished reports whether next to nothing more was to come on the grid's last day.
-func (m fitted) finished(o outlook) bool {
-	watched := m.raw.days[len(m.days)-1].exposure
-	rest := 0.0
-	for s := len(watched) - 1; s >= 0 && watched[s] == 0; s-- {
-		rest += o.counts[s]
-	}
-	return rest <= finishedShare*floats.Sum(o.counts)
-}
-
-// rows is the plan from a time to the end of its day, and the total of that.
-func (m fitted) rows(o outlook, from, to time.Time, step time.Duration, redialShare *float64) ([]trace.PlanRow, Day) {
-	attempts := 1.0
-	if redialShare != nil {
-		attempts = 1 / (1 - *redialShare)
-	}
-	var rows []trace.PlanRow
-	total, slotErrors := 0.0, 0.0
-	stray := min(strayRate*m.step.Hours(), strayShare*floats.Max(o.counts))
-	eachSlot(from, to, step, func(in slot) {
-		s, length := int(time.Duration(in.index)*step/m.step), in.end.Sub(in.start)
-		mean := attempts * o.counts[s] * length.Seconds() / m.step.Seconds()
-		if o.counts[s] <= stray {
-			return
-		}
-		mean = rounded(mean, shownDigits+1)
-		low, high := m.spread.band(o, mean, m.spread.variance(o, s))
-		rows = append(rows, trace.PlanRow{
-			Start: in.start, End: in.end, Arrivals: &mean, Low: &low, High: &high,
-			MeanService: rounded(m.service.mean(in.date, s), shownDigits),
-			DayShare:    new(math.Round(100*m.spread.dayShare(o, s)) / 100), RedialShare: redialShare,
-		})
-		total += mean
-		slotErrors += mean * mean * m.spread.slotVariance[s]
-	})
-	day := Day{Date: dateOf(from).String(), Arrivals: rounded(total, shownDigits+1), Events: m.calendar[dateOf(from)]}
-	day.Partial = dateOf(from) == m.last()
-	variance := m.spread.dayScale * o.variance
-	if m.slots() == 1 {
-		variance = m.spread.variance(o, 0)
-	}
-	day.Low, day.High = m.spread.band(o, day.Arrivals, max(variance, ratio(slotErrors, total*total)))
-	return rows, day
 }

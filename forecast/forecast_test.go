@@ -219,6 +219,17 @@ func TestAWeekdayKeepsItsOwnHours(t *testing.T) {
 	}
 }
 
+func TestRowsOfSecondsNeedNotDivideADay(t *testing.T) {
+	h := History{Start: monday, End: dayOf(2), Step: 14 * time.Second}
+	for at := h.Start; at.Before(h.End); at = at.Add(h.Step) {
+		h.Volumes = append(h.Volumes, Volume{Start: at, End: at.Add(h.Step), Arrivals: 140})
+	}
+	f := demand(t, h, Options{Days: 1, Step: 10 * time.Second})
+	if len(f.Plan) != 8640 || math.Abs(*f.Plan[5000].Arrivals-100) > 0.01 {
+		t.Errorf("%d rows, with %v in one", len(f.Plan), *f.Plan[5000].Arrivals)
+	}
+}
+
 func TestLaterDaysAreNotSeen(t *testing.T) {
 	whole := centre(35).history(1)
 	blind, cut := demand(t, whole, Options{Start: dayOf(28)}), demand(t, whole.Before(dayOf(28)), Options{})

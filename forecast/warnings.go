@@ -24,8 +24,12 @@ func (c *cleaned) setAsideDates() []string {
 	return dates
 }
 
-func (m fitted) warnings(f Forecast) []string {
+func (m fitted) warnings(f Forecast, step time.Duration) []string {
 	warnings := []string{m.shortHistory(), m.unseenWeekdays(f), m.unknownEvents(f), m.beyondTest(f), m.endsInSilence()}
+	if step < m.step {
+		const split = "The history has intervals of %s, so each is split evenly, and peaks within it do not show."
+		warnings = append(warnings, fmt.Sprintf(split, units.Duration(m.step.Seconds())))
+	}
 	if len(f.Plan) == 0 {
 		warnings = append(warnings, "Nothing is expected on these days, so the plan has no rows.")
 	}

@@ -152,10 +152,8 @@ func (sc *schedule) read(row *table.Row) (pendingRow, error) {
 		return p, errors.New(": give either arrivals (all attempts) or demand (first attempts), and not both")
 	case (p.Low == nil) != (p.High == nil):
 		return p, errors.New(": give both ends of the band, or neither")
-	case p.Low != nil && *p.Low > *volume:
-		return p, sc.fault(row, sc.low.index, "is above the volume")
-	case p.High != nil && *p.High < *volume:
-		return p, sc.fault(row, sc.high.index, "is below the volume")
+	case p.Low != nil && *p.Low > *p.High:
+		return p, sc.fault(row, sc.low.index, "is above the band's upper end")
 	case sc.service == nil:
 		return p, nil
 	}

@@ -141,7 +141,7 @@ func TestBadPlans(t *testing.T) {
 		"with the year first":                          header + "01/02/2026 09:00,01/02/2026 10:00,1,1\n",
 		`line 3, column "servers": the cell is empty`:  header + good + "2026-03-02T10:00,2026-03-02T11:00,,40\n",
 		"no rows":                              header,
-		`column "arrivals_low": "50" is above`: "start,end,arrivals,arrivals_low,arrivals_high\n0,60,40,50,60\n",
+		`column "arrivals_low": "50" is above`: "start,end,arrivals,arrivals_low,arrivals_high\n0,60,40,50,30\n",
 		"both of arrivals_low and":             "start,end,arrivals,arrivals_low\n0,60,40,30\n",
 		"a plan needs the columns":             "start,end,arrivals_low,arrivals_high\n0,60,30,50\n",
 		"not a share":                          "start,end,arrivals,day_share\n0,60,40,2\n",

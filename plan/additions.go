@@ -142,7 +142,8 @@ func (s *search) tolerable(i int, c curve, servers int) bool {
 	if !losesCustomers(&s.asked.Model) && float64(servers) <= s.load[i] {
 		return false
 	}
-	return !slices.ContainsFunc(s.targets.allowances(&tally), func(a allowance) bool { return a.used > worstInterval*a.allowed })
+	overdrawn := func(a allowance) bool { return a.used > worstInterval*a.allowed }
+	return !slices.ContainsFunc(s.targets.allowances(&tally), overdrawn)
 }
 
 // byMarginalGain adds, to the end of the curves, always where an hour's server

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/kpi"
@@ -15,6 +16,17 @@ type RosterCheck struct {
 	// Periods are the days, or the weeks if the targets are over those.
 	Periods []Period `json:"periods"`
 	Verdict
+}
+
+// Short lists the periods that will miss the targets. Where the model cannot be
+// trusted at this load, only those with a clear miss count.
+func (c *RosterCheck) Short() []Period {
+	// clearMiss is the chance of keeping the targets below which a model's error is unlikely to undo a miss.
+	const clearMiss = 0.05
+	doubtful := c.Trust != "" && !c.Trust.Usable()
+	return slices.DeleteFunc(slices.Clone(c.Periods), func(p Period) bool {
+		return p.Missed == "" || doubtful && p.Chance > clearMiss
+	})
 }
 
 // CheckRoster predicts each day or week of a plan as a whole, with its own

@@ -12,6 +12,7 @@ import (
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/ownfile"
 	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -92,7 +93,8 @@ func (q queue) forecastFigure() document.Figure {
 				{Name: "90% band", Style: chart.Band, Color: chart.PaleBlue, X: edges,
 					Y:   values(func(row trace.PlanRow) *float64 { return row.High }),
 					Low: values(func(row trace.PlanRow) *float64 { return row.Low })},
-				{Name: "Forecast", Color: chart.Blue, X: edges, Y: values(func(row trace.PlanRow) *float64 { return row.Arrivals })},
+				{Name: "Forecast", Color: chart.Blue, X: edges,
+					Y: values(func(row trace.PlanRow) *float64 { return row.Arrivals })},
 			},
 		},
 	}
@@ -101,8 +103,9 @@ func (q queue) forecastFigure() document.Figure {
 // daysAhead has each day's demand and, if it was staffed, what that staffing gives.
 func (q queue) daysAhead() document.Table {
 	table := document.Table{
-		Title:   "Day by day",
-		Columns: append(document.Columns(document.Text, "Day"), document.Columns(document.Numeric, capital(q.visit)+"s expected", "9 times in 10")...),
+		Title: "Day by day",
+		Columns: append(document.Columns(document.Text, "Day"),
+			document.Columns(document.Numeric, capital(q.visit)+"s expected", "9 times in 10")...),
 	}
 	staffed := q.staffed() && len(q.Staffing.Periods) > 0 && q.Staffing.Targets.Over != plan.EachWeek
 	if staffed {
@@ -146,16 +149,14 @@ func (q queue) rosterVerdict() document.Callout {
 	if q.Roster == nil || len(q.Roster.Periods) == 0 {
 		return document.Callout{}
 	}
-	if !q.Roster.Trust.Usable() {
+	short := each(q.Roster.Short(), plan.Period.Label)
+	if !q.Roster.Trust.Usable() && len(short) == 0 {
 		return document.Callout{Tone: document.Caution, Title: "The log cannot tell how the coming roster will do.", Text: q.Roster.TrustNote}
 	}
-	var short []string
-	for _, p := range q.Roster.Periods {
-		if p.Missed != "" {
-			short = append(short, p.Label())
-		}
-	}
 	target := "The target is " + q.targets(q.Roster.Targets) + ", and each " + q.Roster.Targets.Period() + " is taken as a whole."
+	if q.Roster.Trust != model.Good {
+		target = sentences(target, q.Roster.TrustNote)
+	}
 	if len(short) == 0 {
 		return document.Callout{Tone: document.Good, Title: "The coming roster should keep the target.", Text: target}
 	}
@@ -171,9 +172,11 @@ func (q queue) rosterAhead() []document.Block {
 	if !q.Roster.Trust.Usable() {
 		return blocks
 	}
-	table := document.Table{Columns: append(document.Columns(document.Text, capital(q.Roster.Targets.Period())), q.periodColumns("Hours rostered")...)}
+	table := document.Table{Columns: document.Columns(document.Text, capital(q.Roster.Targets.Period()))}
+	table.Columns = append(table.Columns, q.periodColumns("Hours rostered")...)
 	for _, p := range q.Roster.Periods {
-		table.Rows = append(table.Rows, document.Row{Cells: append([]string{p.Label()}, q.periodCells(&p)...), Highlight: p.Missed != ""})
+		cells := append([]string{p.Label()}, q.periodCells(&p)...)
+		table.Rows = append(table.Rows, document.Row{Cells: cells, Highlight: p.Missed != ""})
 	}
 	return append(blocks, table)
 }

@@ -46,19 +46,22 @@ func (q queue) blindTest() []document.Block {
 	errors := document.Table{
 		Title: "Typical daily error on those days",
 		Columns: append(document.Columns(document.Text, "Measure"),
-			document.Columns(document.Numeric, "Real volumes given", "Blind: forecast", "Blind: average week", "Inside the 90% band")...),
+			document.Columns(document.Numeric,
+				"Real volumes given", "Blind: forecast", "Blind: average week", "Inside the 90% band")...),
 	}
 	for _, kpi := range q.Selection.KPIs {
 		inside := absent
 		if held, found := b.Coverage[kpi]; found {
 			inside = roughShare(held)
 		}
-		errors.Add(q.label(kpi), relativeError(b.Known, kpi), relativeError(b.Errors, kpi), relativeError(b.AverageWeek, kpi), inside)
+		errors.Add(q.label(kpi),
+			relativeError(b.Known, kpi), relativeError(b.Errors, kpi), relativeError(b.AverageWeek, kpi), inside)
 	}
 	kpis := q.Selection.KPIs[:min(len(q.Selection.KPIs), 3)]
 	days := document.Table{
 		Title: "Predicted blind, and (in brackets) observed", Folded: true,
-		Columns: append(document.Columns(document.Text, "Day"), document.Columns(document.Numeric, append([]string{capital(q.visit) + "s"}, q.labels(kpis)...)...)...),
+		Columns: append(document.Columns(document.Text, "Day"),
+			document.Columns(document.Numeric, append([]string{capital(q.visit) + "s"}, q.labels(kpis)...)...)...),
 	}
 	for _, d := range b.Days {
 		at, _ := time.Parse(time.DateOnly, d.Date) // as the analysis wrote it

@@ -14,13 +14,15 @@ func writePeriods(out io.Writer, s plan.Staffing) error {
 	if len(s.Periods) == 0 {
 		return nil
 	}
-	if _, err := fmt.Fprint(out, "\nIn brackets: the band in which what really happens falls 9 times in 10.\n\n"); err != nil {
+	_, err := fmt.Fprint(out, "\nIn brackets: the band in which what really happens falls 9 times in 10.\n\n")
+	if err != nil {
 		return err
 	}
 	t := newIntervalTable(out, kpiColumns(s.Expected, s.Targets.AnswerWithin),
 		"Each "+s.Targets.Period()+" as a whole", "Attempts", "Server hours", "Chance of keeping the target")
 	for _, p := range s.Periods {
-		t.row(plan.Forecast{Expected: p.Expected}, p.Label(), units.Number(p.Arrivals), units.Number(p.ServerHours), units.Chance(p.Chance))
+		t.row(plan.Forecast{Expected: p.Expected},
+			p.Label(), units.Number(p.Arrivals), units.Number(p.ServerHours), units.Chance(p.Chance))
 	}
 	return t.Flush()
 }

@@ -30,29 +30,30 @@ func main() {
 }
 
 func study(ctx context.Context, out io.Writer, months []string, seed uint64) error {
-	var predicted []string
+	fmt.Fprintln(out, "| Month | Prediction | Daily error: wait, abandonment, service level | Bias | Half hours in the band |")
+	fmt.Fprintln(out, "|---|---|---|---|---|")
+	row := func(month string, way predictor, s score) {
+		fmt.Fprintf(out, "| %s | %s | %s | %s | %s |\n",
+			month, way.name, percents(s.daily), percents(s.bias), percents(s.covered))
+	}
 	scores := make([][]score, len(predictors))
 	for i := 1; i < len(months); i++ {
 		p, err := newPair(ctx, months[i-1], months[i], seed)
 		if err != nil {
 			return err
 		}
-		predicted = append(predicted, p.intervals[0].Start.Month().String())
 		for k, way := range predictors {
 			forecasts, err := way.predict(p)
 			if err != nil {
 				return fmt.Errorf("%s: %s: %w", months[i], way.name, err)
 			}
-			scores[k] = append(scores[k], scoreOf(p.intervals, forecasts))
+			s := scoreOf(p.intervals, forecasts)
+			scores[k] = append(scores[k], s)
+			row(p.intervals[0].Start.Month().String(), way, s)
 		}
 	}
-	fmt.Fprintln(out, "| Prediction | Month | Daily error: wait, abandonment, service level | Bias | Half hours in the band |")
-	fmt.Fprintln(out, "|---|---|---|---|---|")
 	for k, way := range predictors {
-		for i, s := range append(scores[k], meanOf(scores[k])) {
-			month := append(predicted, "mean")[i]
-			fmt.Fprintf(out, "| %s | %s | %s | %s | %s |\n", way.name, month, percents(s.daily), percents(s.bias), percents(s.covered))
-		}
+		row("Mean", way, meanOf(scores[k]))
 	}
 	return nil
 }

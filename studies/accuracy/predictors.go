@@ -46,8 +46,12 @@ func rostered(intervals []interval) []trace.PlanRow {
 	return rows
 }
 
-func (p pair) predict(rows []trace.PlanRow) ([]plan.Forecast, error) {
-	prediction, err := plan.Predict(p.model, rows, plan.Options{Seed: p.seed})
+// blindEffort is enough for predictions whose errors are far above the simulation's.
+// With less, a month would be simulated in shortened intervals.
+const blindEffort = 0.1
+
+func (p pair) predict(rows []trace.PlanRow, effort float64) ([]plan.Forecast, error) {
+	prediction, err := plan.Predict(p.model, rows, plan.Options{Seed: p.seed, Effort: effort})
 	var forecasts []plan.Forecast
 	for _, in := range prediction.Intervals {
 		forecasts = append(forecasts, in.Forecast)
@@ -60,16 +64,18 @@ func (p pair) conditional() ([]plan.Forecast, error) {
 	for i, in := range p.intervals {
 		rows[i].Arrivals, rows[i].MeanService = &in.seen.Attempts, meanTalk(in.seen, meanTalk(p.training, 0))
 	}
-	return p.predict(rows)
+	return p.predict(rows, 1)
 }
 
-func (p pair) averageWeek() ([]plan.Forecast, error) { return p.predict(rostered(p.intervals)) }
+func (p pair) averageWeek() ([]plan.Forecast, error) {
+	return p.predict(rostered(p.intervals), blindEffort)
+}
 
 // blind forecasts the month so many days at a time, each time from the calls
 // before them. The model stays that of the first month.
 func (p pair) blind(days int) ([]plan.Forecast, error) {
 	expected := map[time.Time]trace.PlanRow{}
-	redialShare := (*float64)(nil)
+	var redialShare *float64
 	first := p.intervals[0].Start.Truncate(24 * time.Hour)
 	for start := first; start.Before(p.intervals[len(p.intervals)-1].End); start = start.AddDate(0, 0, days) {
 		past := p.both.Between(math.Inf(-1), p.both.Seconds(start))
@@ -91,7 +97,7 @@ func (p pair) blind(days int) ([]plan.Forecast, error) {
 		open.Servers = row.Servers
 		rows[i] = open
 	}
-	return p.predict(rows)
+	return p.predict(rows, blindEffort)
 }
 
 // erlangA solves each half hour in its steady state, between whole numbers of

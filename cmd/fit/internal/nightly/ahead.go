@@ -44,23 +44,17 @@ type Score struct {
 
 func (s Score) inBand() bool { return float64(s.Visits) >= s.Low && float64(s.Visits) <= s.High }
 
-// ShortPeriods are the days or weeks on which the coming roster will miss the
-// target. Where the log cannot tell, only those with a clear miss count.
-func (q Queue) ShortPeriods() []plan.Period {
-	// clearMiss is the chance of keeping the target below which no model's error is likely to undo a miss.
-	const clearMiss = 0.05
+// shortPeriods are the days or weeks on which the coming roster will miss the target.
+func (q Queue) shortPeriods() []plan.Period {
 	if q.Forecast == nil || q.Forecast.Roster == nil {
 		return nil
 	}
-	check := q.Forecast.Roster
-	return slices.DeleteFunc(slices.Clone(check.Periods), func(p plan.Period) bool {
-		return p.Missed == "" || !check.Trust.Usable() && p.Chance > clearMiss
-	})
+	return q.Forecast.Roster.Short()
 }
 
-// RosterAlarms describes each of the ShortPeriods.
+// RosterAlarms describes each of the shortPeriods.
 func (q Queue) RosterAlarms() (alarms []string) {
-	for _, p := range q.ShortPeriods() {
+	for _, p := range q.shortPeriods() {
 		alarms = append(alarms, fmt.Sprintf("the roster will miss the target on %s: with %s hours, %s (trust: %s)",
 			p.Label(), units.Number(p.ServerHours), p.Missed, q.Forecast.Roster.Trust))
 	}
@@ -70,7 +64,7 @@ func (q Queue) RosterAlarms() (alarms []string) {
 // RosterAlarms counts the short periods of all queues.
 func (n *Night) RosterAlarms() (count int) {
 	for _, q := range n.Queues {
-		count += len(q.ShortPeriods())
+		count += len(q.shortPeriods())
 	}
 	return count
 }
@@ -140,7 +134,8 @@ func (j *jobRun) scoreForecasts(name string, log *trace.Trace) (scores []Score) 
 			}
 			scores = append(scores, Score{
 				Date: day, Ahead: night.daysTo(day),
-				Forecast: d.Arrivals, Low: d.Low, High: d.High, Visits: came.Attempts(), IntervalError: intervalError(rows, day, came),
+				Forecast: d.Arrivals, Low: d.Low, High: d.High,
+				Visits: came.Attempts(), IntervalError: intervalError(rows, day, came),
 			})
 		}
 	}
@@ -193,9 +188,12 @@ func (s *store) scoresOf(name string) (scores []Score) {
 	seen := map[key]bool{}
 	for _, night := range slices.Backward(nights[max(0, len(nights)-recentDays):]) {
 		for _, q := range s.history[night].Queues {
+			if q.Name != name {
+				continue
+			}
 			for _, score := range q.Scores {
 				k := key{score.Date, score.Ahead}
-				if q.Name == name && !seen[k] && score.Date > nights[len(nights)-1].plus(-recentDays) {
+				if !seen[k] && score.Date > nights[len(nights)-1].plus(-recentDays) {
 					scores, seen[k] = append(scores, score), true
 				}
 			}

@@ -39,7 +39,8 @@ func (p jobPage) forecastTables(latest sighting, folded bool) (blocks []document
 	}
 	records := document.Table{
 		Title: fmt.Sprintf("How the forecasts did in the last %d days", recentDays), Folded: folded,
-		Columns: document.Columns(document.Numeric, "Days ahead", "Days scored", "Error in a day's visits", "Days inside the 90% band"),
+		Columns: document.Columns(document.Numeric,
+			"Days ahead", "Days scored", "Error in a day's visits", "Days inside the 90% band"),
 	}
 	for _, r := range recordsOf(scores) {
 		records.Add(strconv.Itoa(r.ahead), strconv.Itoa(r.days), units.Percent(r.dayError), units.Percent(r.inBand))
@@ -55,7 +56,8 @@ func (p jobPage) forecastTables(latest sighting, folded bool) (blocks []document
 			byInterval = units.Percent(*s.IntervalError)
 		}
 		days.Rows = append(days.Rows, document.Row{Highlight: !s.inBand(), Cells: []string{
-			string(s.Date), strconv.Itoa(s.Ahead), units.Number(s.Forecast), between(s.Low, s.High), units.Count(s.Visits), byInterval,
+			string(s.Date), strconv.Itoa(s.Ahead), units.Number(s.Forecast), between(s.Low, s.High),
+			units.Count(s.Visits), byInterval,
 		}})
 	}
 	return append(blocks, records, days)
@@ -71,11 +73,13 @@ func between(low, high float64) string {
 func comingDays(latest sighting, folded bool) document.Table {
 	table := document.Table{
 		Title: "Forecast of the night of " + string(latest.night), Folded: folded,
-		Columns: slices.Concat(document.Columns(document.Text, "Day"), document.Columns(document.Numeric, "Visits", "9 times in 10")),
+		Columns: slices.Concat(document.Columns(document.Text, "Day"),
+			document.Columns(document.Numeric, "Visits", "9 times in 10")),
 	}
 	check := latest.Forecast.Roster
 	if check != nil {
-		table.Columns = append(table.Columns, document.Columns(document.Numeric, "Hours rostered", "Chance of keeping the target")...)
+		table.Columns = append(table.Columns,
+			document.Columns(document.Numeric, "Hours rostered", "Chance of keeping the target")...)
 	}
 	for _, d := range latest.Forecast.Days {
 		row := document.Row{Cells: []string{d.Label(), units.Number(d.Arrivals), between(d.Low, d.High)}}
@@ -85,7 +89,7 @@ func comingDays(latest sighting, folded bool) document.Table {
 			if at := slices.IndexFunc(check.Periods, starts); at >= 0 {
 				hours, chance = units.Number(check.Periods[at].ServerHours), units.Chance(check.Periods[at].Chance)
 			}
-			row.Cells, row.Highlight = append(row.Cells, hours, chance), slices.ContainsFunc(latest.ShortPeriods(), starts)
+			row.Cells, row.Highlight = append(row.Cells, hours, chance), slices.ContainsFunc(latest.shortPeriods(), starts)
 		}
 		table.Rows = append(table.Rows, row)
 	}
@@ -111,7 +115,7 @@ func (m metrics) addForecast(q Queue, night date, records []record, labels []str
 	if q.Forecast.Roster == nil {
 		return
 	}
-	m.add("roster_alarm", oneIf(len(q.ShortPeriods()) > 0), labels...)
+	m.add("roster_alarm", oneIf(len(q.shortPeriods()) > 0), labels...)
 	for _, p := range q.Forecast.Roster.Periods {
 		m.add("roster_target_chance", p.Chance, ahead(night.daysTo(dateOf(p.Start)))...)
 	}
