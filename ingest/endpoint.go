@@ -141,7 +141,8 @@ func commonEndpoints(endpoints trace.Labels) trace.Labels {
 	for id, route := range routes {
 		byRoute[route] += visits[id]
 	}
-	common := slices.DeleteFunc(sortedKeys(byRoute), func(route string) bool { return route == "" || byRoute[route] < least })
+	isRare := func(route string) bool { return route == "" || byRoute[route] < least }
+	common := slices.DeleteFunc(sortedKeys(byRoute), isRare)
 	slices.SortStableFunc(common, func(a, b string) int { return cmp.Compare(byRoute[b], byRoute[a]) })
 	common = common[:min(len(common), mostEndpoints)]
 	if len(common) == 0 || len(endpoints.IDs)-byRoute[common[0]] < least {

@@ -84,9 +84,8 @@ func (s *session) nativeMapping(t *table.Table, f *format) Mapping {
 	}
 	// What the user has said of the times is not overruled, nor warned about.
 	given := s.options.Mapping
-	timesGiven := len(given.Units) > 0 || slices.ContainsFunc([]role{roleArrival, roleEnd, roleResponse}, func(r role) bool {
-		return given.Columns[r.String()] != nil
-	})
+	isGiven := func(r role) bool { return given.Columns[r.String()] != nil }
+	timesGiven := len(given.Units) > 0 || slices.ContainsFunc([]role{roleArrival, roleEnd, roleResponse}, isGiven)
 	adapted := m
 	adapted.Columns, adapted.Units = merged(m.Columns, nil), merged(m.Units, nil)
 	warning := adapt(t, &adapted)
@@ -109,7 +108,8 @@ func (d *decoder) bindNative(s *session, t *table.Table) {
 			continue
 		}
 		d.needed = append(d.needed, column)
-		filters = append(filters, boundRule{when: []condition{{column: column, values: values, not: true}}, skip: filter.Skip})
+		unless := condition{column: column, values: values, not: true}
+		filters = append(filters, boundRule{when: []condition{unless}, skip: filter.Skip})
 	}
 	d.rules = append(filters, d.rules...)
 	if d.format.Events != "" {

@@ -74,7 +74,7 @@ func TestContainersAgree(t *testing.T) {
 	for _, file := range files {
 		again, got := mustRead(t, Options{Stdin: strings.NewReader(file)}, "-")
 		wantVisits(t, again, text)
-		if got.Files[0] != (File{"-", int64(len(file)), fmt.Sprintf("%x", sha256.Sum256([]byte(file)))}) {
+		if got.Files[0] != (File{Path: "-", Bytes: int64(len(file)), SHA256: fmt.Sprintf("%x", sha256.Sum256([]byte(file)))}) {
 			t.Errorf("%s: %v", got.Container, got.Files)
 		}
 		got.Container, got.Files = want.Container, want.Files

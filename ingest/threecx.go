@@ -20,7 +20,9 @@ type threeCX struct {
 }
 
 var (
-	notAnAgent   = newPatterns([]string{"*voicemail*", "*voice mail*", "vmail*", "*voice agent*", "ivr*", "* ivr*", "*digital receptionist*"})
+	notAnAgent = newPatterns([]string{
+		"*voicemail*", "*voice mail*", "vmail*", "*voice agent*", "ivr*", "* ivr*", "*digital receptionist*",
+	})
 	closedQueue  = newPatterns([]string{"*out of office*"})
 	systemEnding = newPatterns([]string{"*(timeout)*", "*forwarded*"})
 )

@@ -103,7 +103,8 @@ func jsonRows(text []byte) (rows [][]string) {
 }
 
 func isVisitHeader(names []string) bool {
-	written := slices.DeleteFunc(slices.Clone(visitColumns), func(name string) bool { return !slices.Contains(names, name) })
+	isAbsent := func(name string) bool { return !slices.Contains(names, name) }
+	written := slices.DeleteFunc(slices.Clone(visitColumns), isAbsent)
 	return names[0] == visitColumns[0] && slices.Equal(names, written)
 }
 

@@ -16,7 +16,8 @@ import (
 
 // Columns names the cells of a Span. Its stamps are epoch nanoseconds.
 var Columns = []string{
-	"span_id", "span_service", "span_kind", "span_name", "span_start", "span_end", "http_status", "grpc_status", "span_error",
+	"span_id", "span_service", "span_kind", "span_name", "span_start", "span_end",
+	"http_status", "grpc_status", "span_error",
 }
 
 // Span has one cell for each of Columns.
@@ -76,7 +77,8 @@ func (r *Reader) Next() ([]Span, error) {
 	case errors.Is(err, io.EOF) && r.depth > 0:
 		return nil, io.ErrUnexpectedEOF
 	case errors.As(err, &syntax), errors.As(err, &mistyped):
-		return nil, fmt.Errorf("its spans are not valid OTLP or Jaeger JSON after byte %d; export them again", r.decoder.InputOffset())
+		return nil, fmt.Errorf("its spans are not valid OTLP or Jaeger JSON after byte %d; export them again",
+			r.decoder.InputOffset())
 	case err != nil:
 		return nil, err
 	}
