@@ -76,11 +76,11 @@ func (s *census) state() *State {
 
 // advance moves to a time, counting the departures on the way.
 func (s *census) advance(to float64) {
-	for len(s.leaving) > 0 && s.leaving[0] <= to {
+	for len(s.leaving) > 0 && s.leaving[0].At <= to {
 		state := s.state()
-		state.Time += max(0, s.leaving[0]-s.now)
+		state.Time += max(0, s.leaving[0].At-s.now)
 		state.Deaths++
-		s.now = max(s.now, s.leaving[0])
+		s.now = max(s.now, s.leaving[0].At)
 		s.leaving.Pop()
 	}
 	s.state().Time += max(0, to-s.now)
@@ -97,7 +97,7 @@ func (c *checker) states() []State {
 	var times []float64
 	unknown := 0
 	for _, span := range c.cal.Open {
-		for len(s.leaving) > 0 && s.leaving[0] < span.Start {
+		for len(s.leaving) > 0 && s.leaving[0].At < span.Start {
 			s.leaving.Pop()
 		}
 		s.now = span.Start
@@ -114,7 +114,7 @@ func (c *checker) states() []State {
 				} else if outcome.Admitted() {
 					s.advance(at)
 					s.state().Births++
-					s.leaving.Push(at + stay)
+					s.leaving.Push(timers.Entry{At: at + stay})
 				}
 			}
 		}

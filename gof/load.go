@@ -102,13 +102,11 @@ func (c *checker) congestion() (rows []int, waits, queues []float64) {
 			if math.IsNaN(wait) {
 				continue
 			}
-			for len(waiting) > 0 && waiting[0] <= at {
-				waiting.Pop()
-			}
+			found := waiting.After(at)
 			if row >= b.lo {
-				rows, waits, queues = append(rows, row), append(waits, wait), append(queues, float64(len(waiting)))
+				rows, waits, queues = append(rows, row), append(waits, wait), append(queues, float64(found))
 			}
-			waiting.Push(at + wait)
+			waiting.Push(timers.Entry{At: at + wait})
 		}
 	}
 	return rows, waits, queues

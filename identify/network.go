@@ -3,16 +3,12 @@ package identify
 import (
 	"cmp"
 	"fmt"
-	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/queuefit/queuefit/dist"
-	"github.com/queuefit/queuefit/estimate"
 	"github.com/queuefit/queuefit/identify/internal/evidence"
-	"github.com/queuefit/queuefit/internal/calendar"
 	"github.com/queuefit/queuefit/internal/nouns"
 	"github.com/queuefit/queuefit/internal/units"
 	"github.com/queuefit/queuefit/model"
@@ -70,7 +66,8 @@ func Network(tr *trace.Trace, pools []Pool, models []model.Model, seed uint64) *
 	if !n.route() {
 		return nil
 	}
-	if linked := n.linkedPools(); len(linked) < len(n.pools) {
+	linked := n.linkedPools()
+	if len(linked) < len(n.pools) {
 		n.pools, n.models = atIndices(n.pools, linked), atIndices(n.models, linked)
 		n.route()
 	}
@@ -79,7 +76,8 @@ func Network(tr *trace.Trace, pools []Pool, models []model.Model, seed uint64) *
 	}
 	n.build()
 	n.allowForBlocking()
-	n.measure()
+	n.describe(n.measureStations())
+	n.predict()
 	return &n.Journeys
 }
 
@@ -145,7 +143,9 @@ func (n *network) build() {
 	n.Model = model.Model{Format: model.Format, Name: "network"}
 	varies := false
 	for i, m := range n.models {
-		station := model.Station{Name: n.pools[i].Name, Service: m.Service, Servers: m.EffectiveServers(), Capacity: m.Capacity}
+		station := model.Station{
+			Name: n.pools[i].Name, Service: m.Service, Servers: m.EffectiveServers(), Capacity: m.Capacity,
+		}
 		row, leaving := slices.Clone(r.Moved[i]), r.Served[i]
 		if r.Closed {
 			n.Model.Population, leaving = r.Journeys, floats.Sum(row)
@@ -161,7 +161,8 @@ func (n *network) build() {
 		}
 		floats.Scale(1/max(1, leaving), row)
 		varies = varies || m.Staffing != nil || m.Arrivals.Profile != nil
-		n.Model.Stations, n.Model.Routing = append(n.Model.Stations, station), append(n.Model.Routing, row)
+		n.Model.Stations = append(n.Model.Stations, station)
+		n.Model.Routing = append(n.Model.Routing, row)
 	}
 	if varies {
 		n.warn("The network model has the log's mean rates and staffing. As these vary in time, it understates the waits at the peaks.")
@@ -178,72 +179,24 @@ func (n *network) arrivalsAt(i int) model.Arrivals {
 		return model.Arrivals{}
 	}
 	shape := model.Model{}
-	if m := n.models[i]; n.passedTo(i) == 0 && m.Population == 0 {
-		shape.Arrivals = m.Arrivals
+	if n.passedTo(i) == 0 && n.models[i].Population == 0 {
+		shape.Arrivals = n.models[i].Arrivals
 	}
 	return shape.WithArrivalRate(outside / n.log.OpenTime()).Arrivals
 }
 
-// blockingLegs bounds the legs from which a blocked station's service is estimated.
-const blockingLegs = 5000
+const (
+	// The simulation of the network has visitsPerLeg for each of the log's, within these bounds.
+	visitsPerLeg           = 10
+	fewestPredictionVisits = 50_000
+	mostPredictionVisits   = 400_000
+	predictionPrecision    = 0.02
+	// notableBetween is the share of a journey spent between legs that earns a warning.
+	notableBetween = 0.05
+)
 
-// allowForBlocking takes out of a station's service the time for which it held
-// a finished customer, because the next station was full.
-func (n *network) allowForBlocking() {
-	log := n.log.Tail(10 * blockingLegs)
-	full, limited := make([][]calendar.Span, len(n.pools)), false
-	for i, station := range n.Model.Stations {
-		if station.Capacity > 0 && n.passedTo(i) > 0 && log.Service != nil {
-			full[i], limited = evidence.NewLog(n.pools[i].Trace).Tail(10*blockingLegs).FullSpans(station.Capacity), true
-		}
-	}
-	if !limited {
-		return
-	}
-	for i, holds := range log.Holds(n.station, full, blockingLegs) {
-		blocked := 0
-		for _, h := range holds {
-			if h.Least < h.Most {
-				blocked++
-			}
-		}
-		if station := &n.Model.Stations[i]; blocked >= max(fewestForOwn, len(holds)/50) {
-			held := station.Service.Mean()
-			station.Service = n.serviceWithin(holds, held)
-			n.warn("%s of the %ss served at %s had to stay until the next queue had room. Without that, its mean service is %s, not the %s logged.",
-				units.Percent(float64(blocked)/float64(len(holds))), n.nouns.Visit, station.Name, units.Duration(station.Service.Mean()), units.Duration(held))
-		}
-	}
-}
-
-// serviceWithin is stochastic EM: it draws each service from within its bounds
-// by the distribution so far, and fits the next to the draws.
-func (n *network) serviceWithin(holds []evidence.Hold, meanHold float64) dist.Spec {
-	service, r, tick := exponentialOf(meanHold), rand.New(rand.NewPCG(n.seed, 0)), n.log.DurationResolution
-	sample := estimate.Sample{Values: make([]float64, len(holds))}
-	for range 12 {
-		for k, h := range holds {
-			blur := tick * (r.Float64() - 0.5)
-			sample.Values[k] = math.Abs(h.Most + blur)
-			if h.Least < h.Most {
-				low, high := service.CDF(h.Least), service.CDF(h.Most)
-				sample.Values[k] = max(h.Least, min(h.Most, service.Quantile(low+r.Float64()*(high-low))))
-			}
-		}
-		ranking, err := estimate.Rank(sample, estimate.Options{Families: []string{"exponential", "lognormal", "weibull"}, Quick: true})
-		if err != nil {
-			break
-		}
-		service = ranking.Best.Distribution
-	}
-	return service
-}
-
-// predictionVisits bounds the simulation of the network.
-const predictionVisits = 400_000
-
-func (n *network) measure() {
-	r, busiest := n.routing, 0
+// measureStations gives each its load, and returns the busiest.
+func (n *network) measureStations() StationLoad {
 	for i, station := range n.Model.Stations {
 		legs, responses := n.pools[i].Trace, 0.0
 		for row := range legs.Len() {
@@ -253,29 +206,39 @@ func (n *network) measure() {
 		}
 		n.Stations = append(n.Stations, StationLoad{
 			Name: station.Name, Legs: legs.Len(), MeanResponse: responses / float64(max(1, legs.Len())),
-			Utilisation: min(1, r.Served[i]*station.Service.Mean()/(station.Servers*n.log.OpenTime())),
+			Utilisation: min(1, n.routing.Served[i]*station.Service.Mean()/(station.Servers*n.log.OpenTime())),
 		})
-		if n.Stations[i].Utilisation > n.Stations[busiest].Utilisation {
-			busiest = i
-		}
 	}
-	n.Bottleneck = n.Stations[busiest].Name
+	return slices.MaxFunc(n.Stations, func(a, b StationLoad) int { return cmp.Compare(a.Utilisation, b.Utilisation) })
+}
+
+func (n *network) describe(busiest StationLoad) {
+	r := n.routing
+	n.Bottleneck = busiest.Name
 	n.EndToEnd, n.EndToEndP90 = intervalEstimate("mean end-to-end time", unitSeconds, r.Duration), r.DurationP90
+	queues, duration := counted(len(n.Stations), "queue"), units.Duration(r.Duration.Value)
 	why := fmt.Sprintf("%s of %s had more than one leg, across %s. They took %s from end to end on average.",
-		units.Count(r.Linked), counted(r.Journeys, n.nouns.Visit), counted(len(n.Stations), "queue"), units.Duration(r.Duration.Value))
+		units.Count(r.Linked), counted(r.Journeys, n.nouns.Visit), queues, duration)
 	if r.Closed {
 		why = fmt.Sprintf("The same %s go round %s throughout the log. A round from %s takes %s on average.",
-			counted(r.Journeys, n.nouns.Customer), counted(len(n.Stations), "queue"), n.Stations[0].Name, units.Duration(r.Duration.Value))
+			counted(r.Journeys, n.nouns.Customer), queues, n.Stations[0].Name, duration)
 	}
-	n.Finding = Finding{Part: partStations, Status: string(Found), Estimates: []Estimate{n.EndToEnd, pointEstimate("utilisation of the bottleneck", unitShare, n.Stations[busiest].Utilisation)},
-		Evidence: fmt.Sprintf("%s The bottleneck is %s, busy for %s of the time.", why, n.Bottleneck, units.Percent(n.Stations[busiest].Utilisation))}
-	if r.Between > 0.05*r.Duration.Value {
-		n.warn("A %s spends %s between legs on average, which the network model leaves out.", n.nouns.Visit, units.Duration(r.Between))
+	why += fmt.Sprintf(" The bottleneck is %s, busy for %s of the time.", busiest.Name, units.Percent(busiest.Utilisation))
+	n.Finding = Finding{Part: partStations, Status: string(Found), Evidence: why, Estimates: []Estimate{
+		n.EndToEnd, pointEstimate("utilisation of the bottleneck", unitShare, busiest.Utilisation),
+	}}
+	if r.Between > notableBetween*r.Duration.Value {
+		n.warn("A %s spends %s between legs on average, which the network model leaves out.",
+			n.nouns.Visit, units.Duration(r.Between))
 	}
-	budget := min(predictionVisits, max(50_000, 10*n.log.Len()))
-	if e, err := sim.Steady(n.Model, sim.SteadyOptions{Seed: n.seed, Precision: 0.02, MaxVisits: budget}); err != nil {
+}
+
+func (n *network) predict() {
+	budget := min(mostPredictionVisits, max(fewestPredictionVisits, visitsPerLeg*n.log.Len()))
+	e, err := sim.Steady(n.Model, sim.SteadyOptions{Seed: n.seed, Precision: predictionPrecision, MaxVisits: budget})
+	if err != nil {
 		n.warn("The network model predicts no end-to-end time: %v.", err)
-	} else {
-		n.Predicted = &e.KPIs.MeanResponse
+		return
 	}
+	n.Predicted = &e.KPIs.MeanResponse
 }

@@ -1,29 +1,62 @@
 package timers
 
-// Heap is a binary heap of times that need no number, with the earliest first.
-// container/heap would allocate for each of millions of entries.
-type Heap []float64
-
-// Push adds a time.
-func (h *Heap) Push(at float64) {
-	*h = append(*h, at)
-	for s, i := *h, len(*h)-1; i > 0 && s[i] < s[(i-1)/2]; i = (i - 1) / 2 {
-		s[i], s[(i-1)/2] = s[(i-1)/2], s[i]
-	}
+// Entry is a time, and what happens then.
+type Entry struct {
+	At float64
+	ID uint32
+	// Rank orders the entries of one instant, the lowest first.
+	Rank uint8
 }
 
-// Pop removes the earliest time.
-func (h *Heap) Pop() {
-	s := *h
-	s[0], s = s[len(s)-1], s[:len(s)-1]
-	for i, child := 0, 1; child < len(s); i, child = child, 2*child+1 {
-		if child+1 < len(s) && s[child+1] < s[child] {
+func (e Entry) before(other Entry) bool {
+	return e.At < other.At || e.At == other.At && e.Rank < other.Rank
+}
+
+// Heap is a binary heap of times that are never cancelled, with the earliest at
+// index 0. container/heap would allocate for each of millions of entries.
+type Heap []Entry
+
+// Push adds an entry.
+func (h *Heap) Push(e Entry) {
+	*h = append(*h, e)
+	list := *h
+	i := len(list) - 1
+	for i > 0 && e.before(list[(i-1)/2]) {
+		list[i] = list[(i-1)/2]
+		i = (i - 1) / 2
+	}
+	list[i] = e
+}
+
+// Pop removes the earliest entry.
+func (h *Heap) Pop() Entry {
+	list := *h
+	first, last := list[0], list[len(list)-1]
+	list = list[:len(list)-1]
+	*h = list
+	if len(list) == 0 {
+		return first
+	}
+	i := 0
+	for child := 1; child < len(list); child = 2*i + 1 {
+		if child+1 < len(list) && list[child+1].before(list[child]) {
 			child++
 		}
-		if s[i] <= s[child] {
+		if !list[child].before(last) {
 			break
 		}
-		s[i], s[child] = s[child], s[i]
+		list[i] = list[child]
+		i = child
 	}
-	*h = s
+	list[i] = last
+	return first
+}
+
+// After removes the entries up to a time, and counts the rest. For a heap of
+// departures, that is the number still present.
+func (h *Heap) After(at float64) int {
+	for len(*h) > 0 && (*h)[0].At <= at {
+		h.Pop()
+	}
+	return len(*h)
 }

@@ -12,22 +12,12 @@ import (
 // QueueFound is, for each row, the number already waiting when it arrived.
 func QueueFound(tr *trace.Trace) []int {
 	found := make([]int, tr.Len())
-	var leaving timers.Set
-	var vacant []int32
-	waiting := 0
+	var leaving timers.Heap
 	for row, at := range tr.Arrival {
-		for id, when := leaving.First(); when < at; id, when = leaving.First() {
-			leaving.Stop(id)
-			vacant, waiting = append(vacant, id), waiting-1
-		}
-		found[row] = waiting
+		// One who leaves in the same instant is still seen.
+		found[row] = leaving.After(math.Nextafter(at, math.Inf(-1)))
 		if tr.Wait[row] > 0 {
-			id := int32(waiting)
-			if n := len(vacant); n > 0 {
-				id, vacant = vacant[n-1], vacant[:n-1]
-			}
-			leaving.Start(id, at+tr.Wait[row])
-			waiting++
+			leaving.Push(timers.Entry{At: at + tr.Wait[row]})
 		}
 	}
 	return found

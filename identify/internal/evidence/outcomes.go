@@ -3,6 +3,7 @@ package evidence
 import (
 	"math"
 
+	"github.com/queuefit/queuefit/internal/timers"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -17,18 +18,18 @@ type Losses struct {
 // offeredWaits calls visit with the wait that each row faced if c servers took
 // the served visits in order of arrival.
 func (l Log) offeredWaits(c int, visit func(row int, wait float64)) {
-	var free eventHeap
+	var free timers.Heap
 	for row, at := range l.Arrival {
 		start := at
 		if len(free) == c {
-			start = max(at, free[0].at)
+			start = max(at, free[0].At)
 		}
 		visit(row, start-at)
 		if l.reachedServer(row) {
 			if len(free) == c {
-				free.pop()
+				free.Pop()
 			}
-			free.push(event{at: start + l.service(row)})
+			free.Push(timers.Entry{At: start + l.service(row)})
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/queuefit/queuefit/dist"
+	"github.com/queuefit/queuefit/internal/timers"
 	"github.com/queuefit/queuefit/trace"
 )
 
@@ -260,19 +261,19 @@ func (l Log) FirstAttempts(r Redials, random *rand.Rand) []float64 {
 	}
 	var (
 		first        = make([]float64, 0, l.Len())
-		failures     eventHeap
+		failures     timers.Heap
 		orbit, since = 0.0, l.Arrival[0]
 		mean         = r.Delay.Mean()
 	)
 	for row, at := range l.Arrival {
 		if unnamed(row) {
 			orbit *= math.Exp((since - at) / mean)
-			for since = at; len(failures) > 0 && failures[0].at <= at; {
-				orbit += r.Probability.Value * math.Exp((failures.pop().at-at)/mean)
+			for since = at; len(failures) > 0 && failures[0].At <= at; {
+				orbit += r.Probability.Value * math.Exp((failures.Pop().At-at)/mean)
 			}
 			redial[row] = random.Float64()*(orbit/mean+fresh/l.Span()) < orbit/mean
 			if l.OutcomeAt(row).Failed() {
-				failures.push(event{at: l.departure(row)})
+				failures.Push(timers.Entry{At: l.departure(row)})
 			}
 		}
 		if !redial[row] {

@@ -1,5 +1,7 @@
 package evidence
 
+import "github.com/queuefit/queuefit/internal/timers"
+
 // eventKind orders events at one instant: room is made before it is taken.
 type eventKind uint8
 
@@ -16,9 +18,7 @@ type event struct {
 	kind eventKind
 }
 
-func (e event) before(other event) bool {
-	return e.at < other.at || e.at == other.at && e.kind < other.kind
-}
+func (e event) entry() timers.Entry { return timers.Entry{At: e.at, ID: e.row, Rank: uint8(e.kind)} }
 
 // state is the system between two events.
 type state struct {
@@ -41,7 +41,7 @@ func (l Log) sweep(visit func(e event, before state, elapsed float64)) {
 		return
 	}
 	var (
-		pending  eventHeap
+		pending  timers.Heap
 		s        state
 		now      = l.Arrival[0]
 		realWait = l.realWait()
@@ -49,8 +49,9 @@ func (l Log) sweep(visit func(e event, before state, elapsed float64)) {
 	for next := 0; next < l.Len() || len(pending) > 0; {
 		var e event
 		// The margin keeps sums such as 0.1 + 0.2 from falling after an arrival at 0.3.
-		if len(pending) > 0 && (next == l.Len() || pending[0].at <= l.Arrival[next]+l.Tick/1000) {
-			e = pending.pop()
+		if len(pending) > 0 && (next == l.Len() || pending[0].At <= l.Arrival[next]+l.Tick/1000) {
+			first := pending.Pop()
+			e = event{first.At, first.ID, eventKind(first.Rank)}
 		} else {
 			e = event{l.Arrival[next], uint32(next), arrives}
 			next++
@@ -71,15 +72,15 @@ func (l Log) sweep(visit func(e event, before state, elapsed float64)) {
 			s.waiting++
 			s.queued += queued
 			if l.reachedServer(row) {
-				pending.push(event{e.at + max(0, wait-l.Handover), e.row, serviceBegins})
+				pending.Push(event{e.at + max(0, wait-l.Handover), e.row, serviceBegins}.entry())
 			} else {
-				pending.push(event{l.departure(row), e.row, givesUp})
+				pending.Push(event{l.departure(row), e.row, givesUp}.entry())
 			}
 		case serviceBegins:
 			s.waiting--
 			s.queued -= queued
 			s.busy++
-			pending.push(event{l.departure(row), e.row, serviceEnds})
+			pending.Push(event{l.departure(row), e.row, serviceEnds}.entry())
 		case givesUp:
 			s.waiting--
 			s.queued -= queued
@@ -87,41 +88,4 @@ func (l Log) sweep(visit func(e event, before state, elapsed float64)) {
 			s.busy--
 		}
 	}
-}
-
-// eventHeap is a binary min-heap. container/heap would allocate for each event.
-type eventHeap []event
-
-func (h *eventHeap) push(e event) {
-	*h = append(*h, e)
-	list := *h
-	i := len(list) - 1
-	for i > 0 && e.before(list[(i-1)/2]) {
-		list[i] = list[(i-1)/2]
-		i = (i - 1) / 2
-	}
-	list[i] = e
-}
-
-func (h *eventHeap) pop() event {
-	list := *h
-	first, last := list[0], list[len(list)-1]
-	list = list[:len(list)-1]
-	*h = list
-	if len(list) == 0 {
-		return first
-	}
-	i := 0
-	for child := 1; child < len(list); child = 2*i + 1 {
-		if child+1 < len(list) && list[child+1].before(list[child]) {
-			child++
-		}
-		if !list[child].before(last) {
-			break
-		}
-		list[i] = list[child]
-		i = child
-	}
-	list[i] = last
-	return first
 }
