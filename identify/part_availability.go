@@ -35,7 +35,7 @@ func availabilityPart() part {
 			lacking: func(n nouns.Set) string {
 				return fmt.Sprintf("This needs logged waits, and the number of %ss on duty.", n.Server)
 			},
-		}},
+		}, needsWhoServed},
 		find:    (*identifier).findAvailability,
 		carry:   func(to *model.Model, from model.Model) { to.Availability = from.Availability },
 		refit:   refitAvailability,

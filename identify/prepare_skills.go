@@ -1,9 +1,11 @@
 package identify
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/queuefit/queuefit/identify/internal/evidence"
+	"github.com/queuefit/queuefit/internal/nouns"
 	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -61,6 +63,14 @@ func (p *preparation) classesOf() evidence.Classes {
 		return log.Queues()
 	}
 	return log.Classes(log.Class)
+}
+
+// needsWhoServed is unmet by groups that are only pinned: an idle server may lack the queue's skill.
+var needsWhoServed = need{
+	met: func(id *identifier) bool { return !id.skills.grouped || id.skills.Differ() },
+	lacking: func(n nouns.Set) string {
+		return fmt.Sprintf("With groups, this needs the %s who took each %s.", n.Server, n.Visit)
+	},
 }
 
 // availability compares those in service with a roster, allowing for servers who lack a queue's skill.
