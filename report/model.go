@@ -101,6 +101,8 @@ var statuses = map[string]string{"absent": "not found", "unknown": "cannot tell"
 func (w words) part(key string) string {
 	return cmp.Or(map[string]string{
 		"servers": capital(w.server) + "s", "staffing": "Staffing pattern", "availability": "Lost capacity",
+		"pick_up": "Pick-up delay", "wrap_up": "Wrap-up", "slots": "Several at once", "delays": "Hidden delays",
+		"service_factors": "Changing service time", "paces": "Unequal paces",
 		"handover": "Hand-over delay", "patience": "Impatience", "timeout": "Time-out", "capacity": "Limited room",
 		"retrial": capital(w.retry) + "s", "population": "Small population", "sources": "Unequal sources",
 		"discipline": "Special order", "batch_sizes": "Batch arrivals", "bulk": "Bulk service",

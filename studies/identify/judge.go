@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -56,9 +57,9 @@ func judge(truth, found model.Model) verdict {
 		sourceTolerance = 0.1
 	}
 	v.part("arrival rate", truth.Arrivals.MeanRate(), found.Arrivals.MeanRate(), 0.1+sourceTolerance)
-	v.part("servers", truth.Servers, found.Servers, serverTolerance)
+	v.part("servers", truth.Servers*float64(truth.SlotLimit()), found.Servers*float64(found.SlotLimit()), serverTolerance)
 	v.part("staffing", present(truth.Staffing != nil), present(found.Staffing != nil), 0)
-	v.part("availability", truth.Availability, found.Availability, 0.1)
+	v.agents(truth, found)
 	v.part("hand-over", truth.Handover, found.Handover, 0.2)
 	v.part("capacity", float64(truth.Capacity), float64(found.Capacity), 0)
 	v.part("population", float64(truth.Population), float64(found.Population), sourceTolerance)
@@ -76,6 +77,32 @@ func judge(truth, found model.Model) verdict {
 	v.part("other parts", 0, present(len(found.Classes)+len(found.Arrivals.BatchSizes)+len(found.Sources)+len(found.Stations) > 0 ||
 		found.Bulk != nil || found.Environment != nil || found.Discipline != "" && found.Discipline != model.FCFS), 0)
 	return v
+}
+
+// agents judges the time that servers lose. Where the truth loses some after
+// calls, availability, breaks and wrap-up may share it.
+func (v *verdict) agents(truth, found model.Model) {
+	atWork := found.Availability
+	if truth.Availability > 0 {
+		held := model.Model{Breaks: found.Breaks, WrapUp: found.WrapUp}.HoldingTime(found.MeanService())
+		atWork = cmp.Or(atWork, 1) * found.MeanService() / held
+		found.Breaks, found.WrapUp = nil, dist.Spec{}
+	}
+	v.part("availability", truth.Availability, atWork, 0.1)
+	v.part("pick-up", meanOf(truth.PickUp), meanOf(found.PickUp), 0.2)
+	found.PickUp = dist.Spec{}
+	if truth.Slots != nil && found.Slots != nil && found.Slots.Speeds == nil {
+		found.Slots = nil // a machine's slots are so many servers
+	}
+	v.invented = append(v.invented, found.AgentKeys()...)
+	v.part("pauses", 0, meanOf(found.Pauses), 0)
+}
+
+func meanOf(d dist.Spec) float64 {
+	if d.IsZero() {
+		return 0
+	}
+	return d.Mean()
 }
 
 func arrivalForm(a model.Arrivals) string {

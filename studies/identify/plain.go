@@ -24,8 +24,6 @@ type habits struct {
 	machines int
 	// breaks is the chance that an agent takes 5 minutes off after a call.
 	breaks float64
-	// alwaysRings adds the hand-over to the wait even when an agent is free.
-	alwaysRings bool
 	// hideRefusals leaves no row for one who finds the system full.
 	hideRefusals bool
 }
@@ -48,7 +46,7 @@ type plainGenerator struct {
 }
 
 func plainLog(m model.Model, h habits, visits int, tick float64, seed uint64) *trace.Trace {
-	g := plainGenerator{habits: h, model: m, random: rand.New(rand.NewPCG(seed, 77)), free: make([]float64, int(m.Servers))}
+	g := plainGenerator{habits: h, model: m, random: rand.New(rand.NewPCG(seed, 77)), free: make([]float64, int(m.Servers)*m.SlotLimit())}
 	if m.Staffing != nil {
 		g.free = make([]float64, int(slices.Max(m.Staffing.Values)))
 	}
@@ -131,8 +129,9 @@ func (g *plainGenerator) handle(a attempt) {
 		if g.random.Float64() < m.Balking {
 			limit = 0
 		}
-	} else if g.alwaysRings {
-		start += m.Handover
+	}
+	if !m.PickUp.IsZero() {
+		start += m.PickUp.Mean()
 	}
 	wait, service, outcome, server := start-a.at, m.Service.Rand(g.random), trace.Served, uint32(agent+1)
 	if wait > limit {

@@ -97,11 +97,11 @@ func systems() []system {
 		{name: "Regulars and redials", model: m{Arrivals: daily, Service: talk, Servers: 6, Patience: exponential(90), Retrial: redial}, plain: &habits{regulars: 200, unnamed: 0.5}},
 		{name: "Time-out and balking, unlabelled", model: m{Arrivals: load(5), Service: talk, Servers: 4, Patience: patience, Timeout: 180, Balking: 0.15}, plain: &habits{}},
 		{name: "Refusals not logged", model: m{Arrivals: load(3.3), Service: talk, Servers: 3, Capacity: 7}, plain: &habits{hideRefusals: true}},
-		{name: "Machines with 4 slots", model: m{Arrivals: load(10.5), Service: lognormal(180, 1), Servers: 12}, plain: &habits{machines: 3}, byResponse: true},
+		{name: "Machines with 4 slots", model: m{Arrivals: load(10.5), Service: lognormal(180, 1), Servers: 3, Slots: &model.Slots{Limit: 4}}, plain: &habits{machines: 3}, byResponse: true},
 		{name: "Shifts and hand-over", model: m{Arrivals: daily, Service: lognormal(180, 0.8), Servers: shifts.Mean(), Staffing: shifts, Patience: patience, Handover: 5}, plain: &habits{}},
 		{name: "M/M/8/12, 10 s services", model: m{Arrivals: model.Arrivals{Rate: 0.8}, Service: exponential(10), Servers: 8, Capacity: 12}, plain: &habits{}, byResponse: true},
 		{name: "M/LN/60+M", model: m{Arrivals: load(60), Service: lognormal(180, 0.8), Servers: 60, Patience: patience, Handover: 4}, plain: &habits{}},
-		{name: "Ringing", model: m{Arrivals: load(3), Service: talk, Servers: 6, Patience: patience, Handover: 5}, plain: &habits{alwaysRings: true}},
+		{name: "Ringing", model: m{Arrivals: load(3), Service: talk, Servers: 6, Patience: patience, PickUp: dist.Spec{Distribution: dist.Deterministic{Value: 5}}}, plain: &habits{}},
 		{name: "Slow redials", model: m{Arrivals: office, Service: talk, Servers: 4, Patience: patience, Retrial: &model.Retrial{Probability: 0.3, Delay: lognormal(900, 1)}}, plain: &habits{regulars: 500}},
 		// A break of 300 s after 15% of calls of 180 s leaves 80% of an agent.
 		{name: "Breaks", model: m{Arrivals: load(6), Service: talk, Servers: 8, Patience: patience, Availability: 0.8}, plain: &habits{breaks: 0.15}, needsServerIDs: true},
