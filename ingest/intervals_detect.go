@@ -88,10 +88,11 @@ func (s *session) intervalColumnsOf(t *table.Table) intervalColumns {
 		_, labels := totals.SplitLabels(heading)
 		isStamp := candidate.is(instant) && (meaning.Role == "" || !numeric(t, column))
 		isClock := candidate.is(clock, number) && meaning.Role == "" && (intervalWords.MatchString(words) || intervalEnd.MatchString(words))
+		isSerialDay := words == "date" && candidate.is(number) && areSerials(numbersIn(candidate.sample(), '.'))
 		isRange := candidate.is(text) && meaning.Role == "" && holdsRanges(candidate)
 		switch {
 		case taken[column]:
-		case candidate.is(day) && meaning.Role == "" && take("date", column):
+		case (candidate.is(day) || isSerialDay) && meaning.Role == "" && take("date", column):
 		case (isStamp || isClock) && intervalEnd.MatchString(words) && take("end", column):
 		case (isStamp || isClock || isRange) && !echoOfTime.MatchString(words) && take("start", column):
 		case isStamp || isClock || isRange || candidate.is(day) || echoOfTime.MatchString(words) && meaning.Role == "":

@@ -14,6 +14,7 @@ import (
 	"github.com/queuefit/queuefit/ingest/internal/table"
 	"github.com/queuefit/queuefit/ingest/internal/totals"
 	"github.com/queuefit/queuefit/internal/strict"
+	"github.com/queuefit/queuefit/trace"
 )
 
 // rowIdentity tells a row of totals from all others: by its headings and source, and its time.
@@ -151,9 +152,12 @@ func (t *intervalTable) take(row *table.Row) rejection {
 	if len(columns) == 0 {
 		return skip("sample of an unused metric")
 	}
+	if lacksArrivals(row, columns) {
+		return skip("no count of arrivals")
+	}
 	for _, column := range slices.Sorted(maps.Keys(columns)) {
-		if isMissing(row.Cells[column]) || strings.HasPrefix(string(row.Cells[column]), "#") {
-			continue // as a spreadsheet's #DIV/0! for a mean of no calls
+		if isEmptyTotal(row.Cells[column]) {
+			continue
 		}
 		for _, s := range columns[column] {
 			if !s.Add(string(row.Cells[column]), t.decimal, identity.at, end) {
@@ -164,6 +168,22 @@ func (t *intervalTable) take(row *table.Row) rejection {
 	}
 	t.seen[identity] = true
 	return rejection{}
+}
+
+// isEmptyTotal also takes in a spreadsheet's #DIV/0!, as for the mean of no calls.
+func isEmptyTotal(text []byte) bool { return isMissing(text) || text[0] == '#' }
+
+// lacksArrivals reports whether a row has cells for the number offered, and all are empty.
+func lacksArrivals(row *table.Row, columns map[int][]*totals.Series) (lacks bool) {
+	for column, series := range columns {
+		if series[0].Role == totals.Role(trace.Offered) {
+			if !isEmptyTotal(row.Cells[column]) {
+				return false
+			}
+			lacks = true
+		}
+	}
+	return lacks
 }
 
 // takeBack removes what a row added before it turned out to be malformed.

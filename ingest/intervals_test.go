@@ -68,6 +68,9 @@ func TestCallReportsInManyLayoutsAgree(t *testing.T) {
 			return fmt.Sprintf("2026-03-02,%d,%d,%.9f%%,%.15f,%.15f,5", halfHour(i).Hour()*100+halfHour(i).Minute(), offered(i),
 				100*float64(i)/float64(offered(i)), 12.0/86400, 200.0/86400)
 		}),
+		"serial dates": rowsOf("Date,Interval,Offered,Answered,ASA,AHT,Agents", func(i int) string {
+			return fmt.Sprintf("46083,%s,%d,%d,12,200,5", halfHour(i).Format("15:04"), offered(i), answered(i))
+		}),
 		"two sites": rowsOf("start,site,offered,abandoned,avg speed of answer,avg handle time,agents", func(i int) string {
 			at := halfHour(i).Format(time.DateTime)
 			north := float64(answered(i) - 10)
@@ -90,10 +93,10 @@ func TestIntervalsNeedConsent(t *testing.T) {
 	_, _, err := Read(t.Context(), saved(t, report), Options{})
 	wantError(t, err, "a row for each visit")
 
-	paths := saved(t, report, report+"2026-03-02 14:00:00,x\n")
+	paths := saved(t, report, report+"2026-03-02 14:00:00,x\n2026-03-02 14:30:00,n/a\n")
 	log, summary := mustReadIntervals(t, Options{MaxMalformed: new(0.5)}, paths...)
 	wantTotals(t, log, map[trace.Measure]float64{trace.Offered: 72})
-	wantCounts(t, summary.Skipped, map[string]int{"interval that stands twice": 12, "unreadable or negative value": 1})
+	wantCounts(t, summary.Skipped, map[string]int{"interval that stands twice": 12, "unreadable or negative value": 1, "no count of arrivals": 1})
 }
 
 func TestVisitsAreNotTakenForIntervals(t *testing.T) {
