@@ -193,9 +193,11 @@ func CheckLoad(t *trace.Trace, stated StatedLoad) (LoadTests, error) {
 	return l, nil
 }
 
-// controlLimits uses that a group's load over the true one is F on 2·shape·services and 2·arrivals degrees of freedom.
+// controlLimits uses that a group's load over the true one is F on
+// 2·shape·services and 2·arrivals degrees of freedom.
 func controlLimits(load float64, t loadTally, shape float64) (lower, upper float64) {
-	return load * fQuantile(chartTail, shape*t.services, t.arrivals), load * fQuantile(1-chartTail, shape*t.services, t.arrivals)
+	return load * fQuantile(chartTail, shape*t.services, t.arrivals), load * fQuantile(1-chartTail, shape*t.services,
+		t.arrivals)
 }
 
 func (c *ControlChart) add(signal LoadSignal, stated float64, group loadTally, shape float64) {

@@ -12,7 +12,8 @@ import (
 
 // The figures are R's: the deviance of glm(c(75, 70) ~ 1 + offset(log(c(0.6*30, 25))), family = poisson).
 func TestLikelihoodRatioOfATally(t *testing.T) {
-	l, err := gof.CheckCountsLoad(gof.Counts{Duration: 30, Busy: 25, Present: 2, Arrivals: 75, Departures: 70}, gof.StatedLoad{Load: 0.6})
+	l, err := gof.CheckCountsLoad(gof.Counts{Duration: 30, Busy: 25, Present: 2, Arrivals: 75, Departures: 70},
+		gof.StatedLoad{Load: 0.6})
 	if err != nil || math.Abs(l.Statistic-5.70942) > 1e-6 || math.Abs(l.PValue-0.0168741136) > 1e-7 {
 		t.Errorf("got %+v, %v", l, err)
 	}
@@ -31,7 +32,8 @@ func logAtLoad(seed uint64, service dist.Distribution, visits int, load func(row
 
 func TestLoadTestsKeepTheirRisks(t *testing.T) {
 	const logs = 200
-	for _, service := range []dist.Distribution{dist.Exponential{Rate: 1}, dist.Deterministic{Value: 1}, dist.Lognormal{Sigma: 0.9}} {
+	for _, service := range []dist.Distribution{dist.Exponential{Rate: 1}, dist.Deterministic{Value: 1},
+		dist.Lognormal{Sigma: 0.9}} {
 		rejected, wronglyAgainst, wronglyStated, signals, groups := 0, 0, 0, 0, 0
 		for seed := range uint64(logs) {
 			log := logAtLoad(seed, service, 2000, func(int) float64 { return 6 })
@@ -53,7 +55,8 @@ func TestLoadTestsKeepTheirRisks(t *testing.T) {
 			count(&wronglyStated, wrong.Sequential.Decision == gof.Stated)
 			signals, groups = signals+right.Chart.Above+right.Chart.Below, groups+right.Chart.Groups
 		}
-		t.Logf("%s: %d, %d, %d of %d logs; %d of %d groups", service.Family(), rejected, wronglyAgainst, wronglyStated, logs, signals, groups)
+		t.Logf("%s: %d, %d, %d of %d logs; %d of %d groups", service.Family(), rejected, wronglyAgainst, wronglyStated,
+			logs, signals, groups)
 		// 5% of the logs is 10, with a standard deviation of 3; 0.27% of the groups is 10 too.
 		if rejected < 3 || max(rejected, wronglyAgainst, wronglyStated) > 20 || signals > 25 {
 			t.Errorf("%s: too many or too few false alarms", service.Family())

@@ -45,7 +45,8 @@ type Changes struct {
 func (m Model) With(c Changes) (Model, error) {
 	err, fitted := c.checkPositive(), m.fittedAfter(c)
 	// Each step sees the work of those before it, so shapes come last.
-	steps := []func(*Model) error{c.setCounts, c.setArrivals, c.setMeans, c.setKeys, c.setPolicies, c.setRetrial, c.setShapes}
+	steps := []func(*Model) error{c.setCounts, c.setArrivals, c.setMeans, c.setKeys, c.setPolicies, c.setRetrial,
+		c.setShapes}
 	for _, step := range steps {
 		if err != nil {
 			break

@@ -11,7 +11,8 @@ import (
 
 func TestChangesLeaveTheOriginalAlone(t *testing.T) {
 	service := dist.Spec{Distribution: dist.Exponential{Rate: 0.5}}
-	m := model.Model{Servers: 4, Capacity: 4, Classes: []model.Class{{Name: "a", Share: 1, Service: service, HeadStart: 3}}}
+	m := model.Model{Servers: 4, Capacity: 4,
+		Classes: []model.Class{{Name: "a", Share: 1, Service: service, HeadStart: 3}}}
 	changed, err := m.With(model.Changes{
 		Servers: new(6.5), ServiceCV: new(0.5), Discipline: new(model.LCFS), RetrialDelay: new(30.0),
 	})

@@ -200,7 +200,8 @@ func (m *Model) setPatience(letter string) (err error) {
 }
 
 func (m *Model) setWords(words []string) error {
-	known := append(m.kendallWords(), kendallWord{keyState{"timeout", m.Timeout > 0}, "the longest wait allowed (--timeout)"})
+	known := append(m.kendallWords(),
+		kendallWord{keyState{"timeout", m.Timeout > 0}, "the longest wait allowed (--timeout)"})
 	names := slices.Clone(disciplines)
 	for _, word := range known {
 		names = append(names, word.key)

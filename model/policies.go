@@ -101,7 +101,8 @@ func (c *checker) policies(m Model) {
 	c.roundRobin(m)
 	// The rules below are defined for one queue whose servers each take one customer at a time.
 	otherKinds := setKeys([]keyState{
-		{"stations", len(m.Stations) > 0}, {"birth_death", m.BirthDeath != nil}, {"bulk", m.Bulk != nil}, {"frame", m.Frame > 0},
+		{"stations", len(m.Stations) > 0}, {"birth_death", m.BirthDeath != nil}, {"bulk", m.Bulk != nil}, {"frame",
+			m.Frame > 0},
 	})
 	interrupting := m.disciplineAmong(Preemptive, ProcessorSharing, RoundRobin)
 	pauses := setKeys([]keyState{{"pauses", !m.Pauses.IsZero()}})
@@ -117,7 +118,8 @@ func (c *checker) policies(m Model) {
 	balking := setKeys([]keyState{{"balking", m.Balking > 0 || len(m.BalkingByQueue) > 0}})
 	c.excludes(keyState{"push_out", m.PushOut}, otherKinds, rules, balking, m.AgentKeys(), m.softwareKeys())
 	ranked := m.Discipline == Priority || m.Discipline == Preemptive
-	c.require(!m.PushOut || ranked && m.Capacity > 0, "push_out", `needs a "capacity", and the discipline "priority" or "preemptive"`)
+	c.require(!m.PushOut || ranked &&
+		m.Capacity > 0, "push_out", `needs a "capacity", and the discipline "priority" or "preemptive"`)
 }
 
 func (c *checker) wholeServers(m Model) {
@@ -132,8 +134,10 @@ func (c *checker) wholeServers(m Model) {
 	for _, servers := range rostered {
 		m.Servers = servers
 		working := m.EffectiveServers()
-		c.require(working == math.Trunc(working), key, "needs a whole number of servers who take work, but there are %.6g", working)
-		c.require(m.Lines == "" || working <= mostLines, key, "can have at most %d servers, but there are %.6g", mostLines, working)
+		c.require(working == math.Trunc(working), key, "needs a whole number of servers who take work, but there are %.6g",
+			working)
+		c.require(m.Lines == "" || working <= mostLines, key, "can have at most %d servers, but there are %.6g", mostLines,
+			working)
 	}
 }
 
@@ -164,7 +168,8 @@ func (c *checker) autoscale(a *Autoscale) {
 		return
 	}
 	c.duration("autoscale.start_up", a.StartUp)
-	c.require(len(a.AddAt) >= 1 && len(a.AddAt) <= mostLines, "autoscale.add_at", "must list from 1 to %d numbers waiting", mostLines)
+	c.require(len(a.AddAt) >= 1 &&
+		len(a.AddAt) <= mostLines, "autoscale.add_at", "must list from 1 to %d numbers waiting", mostLines)
 	least := 1
 	for i, waiting := range a.AddAt {
 		c.require(waiting >= least && waiting <= largestCount, item("autoscale.add_at", i),
@@ -181,7 +186,8 @@ func (c *checker) lines(m Model) {
 	name := string(m.Lines)
 	c.require(slices.Contains(lineChoices, name), "lines", "%q is unknown; %s", name, strict.Suggest(name, lineChoices))
 	headStarts := slices.ContainsFunc(m.Classes, func(class Class) bool { return class.HeadStart > 0 })
-	c.require(cmp.Or(m.Discipline, FCFS) == FCFS && !headStarts, "lines", "are each served first come, first served, so leave out the discipline and any head start")
+	c.require(cmp.Or(m.Discipline, FCFS) == FCFS && !headStarts, "lines",
+		"are each served first come, first served, so leave out the discipline and any head start")
 }
 
 func (c *checker) roundRobin(m Model) {

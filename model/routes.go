@@ -59,7 +59,8 @@ func (m Model) Routes() []Route {
 }
 
 func (m Model) emptyRoute(population int) Route {
-	route := Route{Population: population, Visits: make([]float64, len(m.Stations)), Entries: make([]float64, len(m.Stations))}
+	route := Route{Population: population, Visits: make([]float64, len(m.Stations)),
+		Entries: make([]float64, len(m.Stations))}
 	for _, s := range m.Stations {
 		route.Services = append(route.Services, s.Service)
 	}
@@ -118,7 +119,8 @@ func (m Model) classPopulation() (total int) {
 func (c *checker) routes(m Model) bool {
 	for i, s := range m.Stations {
 		c.amount(item("stations", i)+".visits", s.Visits)
-		c.require(s.Visits == 0 || !m.hasClosedClasses(), item("stations", i)+".visits", "belongs to each class where classes have a population")
+		c.require(s.Visits == 0 || !m.hasClosedClasses(), item("stations", i)+".visits",
+			"belongs to each class where classes have a population")
 	}
 	if c.err != nil {
 		return true
@@ -134,7 +136,8 @@ func (c *checker) routes(m Model) bool {
 	for i, visits := range routes[0].Visits {
 		key, entries := item("stations", i)+".visits", routes[0].Entries[i]
 		c.require(visits > 0, key, "is missing; give it at every station or at none")
-		c.require(visits >= entries*(1-tolerance), key, "must be at least %.7g, the share of jobs that begin there, but is %v", entries, visits)
+		c.require(visits >= entries*(1-tolerance), key,
+			"must be at least %.7g, the share of jobs that begin there, but is %v", entries, visits)
 	}
 	return true
 }
@@ -143,22 +146,26 @@ func (c *checker) closedClasses(m Model) {
 	c.require(len(m.Stations) > 0, "classes", `can have a "population" and "stations" only in a network`)
 	for i, class := range m.Classes {
 		key := item("classes", i)
-		c.require(class.Population >= 1 && class.Population <= largestCount, key+".population", "must be at least 1, but is %d", class.Population)
+		c.require(class.Population >= 1 &&
+			class.Population <= largestCount, key+".population", "must be at least 1, but is %d", class.Population)
 		c.require(class.Share == 0, key+".share", `cannot go with "population"`)
 		c.require(class.Service.IsZero(), key+".service", `belongs to each of the class's "stations"`)
-		c.require(len(class.Stations) > 0, key+".stations", "is missing; list the stations that the class visits, first the one where its jobs begin")
+		c.require(len(class.Stations) > 0, key+".stations",
+			"is missing; list the stations that the class visits, first the one where its jobs begin")
 		names := make([]string, len(class.Stations))
 		for j, use := range class.Stations {
 			useKey := item(key+".stations", j)
 			names[j] = use.Name
 			c.require(m.stationIndex(use.Name) >= 0, useKey+".name", "%q is not the name of a station", use.Name)
 			c.positive(useKey+".visits", use.Visits)
-			c.require(j > 0 || use.Visits >= 1, useKey+".visits", "must be at least 1, since every job begins there, but is %v", use.Visits)
+			c.require(j > 0 || use.Visits >= 1, useKey+".visits",
+				"must be at least 1, since every job begins there, but is %v", use.Visits)
 			c.duration(useKey+".service", use.Service)
 		}
 		c.names(key+".stations", names)
 	}
-	c.require(m.Population == m.classPopulation(), "population", "is %d, but the classes hold %d; change theirs", m.Population, m.classPopulation())
+	c.require(m.Population == m.classPopulation(), "population", "is %d, but the classes hold %d; change theirs",
+		m.Population, m.classPopulation())
 }
 
 // Members is the number of like sources that s stands for.

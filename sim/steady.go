@@ -296,7 +296,8 @@ func (w *watch) crowd(batches []batch) []float64 {
 func (w *watch) wandering() bool {
 	const fewest, wideMargin, resemblance = 16, 0.25, 0.6
 	crowd := w.crowd(w.settled())
-	return len(crowd) >= fewest && marginOf(crowd) > wideMargin*stat.Mean(crowd, nil) && lagCorrelation(crowd) > resemblance
+	return len(crowd) >= fewest && marginOf(crowd) > wideMargin*stat.Mean(crowd, nil) &&
+		lagCorrelation(crowd) > resemblance
 }
 
 // present is the law of the number present.

@@ -53,7 +53,8 @@ func newReplicator(m model.Model, start Start) (*replicator, error) {
 	case start.Present < 0 || start.MaxVisits < 0 || !(start.AnswerWithin >= 0):
 		return nil, errors.New("the number present, the budget and the threshold cannot be negative")
 	case start.Present > s.layouts[0].capacity || m.SourceCount() > 0 && start.Present > m.SourceCount():
-		return nil, fmt.Errorf("%s cannot be present: that is more than the capacity or the population", units.Count(start.Present))
+		return nil, fmt.Errorf("%s cannot be present: that is more than the capacity or the population",
+			units.Count(start.Present))
 	}
 	start.MaxVisits = cmp.Or(start.MaxVisits, 2_000_000)
 	return &replicator{Simulator: s, Start: start}, nil
@@ -182,7 +183,8 @@ func (w *watch) followTo(e *engine, time, reach float64) func(next float64) bool
 			sum[sumPresentThen] += float64(st.present)
 			sum[sumWaitingThen] += e.waitingAt(st)
 			sum[sumOrbitThen] += float64(e.inOrbit())
-			sum[sumPlacesThen] += max(st.level*float64(e.slots)+float64(st.added(e.model.Autoscale)), float64(st.busy)*indicator(!e.sharing))
+			sum[sumPlacesThen] += max(st.level*float64(e.slots)+float64(st.added(e.model.Autoscale)),
+				float64(st.busy)*indicator(!e.sharing))
 		}
 		return next >= time+reach && recorded >= upTo-before
 	}

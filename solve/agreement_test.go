@@ -71,7 +71,8 @@ func TestExactEnginesAgreeWithTheSimulator(t *testing.T) {
 		if !strings.Contains(exact.Engine, k.engine) {
 			t.Errorf("solved by %q, want %q", exact.Engine, k.engine)
 		}
-		simulated := mustSolve(t, m, Options{Method: Simulation, AnswerWithin: 0.45, Seed: 1, Effort: *simulationEffort, Precision: 1e-6, Distributions: true})
+		simulated := mustSolve(t, m, Options{Method: Simulation, AnswerWithin: 0.45, Seed: 1, Effort: *simulationEffort,
+			Precision: 1e-6, Distributions: true})
 		compareKPIs(t, m, "all", exact.KPIs, simulated.KPIs, simulated.Simulation.Margins)
 		for name, kpis := range exact.Classes {
 			compareKPIs(t, m, name, kpis, simulated.Classes[name], simulated.Simulation.Classes[name])

@@ -19,7 +19,8 @@ type Backlog struct {
 	// half-width of its 95% interval, if it was simulated.
 	MeanTimeToClear float64 `json:"mean_time_to_clear"`
 	Margin          float64 `json:"margin,omitempty"`
-	// MeanTimeToEmpty runs until nobody is present. It is given where it is exact and not astronomical.
+	// MeanTimeToEmpty runs until nobody is present. It is given where it is exact,
+	// unless it is over a million times the other, as it is with many servers.
 	MeanTimeToEmpty *float64 `json:"mean_time_to_empty,omitempty"`
 }
 
@@ -33,26 +34,15 @@ func Clear(m model.Model, present int, o Options) (Backlog, error) {
 	if err != nil {
 		return Backlog{}, err
 	}
-	// The engines leave their answer here. The flows that they return only mark success.
-	found := Backlog{Present: present, Method: Exact}
-	answering := func(times func(p problem) (clear, empty float64, err error)) func(problem) (result, error) {
-		return func(p problem) (result, error) {
-			clear, empty, err := times(p)
-			found.MeanTimeToClear, found.MeanTimeToEmpty = clear, nil
-			if empty <= astronomical*max(clear, m.MeanService(), 1e-300) || m.BirthDeath != nil && !math.IsInf(empty, 0) {
-				found.MeanTimeToEmpty = &empty
-			}
-			return result{flows: flows{admitted: 1, waiting: clear}}, err
-		}
+	by := func(times func(problem, int) (Backlog, error)) func(problem) (Backlog, error) {
+		return func(p problem) (Backlog, error) { return times(p, present) }
 	}
-	return exactOrSimulated(m, o, []engine{
-		{handles: poissonStation + breakdowns + otherOrders + "arrivals.batch_sizes",
-			solve: answering(func(p problem) (float64, float64, error) { return p.clearOneServer(present) })},
-		{handles: birthDeathRate,
-			solve: answering(func(p problem) (float64, float64, error) { return p.clearBirthDeath(present) })},
-		{handles: transientChainParts + otherOrders,
-			solve: answering(func(p problem) (float64, float64, error) { return p.clearStation(present) })},
-	}, func(result) Backlog { return found }, func() (Backlog, error) {
+	exact := []follower[Backlog]{
+		{poissonStation + breakdowns + otherOrders + "arrivals.batch_sizes", by(problem.clearOneServer)},
+		{birthDeathRate, by(problem.clearBirthDeath)},
+		{leavingChainParts + thresholds + otherOrders + "unlimited_servers", by(problem.clearStation)},
+	}
+	return exactOrSimulated(m, o, exact, func() (Backlog, error) {
 		mean, margin, err := sim.TimeToClear(m, startOf(m, present, o))
 		if err != nil {
 			return Backlog{}, fmt.Errorf("the time to clear the backlog is unknown: %w", err)
@@ -61,56 +51,61 @@ func Clear(m model.Model, present int, o Options) (Backlog, error) {
 	})
 }
 
-// astronomical is the multiple of the time to clear beyond which that to empty is left out.
-const astronomical = 1e6
-
 // clearOneServer is for M[X]/G/1, where each customer present stands for one busy period.
-func (p problem) clearOneServer(present int) (clear, empty float64, err error) {
+func (p problem) clearOneServer(present int) (Backlog, error) {
 	if p.model.Servers != 1 {
-		return 0, 0, errNotCovered
+		return Backlog{}, errNotCovered
 	}
 	w := newWorkload(p.model)
 	busyPeriod := w[0].mean / (1 - w.load())
-	return float64(max(0, present-1)) * busyPeriod, float64(present) * busyPeriod, nil
+	return Backlog{
+		Present: present, Method: Exact,
+		MeanTimeToClear: float64(max(0, present-1)) * busyPeriod, MeanTimeToEmpty: new(float64(present) * busyPeriod),
+	}, nil
 }
 
-// converged repeats mean with ever wider limits, until it no longer changes.
-func converged(first int, mean func(limit int) (float64, error)) (float64, error) {
-	const tolerance, widest = 1e-9, 1e8
+// passage is the mean time until nobody waits, or with toEmpty until nobody is
+// present, in a chain that is cut off at limit.
+type passage func(toEmpty bool, limit int) (float64, error)
+
+// converged widens the limit until the time no longer changes.
+func (mean passage) converged(present int, toEmpty bool) (float64, error) {
+	const tolerance = 1e-9
 	before := math.NaN()
-	for limit := first; limit < widest; limit *= 2 {
-		now, err := mean(limit)
+	for room := firstRoom; room < widestRoom; room *= 2 {
+		now, err := mean(toEmpty, present+room)
+		if err == nil && (math.IsInf(now, 0) || math.IsNaN(now)) {
+			err = errors.New("the time is too long to compute with")
+		}
 		if err != nil || math.Abs(now-before) <= tolerance*now {
 			return now, err
-		}
-		if math.IsInf(now, 0) || math.IsNaN(now) {
-			return 0, errors.New("the time is too long to compute with")
 		}
 		before = now
 	}
 	return 0, markov.ErrTooLarge
 }
 
-// bothTimes finds the mean times until nobody waits and until nobody is present. The second is +Inf if it fails.
-func bothTimes(present int, until func(empty bool, limit int) (float64, error)) (clear, empty float64, err error) {
-	clear, err = converged(present+firstRoom, func(limit int) (float64, error) { return until(false, limit) })
+func (mean passage) backlog(present int, meanService float64) (Backlog, error) {
+	const astronomical = 1e6
+	toClear, err := mean.converged(present, false)
 	if err != nil {
-		return 0, 0, err
+		return Backlog{}, err
 	}
-	empty, err = converged(present+firstRoom, func(limit int) (float64, error) { return until(true, limit) })
-	if err != nil {
-		empty = math.Inf(1)
+	b := Backlog{Present: present, Method: Exact, MeanTimeToClear: toClear}
+	toEmpty, err := mean.converged(present, true)
+	if err == nil && toEmpty <= astronomical*max(toClear, meanService) {
+		b.MeanTimeToEmpty = &toEmpty
 	}
-	return clear, empty, nil
+	return b, nil
 }
 
-func (p problem) clearBirthDeath(present int) (clear, empty float64, err error) {
+func (p problem) clearBirthDeath(present int) (Backlog, error) {
 	if p.model.BirthDeath == nil {
-		return 0, 0, errNotCovered
+		return Backlog{}, errNotCovered
 	}
-	return bothTimes(present, func(empty bool, limit int) (float64, error) {
-		ends := func(n int) bool { return n == 0 || !empty && n <= birthDeathServers(p.model) }
-		chain, err := birthDeathChain(p.model, present, limit, ends, p.budget)
+	return passage(func(toEmpty bool, limit int) (float64, error) {
+		ends := func(n int) bool { return n == 0 || !toEmpty && n <= birthDeathServers(p.model) }
+		chain, err := p.birthDeathChain(present, limit, ends)
 		if err != nil {
 			return 0, err
 		}
@@ -119,18 +114,18 @@ func (p problem) clearBirthDeath(present int) (clear, empty float64, err error) 
 			return 0, err
 		}
 		return times[present-chain.States[0]], nil
-	})
+	}).backlog(present, 1/p.model.BirthDeath.Deaths[1])
 }
 
-func (p problem) clearStation(present int) (clear, empty float64, err error) {
+func (p problem) clearStation(present int) (Backlog, error) {
 	s, starts, err := p.startedStation(present)
 	if err != nil {
-		return 0, 0, err
+		return Backlog{}, err
 	}
-	return bothTimes(present, func(empty bool, limit int) (float64, error) {
+	return passage(func(toEmpty bool, limit int) (float64, error) {
 		s.mostWaiting, s.mostOrbiting = int32(limit), int32(limit-present)
-		ends := func(at state) bool { return at.waiting == 0 && (!empty || s.busy(at) == 0) }
-		return s.expectedFrom(starts, func(from state, to func(state, float64)) {
+		ends := func(at state) bool { return at.waiting == 0 && (!toEmpty || s.busy(at) == 0) }
+		moves := func(from state, to func(state, float64)) {
 			if ends(from) {
 				return
 			}
@@ -140,6 +135,7 @@ func (p problem) clearStation(present int) (clear, empty float64, err error) {
 					to(next, rate)
 				}
 			}})
-		}, func(at state) float64 { return indicator(!ends(at)) }, p.budget)
-	})
+		}
+		return s.expectedFrom(starts, moves, func(at state) float64 { return indicator(!ends(at)) }, p.budget)
+	}).backlog(present, p.model.Service.Mean())
 }

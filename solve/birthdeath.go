@@ -44,7 +44,9 @@ func solveBirthDeath(p problem) (result, error) {
 		return result{}, errNotCovered
 	}
 	births, deaths := m.BirthDeath.Births, m.BirthDeath.Deaths
-	law, leftOut, err := birthDeath(cmp.Or(m.Capacity, noLimit), func(n int) float64 { return orLast(births, n) / orLast(deaths, n+1) },
+	law, leftOut, err := birthDeath(cmp.Or(m.Capacity, noLimit), func(n int) float64 {
+		return orLast(births, n) / orLast(deaths, n+1)
+	},
 		func(n int) bool { return n >= max(len(births), len(deaths)) }, p.budget)
 	if err != nil {
 		return result{}, err

@@ -10,9 +10,14 @@ var (
 	endMissed  = state{waiting: -2}
 )
 
-// expectedFrom is Σ weights[s]·(the reward expected from s until the moves reach an end).
-// Moves are not asked of the ends.
-func (s *station) expectedFrom(starts []weighted, moves func(state, func(state, float64)), reward func(state) float64, b *markov.Budget) (float64, error) {
+// stateMoves gives the moves out of a state.
+type stateMoves func(from state, to func(state, float64))
+
+// exploreFrom finds the chain of other moves among the station's states, and the
+// weight of each start. Moves are not asked of the ends.
+func (s *station) exploreFrom(
+	starts []weighted, moves stateMoves, b *markov.Budget,
+) (*markov.Chain[state], map[state]float64, error) {
 	process := markov.Process[state]{Compare: s.process().Compare}
 	weights := make(map[state]float64, len(starts))
 	for _, start := range starts {
@@ -25,6 +30,14 @@ func (s *station) expectedFrom(starts []weighted, moves func(state, func(state, 
 		}
 	}
 	chain, err := markov.Explore(process, b)
+	return chain, weights, err
+}
+
+// expectedFrom is the reward expected until the moves reach an end, summed over the starts by weight.
+func (s *station) expectedFrom(
+	starts []weighted, moves stateMoves, reward func(state) float64, b *markov.Budget,
+) (float64, error) {
+	chain, weights, err := s.exploreFrom(starts, moves, b)
 	if err != nil {
 		return 0, err
 	}

@@ -22,7 +22,8 @@ func (s *station) aheadOf(found state) ahead {
 }
 
 func compareAhead(a, b ahead) int {
-	return cmp.Or(int(a.waiting-b.waiting), int(a.pool-b.pool), int(a.extra-b.extra), int(a.away-b.away), int(a.phase-b.phase))
+	return cmp.Or(int(a.waiting-b.waiting), int(a.pool-b.pool), int(a.extra-b.extra), int(a.away-b.away),
+		int(a.phase-b.phase))
 }
 
 // findWaits adds the law of the wait where the chain gives one. Without

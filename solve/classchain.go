@@ -97,7 +97,8 @@ func solveClassChain(p problem) (result, error) {
 	if len(m.Classes) > mostChainClasses {
 		return result{}, markov.ErrTooLarge
 	}
-	c := classChain{servers: int(m.Servers), capacity: m.Capacity, preemptive: m.Discipline == model.Preemptive, pushOut: m.PushOut}
+	c := classChain{servers: int(m.Servers), capacity: m.Capacity, preemptive: m.Discipline == model.Preemptive,
+		pushOut: m.PushOut}
 	for _, class := range m.Classes {
 		c.arrivals, c.services = append(c.arrivals, class.Share*m.Arrivals.Rate), append(c.services, 1/class.Service.Mean())
 	}
@@ -217,7 +218,9 @@ func (c classChain) follow(k int, from followed, to func(followed, float64)) {
 }
 
 // servedWait is the mean number of class k who are waiting and will be served.
-func (c classChain) servedWait(k int, states []classCounts, shares map[classCounts]float64, b *markov.Budget) (float64, error) {
+func (c classChain) servedWait(
+	k int, states []classCounts, shares map[classCounts]float64, b *markov.Budget,
+) (float64, error) {
 	var starts []followed
 	for _, at := range states {
 		for ahead := at.serving[k]; ahead < at.present[k]; ahead++ {

@@ -82,7 +82,9 @@ func (q singleServer) lastComeWait() flows {
 func (q singleServer) priorityWait(k int) flows {
 	higher := q.workload[:k]
 	mean := q.residual() / ((1 - higher.load()) * (1 - q.workload[:k+1].load()))
-	return q.patient(q.delayed(), mean, func(s complex128) complex128 { return q.priorityTransform(k, s, higher.stretched(s)) })
+	return q.patient(q.delayed(), mean, func(s complex128) complex128 {
+		return q.priorityTransform(k, s, higher.stretched(s))
+	})
 }
 
 func (q singleServer) priorityTransform(k int, s, eta complex128) complex128 {
@@ -110,7 +112,9 @@ const mostRankedClasses = 24
 
 // hasWaitLaw reports whether the transform of the wait is known and affordable.
 func (q singleServer) hasWaitLaw(m model.Model) bool {
-	unknown := q.idleWait.transform == nil || slices.ContainsFunc(q.workload, func(d demand) bool { return d.transform == nil })
+	unknown := q.idleWait.transform == nil || slices.ContainsFunc(q.workload, func(d demand) bool {
+		return d.transform == nil
+	})
 	cheap := q.idleWait.cheap && !slices.ContainsFunc(q.workload, func(d demand) bool { return !d.cheap })
 	few := len(q.workload) <= mostRankedClasses
 	switch m.Discipline {
@@ -144,7 +148,8 @@ func formulasCover(m model.Model) bool {
 	}
 	// A class that pre-empts would not meet the part-time server as a queue of its own does.
 	partTimePreempted := m.Discipline == model.Preemptive && m.Servers != math.Trunc(m.Servers)
-	likeOneServer := hasOneRate(m) && !partTimePreempted && hasOnly(poissonStation+fraction+classes+priorities+otherOrders, m)
+	likeOneServer := hasOneRate(m) && !partTimePreempted &&
+		hasOnly(poissonStation+fraction+classes+priorities+otherOrders, m)
 	return m.Servers == 1 || likeOneServer
 }
 
@@ -157,7 +162,9 @@ func solveFormulas(p problem) (result, error) {
 		return result{}, errNotCovered
 	}
 	q := singleServer{workload: newWorkload(m), idleWait: newIdleWait(m.Vacations)}
-	q.kinked = isKinked(m.Vacations.Distribution) || slices.ContainsFunc(q.workload, func(d demand) bool { return isKinked(d.service) })
+	q.kinked = isKinked(m.Vacations.Distribution) || slices.ContainsFunc(q.workload, func(d demand) bool {
+		return isKinked(d.service)
+	})
 	waits, err := q.classWaits(p)
 	if err != nil {
 		return result{}, err

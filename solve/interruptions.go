@@ -20,7 +20,8 @@ func withRepairs(service dist.Spec, b *model.Breakdowns) (dist.Spec, bool) {
 	for i := range generator {
 		generator[i] = make([]float64, size)
 	}
-	workStarts, repairStarts, repairEnds, repairMoves := work.Initial(), repair.Initial(), repair.Exit(), repair.Generator()
+	workStarts, repairStarts := work.Initial(), repair.Initial()
+	repairEnds, repairMoves := repair.Exit(), repair.Generator()
 	for i, row := range work.Generator() {
 		working := i * block
 		initial[working] = workStarts[i]

@@ -25,23 +25,41 @@ func TestHardCases(t *testing.T) {
 		key       string
 		want, off float64
 	}{
-		"room never reached": {with(markovian(4.2, 4.5), func(m *model.Model) { m.Capacity = 1000 }), Exact, "mean_wait", 2.83, 0.01},
+		"room never reached": {with(markovian(4.2, 4.5), func(m *model.Model) {
+			m.Capacity = 1000
+		}), Exact, "mean_wait", 2.83, 0.01},
 		"availability and room": {with(markovian(8, 10), func(m *model.Model) { m.Capacity, m.Availability = 100, 0.85 }),
 			Exact, "mean_wait", 285.0 / 180, 0.02},
-		"a part-time repairer": {with(markovian(0.08, 2.55), func(m *model.Model) { m.Population = 30 }), Exact, "mean_wait", 0.875, 0.08},
-		"Engset does not wait": {with(markovian(0.25, 4.5), func(m *model.Model) { m.Population, m.Capacity = 20, 5 }), Exact, "p_wait", 0, 0},
-		"a large room fills": {with(markovian(2.02, 2), func(m *model.Model) { m.Service, m.Capacity = lognormal(1.2), 100_000 }),
+		"a part-time repairer": {with(markovian(0.08, 2.55), func(m *model.Model) {
+			m.Population = 30
+		}), Exact, "mean_wait", 0.875, 0.08},
+		"Engset does not wait": {with(markovian(0.25, 4.5), func(m *model.Model) {
+			m.Population, m.Capacity = 20, 5
+		}), Exact, "p_wait", 0, 0},
+		"a large room fills": {with(markovian(2.02, 2), func(m *model.Model) {
+			m.Service, m.Capacity = lognormal(1.2), 100_000
+		}),
 			Approximate, "p_block", 1 - 2/2.02, 1e-3},
 		"a vast room fills": {with(markovian(2.6, 2), func(m *model.Model) { m.Service, m.Capacity = lognormal(1.2), 1e9 }),
 			Approximate, "mean_wait", 5e8, 1e-3},
-		"vast patience": {with(markovian(500, 5), func(m *model.Model) { m.Service, m.Patience = lognormal(1.2), exponential(1e4) }),
+		"vast patience": {with(markovian(500, 5), func(m *model.Model) {
+			m.Service, m.Patience = lognormal(1.2), exponential(1e4)
+		}),
 			Approximate, "p_abandon", 0.99, 1e-4},
-		"D/M/1 near saturation": {with(markovian(0, 1), func(m *model.Model) { m.Arrivals.Interarrival = constant(1 / 0.99999) }),
+		"D/M/1 near saturation": {with(markovian(0, 1), func(m *model.Model) {
+			m.Arrivals.Interarrival = constant(1 / 0.99999)
+		}),
 			Exact, "mean_wait", 49999.17, 1e-5},
-		"very variable gaps": {with(markovian(0, 1), func(m *model.Model) { m.Arrivals.Interarrival = spec(dist.Gamma{Shape: 0.01, Rate: 0.009}) }),
+		"very variable gaps": {with(markovian(0, 1), func(m *model.Model) {
+			m.Arrivals.Interarrival = spec(dist.Gamma{Shape: 0.01, Rate: 0.009})
+		}),
 			Exact, "mean_wait", 486.917, 1e-5},
-		"M/D/5 near saturation": {with(markovian(4.9999, 5), func(m *model.Model) { m.Service = constant(1) }), Approximate, "mean_wait", 5000, 1e-3},
-		"retrials": {with(markovian(4, 5), func(m *model.Model) { m.Capacity, m.Retrial = 5, &model.Retrial{Probability: 1, Delay: exponential(2)} }),
+		"M/D/5 near saturation": {with(markovian(4.9999, 5), func(m *model.Model) {
+			m.Service = constant(1)
+		}), Approximate, "mean_wait", 5000, 1e-3},
+		"retrials": {with(markovian(4, 5), func(m *model.Model) {
+			m.Capacity, m.Retrial = 5, &model.Retrial{Probability: 1, Delay: exponential(2)}
+		}),
 			Exact, "mean_time_to_service", 2.033, 1e-3},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -72,7 +90,8 @@ func TestARunThatDoesNotSettleIsNoAnswer(t *testing.T) {
 func TestAClassWithTooFewSkilledServersIsUnstable(t *testing.T) {
 	m := markovian(3, 0)
 	m.Classes = []model.Class{{Name: "a", Share: 0.5}, {Name: "b", Share: 0.5}}
-	m.Groups = []model.Group{{Name: "many", Servers: 9, Serves: []string{"a"}}, {Name: "few", Servers: 1, Serves: []string{"a", "b"}}}
+	m.Groups = []model.Group{{Name: "many", Servers: 9, Serves: []string{"a"}},
+		{Name: "few", Servers: 1, Serves: []string{"a", "b"}}}
 	_, err := Solve(m, Options{})
 	var unstable *UnstableError
 	if !errors.As(err, &unstable) || !strings.Contains(err.Error(), `["b"]`) {

@@ -182,7 +182,8 @@ func solveShortestLine(p problem) (result, error) {
 		return result{}, markov.ErrTooLarge
 	}
 	q := shortestLines{
-		arrivals: m.Arrivals.Rate, service: 1 / m.Service.Mean(), servers: int(m.Servers), capacity: cmp.Or(m.Capacity, noLimit),
+		arrivals: m.Arrivals.Rate, service: 1 / m.Service.Mean(), servers: int(m.Servers), capacity: cmp.Or(m.Capacity,
+			noLimit),
 	}
 	r, leftOut, err := truncated([]int{firstLimit, firstLimit}, func(limits []int) (result, []tally, error) {
 		q.mostShortest, q.mostSpread = int32(limits[0]), int32(limits[1])

@@ -46,7 +46,8 @@ func (c centre) logWeight(l lattice, index int) (logWeight float64, present int)
 	}
 	if present > c.servers {
 		servers := float64(c.servers)
-		logWeight += numeric.LogFactorial(float64(present)) - numeric.LogFactorial(servers) - (float64(present)-servers)*math.Log(servers)
+		logWeight += numeric.LogFactorial(float64(present)) - numeric.LogFactorial(servers)
+		logWeight -= (float64(present) - servers) * math.Log(servers)
 	}
 	return logWeight, present
 }

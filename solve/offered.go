@@ -226,7 +226,9 @@ func solveOffered(p problem) (result, error) {
 	if !p.distributions || partTime {
 		return r, nil
 	}
-	listed := o.lengths(func(waiting int, weight float64) { r.states.addUnlessTiny(int(m.Servers)+waiting, weight*busyUnit) })
+	listed := o.lengths(func(waiting int, weight float64) {
+		r.states.addUnlessTiny(int(m.Servers)+waiting, weight*busyUnit)
+	})
 	walkFree(func(n, weight float64) { r.states.addUnlessTiny(int(n), weight*freeUnit) })
 	if !listed {
 		r.states = tally{}

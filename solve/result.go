@@ -69,7 +69,8 @@ func (r result) perCustomer(m model.Model, k model.KPIs) model.KPIs {
 		k.AttemptsPerCustomer, k.PNeverServed = new(ratio(1, last)), new(share((1-retry)*failed, last))
 	}
 	// Under these orders the wait goes on after service has begun.
-	interrupting := m.Discipline == model.Preemptive || m.Discipline == model.ProcessorSharing || m.Discipline == model.RoundRobin
+	interrupting := m.Discipline == model.Preemptive || m.Discipline == model.ProcessorSharing ||
+		m.Discipline == model.RoundRobin
 	switch {
 	case len(m.Stations) > 0 || interrupting:
 	case k.MeanOrbit == 0:

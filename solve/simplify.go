@@ -130,7 +130,8 @@ func mergeAlike(m *model.Model) {
 		for i := range m.Sources {
 			s := &m.Sources[i]
 			s.Service = orModel(s.Service, m.Service)
-			alike = alike && reflect.DeepEqual(*s, model.Source{Name: s.Name, Count: s.Count, Rate: m.Sources[0].Rate, Service: m.Sources[0].Service})
+			alike = alike && reflect.DeepEqual(*s,
+				model.Source{Name: s.Name, Count: s.Count, Rate: m.Sources[0].Rate, Service: m.Sources[0].Service})
 		}
 		m.Service, m.Population = dist.Spec{}, 0
 		if alike {
@@ -161,7 +162,8 @@ func dropUnreachable(m *model.Model) {
 	if m.UnlimitedServers || noRoom {
 		m.Patience, m.Timeout, m.Balking, m.BalkingByQueue = dist.Spec{}, 0, 0, nil
 	}
-	canFail := m.Capacity > 0 && m.Capacity != m.Population || lossAtLast || m.Timeout > 0 || m.Balking > 0 || len(m.BalkingByQueue) > 0 ||
+	canFail := m.Capacity > 0 && m.Capacity != m.Population || lossAtLast || m.Timeout > 0 || m.Balking > 0 ||
+		len(m.BalkingByQueue) > 0 ||
 		!m.Patience.IsZero() || slices.ContainsFunc(m.Classes, func(c model.Class) bool { return !c.Patience.IsZero() })
 	if !canFail {
 		m.Retrial = nil

@@ -49,7 +49,8 @@ func visitBudget(m model.Model, o Options, visits float64) int {
 
 func steady(m model.Model, o Options, visits float64, details bool) (sim.Estimate, error) {
 	return sim.Steady(m, sim.SteadyOptions{
-		Seed: o.Seed, Precision: o.Precision, MaxVisits: visitBudget(m, o, visits), AnswerWithin: o.AnswerWithin, Details: details,
+		Seed: o.Seed, Precision: o.Precision, MaxVisits: visitBudget(m, o,
+			visits), AnswerWithin: o.AnswerWithin, Details: details,
 	})
 }
 
@@ -214,7 +215,8 @@ func (s *Solution) simulateMissingWaits(m model.Model, o Options) {
 	// A short run that misses the exact mean would mislead about the rest too.
 	allowed := 0.2*s.KPIs.MeanWait + 0.01*m.MeanService()
 	if err != nil || math.Abs(e.KPIs.MeanWait-s.KPIs.MeanWait) > allowed {
-		s.Warnings = append(s.Warnings, "missing, since there is no exact form and a short simulation did not settle: "+missing+"; raise --effort")
+		s.Warnings = append(s.Warnings,
+			"missing, since there is no exact form and a short simulation did not settle: "+missing+"; raise --effort")
 		return
 	}
 	fillEach := func(exact map[string]model.KPIs, simulated map[string]sim.Measured) map[string]model.KPIs {
@@ -230,7 +232,8 @@ func (s *Solution) simulateMissingWaits(m model.Model, o Options) {
 	if o.Distributions && s.WaitDistribution == nil {
 		s.WaitDistribution = simulatedWaitTable(e)
 	}
-	s.Notes = append(s.Notes, fmt.Sprintf("Simulated, from %s visits: %s. The other figures are exact.", units.Count(e.Visits), missing))
+	s.Notes = append(s.Notes, fmt.Sprintf("Simulated, from %s visits: %s. The other figures are exact.",
+		units.Count(e.Visits), missing))
 }
 
 func filled(exact model.KPIs, simulated sim.Measured) (kpis, margins model.KPIs) {
@@ -239,7 +242,8 @@ func filled(exact model.KPIs, simulated sim.Measured) (kpis, margins model.KPIs)
 		copyWaitLaw(&margins, simulated.Margins)
 	}
 	if exact.MeanTimeToService == nil {
-		exact.MeanTimeToService, margins.MeanTimeToService = simulated.KPIs.MeanTimeToService, simulated.Margins.MeanTimeToService
+		exact.MeanTimeToService = simulated.KPIs.MeanTimeToService
+		margins.MeanTimeToService = simulated.Margins.MeanTimeToService
 	}
 	return exact, margins
 }

@@ -97,7 +97,6 @@ func (p problem) unhandledBy(list string) []string { return beyond(list, p.parts
 type result struct {
 	flows
 	details
-	moment
 	// classes, stations and stationStates are in the order of the model.
 	classes, stations []flows
 	stationStates     []tally
@@ -159,8 +158,10 @@ func prepare(m model.Model, o Options) (model.Model, Options, error) {
 	if err != nil {
 		return m, o, err
 	}
-	if !(o.AnswerWithin >= 0 && o.Precision >= 0 && o.Effort >= 0 && o.Effort <= MaxEffort) || math.IsInf(o.AnswerWithin, 0) {
-		return m, o, fmt.Errorf("the threshold and the precision cannot be negative, and the effort is from 0 to %d", MaxEffort)
+	if !(o.AnswerWithin >= 0 && o.Precision >= 0 && o.Effort >= 0 && o.Effort <= MaxEffort) ||
+		math.IsInf(o.AnswerWithin, 0) {
+		return m, o, fmt.Errorf("the threshold and the precision cannot be negative, and the effort is from 0 to %d",
+			MaxEffort)
 	}
 	o.AnswerWithin, o.Effort = cmp.Or(o.AnswerWithin, m.Threshold()), cmp.Or(o.Effort, 1)
 	return m.WithGroupTotals(), o, nil

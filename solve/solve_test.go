@@ -81,9 +81,11 @@ func TestUnstableModelsNameTheFewestServers(t *testing.T) {
 		"balkers retry":    {func(m *model.Model) { m.Balking, m.Retrial = 0.5, retry(0.5) }, 6},
 		"everyone retries": {func(m *model.Model) { m.Patience, m.Retrial = exponential(1), retry(1) }, 9},
 		"handover":         {func(m *model.Model) { m.Handover = 0.3 }, 11},
-		"breakdowns":       {func(m *model.Model) { m.Breakdowns = &model.Breakdowns{Rate: 0.3, Repair: exponential(1)} }, 11},
-		"autoscale":        {func(m *model.Model) { m.Autoscale = &model.Autoscale{AddAt: []int{1, 5}} }, 7},
-		"bulk":             {func(m *model.Model) { m.Servers, m.Bulk = 1, &model.Bulk{Size: 3} }, 3},
+		"breakdowns": {func(m *model.Model) {
+			m.Breakdowns = &model.Breakdowns{Rate: 0.3, Repair: exponential(1)}
+		}, 11},
+		"autoscale": {func(m *model.Model) { m.Autoscale = &model.Autoscale{AddAt: []int{1, 5}} }, 7},
+		"bulk":      {func(m *model.Model) { m.Servers, m.Bulk = 1, &model.Bulk{Size: 3} }, 3},
 		"patient class": {func(m *model.Model) {
 			m.Classes = []model.Class{{Name: "a", Share: 0.7}, {Name: "b", Share: 0.3, Patience: exponential(1)}}
 		}, 6},

@@ -99,7 +99,8 @@ func newStation(m model.Model) (*station, bool) {
 	s.pools = newPools(service)
 	duty, exactDuty := newDuty(m)
 	s.duty = duty
-	memoryless := (m.Patience.IsZero() || isExponential(m.Patience)) && (m.Retrial == nil || isExponential(m.Retrial.Delay))
+	memoryless := (m.Patience.IsZero() || isExponential(m.Patience)) &&
+		(m.Retrial == nil || isExponential(m.Retrial.Delay))
 	return s, markovian && exact && exactDuty && memoryless && !hasManyPhases(s.clock) &&
 		(m.Population == 0 || m.Arrivals.Rate > 0) && (m.Bulk == nil || s.servers == 1)
 }

@@ -38,26 +38,33 @@ func TestTextbookNumberSeenAndLeft(t *testing.T) {
 	m := model.Model{Arrivals: model.Arrivals{Interarrival: constant(1)}, Service: exponential(1 / 1.5), Servers: 1}
 	s := inFull(t, m)
 	expectNear(t, "Bhat 5.3.1", append(s.SeenByArrivals.Probabilities[:8:8], s.KPIs.PWait),
-		0.582811644, 0.243142232, 0.101436108, 0.042317963, 0.017654561, 0.007365277, 0.003072708, 0.001281898, 0.4171883561341862)
+		0.582811644, 0.243142232, 0.101436108, 0.042317963, 0.017654561, 0.007365277, 0.003072708, 0.001281898,
+		0.4171883561341862)
 	m.Capacity = 4
-	expectNear(t, "Bhat 5.3.2", inFull(t, m).SeenByArrivals.Probabilities, 0.596332995, 0.248671938, 0.103012763, 0.040383484, 0.01159882)
+	expectNear(t, "Bhat 5.3.2", inFull(t, m).SeenByArrivals.Probabilities, 0.596332995, 0.248671938, 0.103012763,
+		0.040383484, 0.01159882)
 	m.Capacity = 7
 	expectNear(t, "Bhat 5.3.2", inFull(t, m).SeenByArrivals.Probabilities,
 		0.58377264, 0.243543183, 0.101603587, 0.042387701, 0.017675748, 0.007322208, 0.002870482, 0.000824451)
-	m = with(markovian(1, 1), func(m *model.Model) { m.Service, m.Population = spec(dist.Erlang{Phases: 10, Rate: 20}), 5 })
+	m = with(markovian(1, 1), func(m *model.Model) {
+		m.Service, m.Population = spec(dist.Erlang{Phases: 10, Rate: 20}), 5
+	})
 	expectNear(t, "Sztrik, table 3", inFull(t, m).LeftByDepartures.Probabilities,
 		0.026604522, 0.138123666, 0.330395033, 0.366208721, 0.138668057)
 }
 
 func TestTextbookPushOut(t *testing.T) {
-	s := inFull(t, parse(t, `{"arrivals": {"rate": 5}, "service": {"family": "exponential", "rate": 2}, "servers": 1, "capacity": 2,
-		"discipline": "preemptive", "push_out": true, "classes": [{"name": "a", "share": 0.6}, {"name": "b", "share": 0.4}]}`))
+	s := inFull(t, parse(t, `{"arrivals": {"rate": 5}, "service": {"family": "exponential", "rate": 2},
+		"servers": 1, "capacity": 2, "discipline": "preemptive", "push_out": true,
+		"classes": [{"name": "a", "share": 0.6}, {"name": "b", "share": 0.4}]}`))
 	got := map[[2]int]float64{}
 	for _, state := range s.JointStates {
 		got[[2]int(state.Present)] = state.Probability
 	}
-	expectNear(t, "Bhat 6.7.1", []float64{got[[2]int{0, 0}], got[[2]int{1, 0}], got[[2]int{2, 0}], got[[2]int{0, 1}], got[[2]int{0, 2}], got[[2]int{1, 1}]},
-		0.10256410256410263, 0.1792943898207056, 0.47368421052631565, 0.07711586658955082, 0.030846346635820317, 0.1364950838635049)
+	expectNear(t, "Bhat 6.7.1", []float64{got[[2]int{0, 0}], got[[2]int{1, 0}], got[[2]int{2, 0}], got[[2]int{0, 1}],
+		got[[2]int{0, 2}], got[[2]int{1, 1}]},
+		0.10256410256410263, 0.1792943898207056, 0.47368421052631565,
+		0.07711586658955082, 0.030846346635820317, 0.1364950838635049)
 }
 
 func TestTextbookCheapestLines(t *testing.T) {
@@ -72,7 +79,8 @@ func TestTextbookCheapestLines(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		expectNear(t, "Bhat 11.3.1", []float64{o.Value, o.Near[0].Value, o.Near[0].Cost, o.Near[1].Cost}, c.best, 7, c.seven, c.eight)
+		expectNear(t, "Bhat 11.3.1", []float64{o.Value, o.Near[0].Value, o.Near[0].Cost, o.Near[1].Cost}, c.best, 7,
+			c.seven, c.eight)
 	}
 }
 
@@ -80,7 +88,8 @@ func TestTextbookConvolution(t *testing.T) {
 	m := model.Model{Population: 10}
 	for i, demand := range []float64{61, 20, 60, 120} {
 		visits := float64(1 + i)
-		m.Stations = append(m.Stations, model.Station{Name: string(rune('a' + i)), Servers: 1, Visits: visits, Service: exponential(demand / visits)})
+		m.Stations = append(m.Stations, model.Station{Name: string(rune('a' + i)), Servers: 1, Visits: visits,
+			Service: exponential(demand / visits)})
 	}
 	n := inFull(t, m).Network
 	first := n.Present["a"].Probabilities
@@ -106,8 +115,10 @@ func TestClosedForms(t *testing.T) {
 		// With repairs the service has the mean 1.5 and the second moment 3 + 0.25·4.
 		"breakdowns": {func(m *model.Model) { m.Breakdowns = &model.Breakdowns{Rate: 0.25, Repair: constant(2)} }, 4, 6},
 		// (1/3)·∫ dx/(2(1 - x²/8)²) over [0, 2].
-		"shortest first": {func(m *model.Model) { m.Discipline = model.ShortestFirst }, (2 + math.Sqrt2*math.Atanh(1/math.Sqrt2)) / 6, 2},
-		"one long turn":  {func(m *model.Model) { m.Discipline, m.Quantum = model.RoundRobin, 2 }, 2.0 / 3, 2},
+		"shortest first": {func(m *model.Model) {
+			m.Discipline = model.ShortestFirst
+		}, (2 + math.Sqrt2*math.Atanh(1/math.Sqrt2)) / 6, 2},
+		"one long turn": {func(m *model.Model) { m.Discipline, m.Quantum = model.RoundRobin, 2 }, 2.0 / 3, 2},
 	} {
 		s := inFull(t, with(uniform, c.edit))
 		expectNear(t, name, []float64{s.KPIs.MeanWait, s.BusyPeriod.Mean}, c.wait, c.busy)

@@ -39,7 +39,8 @@ func TestTransientAgainstTheMatrixExponential(t *testing.T) {
 	}
 	for _, m := range []model.Model{
 		with(markovian(rate, servers), func(m *model.Model) { m.Capacity = capacity }),
-		{Servers: servers, Capacity: capacity, BirthDeath: &model.BirthDeath{Births: []float64{rate}, Deaths: []float64{0, 1, 2}}},
+		{Servers: servers, Capacity: capacity,
+			BirthDeath: &model.BirthDeath{Births: []float64{rate}, Deaths: []float64{0, 1, 2}}},
 	} {
 		s := mustFollow(t, m, present, time, Options{Method: Exact})
 		expectNear(t, "states", s.StateProbabilities, want...)
@@ -100,7 +101,8 @@ func TestTransientsAgreeWithTheSimulator(t *testing.T) {
 		edits[int(seed)%len(edits)](d, &m)
 		present, time := d.count(6, 9), d.between(1, 4)
 		simulation := Options{Method: Simulation, Effort: 0.2, Seed: seed, AnswerWithin: 1}
-		exact, simulated := mustFollow(t, m, present, time, Options{Method: Exact, AnswerWithin: 1}), mustFollow(t, m, present, time, simulation)
+		exact, simulated := mustFollow(t, m, present, time, Options{Method: Exact, AnswerWithin: 1}), mustFollow(t, m,
+			present, time, simulation)
 		compareKPIs(t, m, m.Kendall(), exact.KPIs, simulated.KPIs, simulated.Simulation.Margins)
 		want, err := Clear(m, present, Options{Method: Exact})
 		got, simulationErr := Clear(m, present, simulation)

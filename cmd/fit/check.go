@@ -85,7 +85,9 @@ func checkQueues(log *trace.Trace, pooled bool, options gof.Options, stated gof.
 	for name, queue := range queues {
 		result.Queues = append(result.Queues, checkQueue(cmp.Or(name, "unnamed"), queue, options, stated))
 	}
-	slices.SortFunc(result.Queues, func(a, b checkedQueue) int { return cmp.Or(b.Visits-a.Visits, cmp.Compare(a.Name, b.Name)) })
+	slices.SortFunc(result.Queues, func(a, b checkedQueue) int {
+		return cmp.Or(b.Visits-a.Visits, cmp.Compare(a.Name, b.Name))
+	})
 	return result
 }
 

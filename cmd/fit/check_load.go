@@ -39,8 +39,9 @@ func checkQueue(name string, log *trace.Trace, options gof.Options, stated gof.S
 	}
 	queue.LoadTests = &tests
 	if queue.Verdicts[gof.StationaryArrivals] == gof.Fail {
-		queue.Warnings = append(queue.Warnings, "the arrival rate is not steady, so the stated load is tested as an average, "+
-			"the sequential test speaks only for the start of the log, and the control chart shows the swings")
+		queue.Warnings = append(queue.Warnings,
+			"the arrival rate is not steady, so the stated load is tested as an average, "+
+				"the sequential test speaks only for the start of the log, and the control chart shows the swings")
 	}
 	for _, assumption := range []string{gof.PoissonArrivals, gof.IndependentArrivals, gof.IndependentService} {
 		if queue.Verdicts[assumption] == gof.Fail {
@@ -63,7 +64,8 @@ func writeLoadTests(w io.Writer, l *gof.LoadTests) {
 		verdict = "rejects"
 	}
 	stated, against := units.Number(l.Load), units.Number(l.Against)
-	fmt.Fprintf(w, "\n  Likelihood ratio: the load seen, %.4g, %s the stated %s (p %s)\n", l.Estimate, verdict, stated, checkP(l.PValue, "= "))
+	fmt.Fprintf(w, "\n  Likelihood ratio: the load seen, %.4g, %s the stated %s (p %s)\n", l.Estimate, verdict, stated,
+		checkP(l.PValue, "= "))
 	outcome := map[gof.Decision]string{
 		gof.Stated:    fmt.Sprintf("the load is nearer %s than %s", stated, against),
 		gof.Against:   fmt.Sprintf("the load is nearer %s than %s", against, stated),
@@ -72,6 +74,7 @@ func writeLoadTests(w io.Writer, l *gof.LoadTests) {
 	fmt.Fprintf(w, "  Sequential test:  %s, after %s arrivals\n", outcome, units.Count(l.Sequential.Arrivals))
 	if c := l.Chart; c != nil {
 		fmt.Fprintf(w, "  Control limits:   %s to %s for groups of %d arrivals; of %s groups, %s lie above and %s below\n",
-			units.Number(c.Lower), units.Number(c.Upper), c.GroupSize, units.Count(c.Groups), units.Count(c.Above), units.Count(c.Below))
+			units.Number(c.Lower), units.Number(c.Upper), c.GroupSize,
+			units.Count(c.Groups), units.Count(c.Above), units.Count(c.Below))
 	}
 }

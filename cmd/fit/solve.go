@@ -38,10 +38,12 @@ func addSolveFlags(cmd *cobra.Command) *solveFlags {
 	countFlag(cmd, &f.present, "present", "`number` present now; also gives the time that a backlog takes to clear")
 	wordFlag(cmd, &f.cheapest, "cheapest", "solve at the cheapest `choice` of servers, service or capacity")
 	numberFlag(cmd, &f.costs.ServerHour, "server-cost", "`cost` of a server for an hour")
-	numberFlag(cmd, &f.costs.SpeedHour, "speed-cost", "`cost` of a server for an hour, for each customer an hour that it can serve")
+	numberFlag(cmd, &f.costs.SpeedHour, "speed-cost",
+		"`cost` of a server for an hour, for each customer an hour that it can serve")
 	numberFlag(cmd, &f.costs.PlaceHour, "place-cost", "`cost` of one place of the capacity for an hour")
 	numberFlag(cmd, &f.costs.WaitHour, "wait-cost", "`cost` of one customer waiting for an hour")
-	numberFlag(cmd, &f.costs.PresentHour, "present-cost", "`cost` of one customer present for an hour, waiting or in service")
+	numberFlag(cmd, &f.costs.PresentHour, "present-cost",
+		"`cost` of one customer present for an hour, waiting or in service")
 	numberFlag(cmd, &f.costs.Lost, "lost-cost", "`cost` of an attempt that ends without service")
 	return f
 }

@@ -52,8 +52,12 @@ func solutionRows(m model.Model, s solve.Solution) []solutionRow {
 	}
 	if m.Retrial != nil {
 		rows = append(rows,
-			solutionRow{"From first attempt to service", func(k kpis) *float64 { return k.MeanTimeToService }, units.Duration, false},
-			solutionRow{"Attempts for each customer", func(k kpis) *float64 { return k.AttemptsPerCustomer }, units.Number, false},
+			solutionRow{"From first attempt to service", func(k kpis) *float64 {
+				return k.MeanTimeToService
+			}, units.Duration, false},
+			solutionRow{"Attempts for each customer", func(k kpis) *float64 {
+				return k.AttemptsPerCustomer
+			}, units.Number, false},
 			solutionRow{"Never served", func(k kpis) *float64 { return k.PNeverServed }, units.Percent, false})
 	}
 	if s.KPIs.PAbandon+s.KPIs.PTimeout == 0 {
@@ -100,7 +104,8 @@ func writeSolution(text *strings.Builder, m model.Model, s solve.Solution) {
 		writeWrapped(text, "Note:   ", note)
 	}
 	if m.Retrial != nil && s.KPIs.MeanOrbit > 0 {
-		writeWrapped(text, "Note:   ", "Waits and the service level are of single attempts. The last rows give what a customer goes through.")
+		writeWrapped(text, "Note:   ",
+			"Waits and the service level are of single attempts. The last rows give what a customer goes through.")
 	}
 	const columnsAcross = 6
 	columns := solutionColumns(m, s)

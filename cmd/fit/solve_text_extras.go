@@ -86,7 +86,8 @@ func writeJointStates(text *strings.Builder, m model.Model, states []solve.Joint
 		for i, n := range state.Present {
 			counts[i] = units.Count(n)
 		}
-		fmt.Fprintf(text, "%19s   %6s  %s\n", strings.Join(counts, ", "), units.Percent(state.Probability), shareBar(state.Probability))
+		fmt.Fprintf(text, "%19s   %6s  %s\n", strings.Join(counts, ", "), units.Percent(state.Probability),
+			shareBar(state.Probability))
 	}
 }
 
@@ -98,7 +99,8 @@ func writeFluid(text *strings.Builder, path []solve.FluidPoint) {
 	fmt.Fprintf(text, "\nAs a smooth flow, without chance\n%12s %9s %9s\n", "After", "Present", "Waiting")
 	for i := 0; i < len(path); i += every {
 		point := path[i]
-		fmt.Fprintf(text, "%12s %9s %9s\n", units.Duration(point.Time), units.Number(point.Present), units.Number(point.Waiting))
+		fmt.Fprintf(text, "%12s %9s %9s\n", units.Duration(point.Time), units.Number(point.Present),
+			units.Number(point.Waiting))
 	}
 }
 
@@ -115,7 +117,8 @@ func writeCheapest(text *strings.Builder, o solve.Optimum) {
 	if o.Choice == solve.ChooseService {
 		value = func(mean float64) string { return units.Duration(mean) + " (" + units.Rate(1/mean) + ")" }
 	}
-	fmt.Fprintf(text, "Cheapest %s: %s, at %s an hour\n\n%22s   Cost of an hour\n", o.Choice, value(o.Value), units.Number(o.Cost), o.Choice)
+	fmt.Fprintf(text, "Cheapest %s: %s, at %s an hour\n\n%22s   Cost of an hour\n", o.Choice, value(o.Value),
+		units.Number(o.Cost), o.Choice)
 	for _, trial := range o.Near {
 		fmt.Fprintf(text, "%22s   %.6g\n", value(trial.Value), trial.Cost)
 	}
