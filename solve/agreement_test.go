@@ -64,10 +64,10 @@ func compareDetails(t *testing.T, exact, simulated Solution) {
 }
 
 func TestExactEnginesAgreeWithTheSimulator(t *testing.T) {
-	used := map[string]bool{}
+	used, ran := map[string]bool{}, map[string]bool{}
 	eachRandomModel(t, func(t *testing.T, k kind, m model.Model) {
 		exact := mustSolve(t, m, Options{Method: Exact, AnswerWithin: 0.45, Distributions: true})
-		used[exact.Engine] = true
+		used[exact.Engine], ran[k.name] = true, true
 		if !strings.Contains(exact.Engine, k.engine) {
 			t.Errorf("solved by %q, want %q", exact.Engine, k.engine)
 		}
@@ -83,7 +83,7 @@ func TestExactEnginesAgreeWithTheSimulator(t *testing.T) {
 		compareDetails(t, exact, simulated)
 	})
 	for _, e := range exactEngines() {
-		if !used[e.name] && !t.Failed() && len(used) > 1 {
+		if !used[e.name] && !t.Failed() && len(ran) == len(kinds()) {
 			t.Errorf("no random model reaches %q", e.name)
 		}
 	}

@@ -25,7 +25,7 @@ type Backlog struct {
 }
 
 // Clear finds how long the given number present take to clear. The error is an
-// *UnstableError where they may never do so. Options.Method may be Auto, Exact or Simulation.
+// *UnstableError where they may never do so. It has no approximate method, and takes one as Auto.
 func Clear(m model.Model, present int, o Options) (Backlog, error) {
 	m, o, err := prepareStart(m, present, o)
 	if err == nil {
@@ -33,6 +33,9 @@ func Clear(m model.Model, present int, o Options) (Backlog, error) {
 	}
 	if err != nil {
 		return Backlog{}, err
+	}
+	if o.Method != Exact && o.Method != Simulation {
+		o.Method = Auto
 	}
 	by := func(times func(problem, int) (Backlog, error)) func(problem) (Backlog, error) {
 		return func(p problem) (Backlog, error) { return times(p, present) }

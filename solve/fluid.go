@@ -15,6 +15,8 @@ type FluidPoint struct {
 }
 
 const (
+	fluidMethod Method = "fluid"
+
 	fluidParts = anyArrivals + fraction + " arrivals.profile staffing service servers unlimited_servers availability " +
 		" patience capacity population "
 	// fluidPoints is the number of equal parts into which the path is cut.
@@ -108,4 +110,38 @@ func (f *fluid) slope(t, x float64) float64 {
 		arrivals *= float64(f.Population) - x
 	}
 	return arrivals - min(x, servers)/f.service - f.impatience*max(0, x-servers)
+}
+
+// fluidSnapshot gives the KPIs at a point of the fluid path. Those ahead of an
+// arrival are served at the rate cμ and give up at the rate θ each, so its turn
+// comes after log(1 + θq/cμ)/θ, or q/cμ if all are patient.
+func fluidSnapshot(m model.Model, at FluidPoint, o Options) Solution {
+	f := newFluid(simplify(m))
+	arrivals, servers := f.arrivals(at.Time), f.servers(at.Time)
+	if f.Population > 0 {
+		arrivals *= float64(f.Population) - at.Present
+	}
+	busy := at.Present - at.Waiting
+	drain, admitted := busy/f.service, arrivals
+	if at.Present >= orInfinite(f.Capacity) {
+		admitted = min(arrivals, drain+f.impatience*at.Waiting)
+	}
+	turn := ratio(at.Waiting, drain)
+	wait, stays := turn, 1.0
+	if f.impatience > 0 {
+		stays = 1 / (1 + f.impatience*turn)
+		turn, wait = -math.Log(stays)/f.impatience, (1-stays)/f.impatience
+	}
+	delayed := indicator(at.Waiting > 0)
+	k := flows{
+		blocked: arrivals - admitted, admitted: admitted, queued: admitted * delayed,
+		abandoned: admitted * (1 - stays), served: admitted * stays,
+		waiting: admitted * wait, servedWait: admitted * stays * turn, inService: admitted * stays * f.service,
+	}.kpis(servers, o.AnswerWithin)
+	k.MeanQueue, k.MeanInSystem, k.Occupancy, k.Throughput = at.Waiting, at.Present, share(busy, servers), drain
+	return Solution{
+		Method: Approximate, Engine: "fluid limit", KPIs: k,
+		Notes: []string{"Arrivals and services are taken as a smooth flow, with the servers of that moment. " +
+			"That is close while the queue is long, and misses the waits that chance causes."},
+	}
 }

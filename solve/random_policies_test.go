@@ -189,3 +189,15 @@ func orderKinds() []kind {
 		}},
 	}
 }
+
+func agentKinds() []kind {
+	return []kind{
+		change("pick-up and wrap-up", "holding times", dice.stable, 3, func(d dice, m *model.Model) {
+			m.Service, m.PickUp, m.WrapUp = exponential(0.6), exponential(0.1), d.phaseType(0.3)
+		}),
+		change("slots", "each slot", dice.stable, 3, func(d dice, m *model.Model) {
+			m.Slots, m.Patience = &model.Slots{Limit: d.count(2, 3)}, d.general(2)
+			m.Arrivals.Rate *= float64(m.Slots.Limit)
+		}),
+	}
+}

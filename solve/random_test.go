@@ -261,7 +261,7 @@ func kinds() []kind {
 			list = append(list, change("M/M/c "+string(order), "Pollaczek", stable, 5, func(d dice, m *model.Model) { d.classes(m, order, nil) }))
 		}
 	}
-	return slices.Concat(list, fractionKinds(), serverRuleKinds(), orderKinds())
+	return slices.Concat(list, fractionKinds(), serverRuleKinds(), orderKinds(), agentKinds())
 }
 
 // eachRandomModel runs check on seeded models of every kind that has an exact engine.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/queuefit/queuefit/internal/markov"
 	"github.com/queuefit/queuefit/internal/units"
@@ -32,8 +33,8 @@ func prepareStart(m model.Model, present int, o Options) (model.Model, Options, 
 		err = errors.New("only a single station can be followed from a given start, not a network")
 	case present < 0 || present > most:
 		err = fmt.Errorf("the number present must be from 0 to %s, but is %s", units.Count(most), units.Count(present))
-	case o.Method != Auto && o.Method != Exact && o.Method != Simulation:
-		err = fmt.Errorf("the method %q gives only steady states; use auto, exact or simulation", o.Method)
+	case !slices.Contains([]Method{Auto, Exact, Simulation, Approximate, fluidMethod}, o.Method):
+		err = fmt.Errorf("the method %q gives only steady states; use auto, exact, simulation or fluid", o.Method)
 	}
 	return m, o, err
 }

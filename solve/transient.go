@@ -27,7 +27,8 @@ const usualPrecision = 0.01
 
 // At finds the state of m, stable or not, at a time after the given number were
 // present. It is exact where every duration is of phase type, and otherwise
-// simulates. Options.Method may be Auto, Exact or Simulation.
+// simulates; a crowd too large for either is taken as a fluid. Options.Method
+// may be Auto, Exact, Simulation, or "fluid", which is what Approximate means here.
 func At(m model.Model, present int, time float64, o Options) (Snapshot, error) {
 	m, o, err := prepareStart(m, present, o)
 	if err != nil {
@@ -36,6 +37,27 @@ func At(m model.Model, present int, time float64, o Options) (Snapshot, error) {
 	if !(time >= 0) || math.IsInf(time, 0) {
 		return Snapshot{}, errors.New("the time must be 0 or more")
 	}
+	path := fluidPath(m, present, time)
+	asFluid := o.Method == Approximate || o.Method == fluidMethod
+	var s Solution
+	if !asFluid {
+		s, err = withChance(m, present, time, o)
+	}
+	switch {
+	case path != nil && (asFluid || err != nil && o.Method == Auto):
+		s = fluidSnapshot(m, path[len(path)-1], o)
+	case asFluid:
+		return Snapshot{}, errors.New("the fluid path needs a time above 0 and a model with no more than profiles, " +
+			"a capacity, a population and exponential patience; use --method auto")
+	case err != nil:
+		return Snapshot{}, err
+	}
+	s.Model, s.AnswerWithin = m.Kendall(), o.AnswerWithin
+	return Snapshot{Solution: s, At: time, Present: present, Fluid: path}, nil
+}
+
+// withChance is the state at a time, exact or simulated.
+func withChance(m model.Model, present int, time float64, o Options) (Solution, error) {
 	by := func(follow func(problem, int, float64) (moment, error)) func(problem) (Solution, error) {
 		return func(p problem) (Solution, error) {
 			now, err := follow(p, present, time)
@@ -49,16 +71,11 @@ func At(m model.Model, present int, time float64, o Options) (Snapshot, error) {
 		{birthDeathRate, by(problem.birthDeathAt)},
 		{leavingChainParts + "unlimited_servers", by(problem.stationAt)},
 	}
-	s, err := exactOrSimulated(m, o, exact, func() (Solution, error) {
+	return exactOrSimulated(m, o, exact, func() (Solution, error) {
 		e, err := sim.At(m, startOf(m, present, o), time)
 		e.Converged = e.Precision <= cmp.Or(o.Precision, usualPrecision)
 		return simulated(e, o), err
 	})
-	if err != nil {
-		return Snapshot{}, err
-	}
-	s.Model, s.AnswerWithin = m.Kendall(), o.AnswerWithin
-	return Snapshot{Solution: s, At: time, Present: present, Fluid: fluidPath(m, present, time)}, nil
 }
 
 // moment is the flows at one time, with what an arrival then goes on to meet.

@@ -59,6 +59,18 @@ func TestTransientLimits(t *testing.T) {
 	// In overload the queue grows at the rate of the excess.
 	s = mustFollow(t, markovian(3, 2), 100, 50, exact)
 	expectNear(t, "overload", []float64{s.KPIs.MeanInSystem, s.Fluid[len(s.Fluid)-1].Waiting}, 150, 148)
+	// A crowd too large to follow by chance is taken as a fluid, which a long queue is close to.
+	impatient := with(markovian(60, 40), func(m *model.Model) { m.Patience = exponential(20) })
+	want := byKey(t, mustFollow(t, impatient, 300, 5, exact).KPIs)
+	for key, got := range byKey(t, mustFollow(t, impatient, 300, 5, Options{Method: "fluid"}).KPIs) {
+		if !near(got, want[key], 0.01) {
+			t.Errorf("%s = %v as a fluid, but exactly %v", key, got, want[key])
+		}
+	}
+	s = mustFollow(t, markovian(3, 2), 1e7, 50, Options{})
+	if s.Method != Approximate || !near(s.KPIs.MeanInSystem, 1e7+50, 1e-9) {
+		t.Errorf("a vast backlog: %v present by %s", s.KPIs.MeanInSystem, s.Method)
+	}
 	// After long enough the start is forgotten.
 	m := with(markovian(4, 3.5), func(m *model.Model) { m.Patience = exponential(2) })
 	steady := byKey(t, mustSolve(t, m, exact).KPIs)
