@@ -104,7 +104,7 @@ func TestTransientsAgreeWithTheSimulator(t *testing.T) {
 		func(d dice, m *model.Model) { m.Service, m.Patience = d.phaseType(1), exponential(3) },
 		func(d dice, m *model.Model) { m.Servers += d.between(0.2, 0.8); d.balk(m) },
 		func(d dice, m *model.Model) { m.Vacations = d.phaseType(1.5) },
-		func(d dice, m *model.Model) { m.Population, m.Arrivals.Rate = 14, m.Arrivals.Rate/10 },
+		func(_ dice, m *model.Model) { m.Population, m.Arrivals.Rate = 14, m.Arrivals.Rate/10 },
 		func(d dice, m *model.Model) { m.Capacity, m.Retrial = 9, d.retrial(0.6); d.batches(m) },
 	}
 	for seed := range uint64(len(edits) * max(1, *modelsPerKind/3)) {
