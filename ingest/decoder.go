@@ -30,6 +30,8 @@ type decoder struct {
 	outcomes  lookup[trace.Outcome]
 	// firstWords holds the outcomes of the words in the first rows, which saves working them out for each row.
 	firstWords map[string]trace.Outcome
+	// servedWord is one of them that means served, as most rows do.
+	servedWord string
 	rules      []boundRule
 	decimal    byte
 	events     eventReader
@@ -300,6 +302,9 @@ func (d *decoder) bindOutcomes(t *table.Table) error {
 			continue
 		}
 		d.firstWords[word] = outcome
+		if outcome == trace.Served {
+			d.servedWord = word
+		}
 		isListed := newPatterns(sortedKeys(d.mapping.Outcomes)).index([]byte(word)) >= 0
 		if !isListed && !strings.EqualFold(word, outcome.String()) && !looksPrivate(word) && len(d.mapping.Outcomes) < mostListed {
 			d.mapping.Outcomes[word] = outcome.String()
@@ -309,6 +314,9 @@ func (d *decoder) bindOutcomes(t *table.Table) error {
 }
 
 func (d *decoder) outcomeOf(word []byte) (trace.Outcome, bool) {
+	if len(word) > 0 && string(word) == d.servedWord {
+		return trace.Served, true
+	}
 	if outcome, ok := d.firstWords[string(word)]; ok {
 		return outcome, true
 	}

@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/queuefit/queuefit/ingest/internal/table"
@@ -223,6 +224,7 @@ func (l *log) groupEqualRows(rows []uint32, copies *rowSet) (groups []equalRows)
 		return cmp.Or(cmp.Compare(l.content(a), l.content(b)), cmp.Compare(l.partOf(a), l.partOf(b)))
 	}
 	var tied []uint32
+	var marks []uint64
 	for from, to := 0, 0; from < len(rows); from = to {
 		at := l.at.At(rows[from])
 		for to = from + 1; to < len(rows) && l.at.At(rows[to]) == at; {
@@ -231,11 +233,17 @@ func (l *log) groupEqualRows(rows []uint32, copies *rowSet) (groups []equalRows)
 		if to-from == 1 {
 			continue
 		}
-		tied = tied[:0]
+		// A mark of each row's durations and id spares nearly all instants the full comparison.
+		tied, marks = tied[:0], marks[:0]
 		for _, row := range rows[from:to] {
-			if !copies.has(row) && (l.service.At(row) >= 1 || l.wait.At(row) >= 1 || l.identifier.At(row) != 0) {
-				tied = append(tied, row)
+			service, wait, id := l.service.At(row), l.wait.At(row), l.identifier.At(row)
+			if (service >= 1 || wait >= 1 || id != 0) && !copies.has(row) {
+				tied, marks = append(tied, row), append(marks, markOf(service)^markOf(wait)>>20^uint64(id))
 			}
+		}
+		slices.Sort(marks)
+		if len(slices.Compact(marks)) == len(tied) {
+			continue
 		}
 		slices.SortFunc(tied, compare)
 		for i, j := 0, 0; i < len(tied); i = j {
@@ -248,6 +256,13 @@ func (l *log) groupEqualRows(rows []uint32, copies *rowSet) (groups []equalRows)
 		}
 	}
 	return groups
+}
+
+func markOf(seconds float64) uint64 {
+	if math.IsNaN(seconds) {
+		return 0
+	}
+	return math.Float64bits(seconds)
 }
 
 func (l *log) serverOf(row uint32) uint32 { return l.labels[roleServer-roleQueue].At(row) }

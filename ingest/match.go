@@ -19,7 +19,11 @@ type valuePattern struct {
 	wild bool
 }
 
+// newPatterns is nil for no values, which spares each cell a call.
 func newPatterns(values []string) patterns {
+	if len(values) == 0 {
+		return nil
+	}
 	p := make(patterns, len(values))
 	for i, value := range values {
 		p[i] = valuePattern{strings.TrimSpace(value), strings.ContainsAny(value, "*?")}
@@ -35,7 +39,10 @@ func (p patterns) index(value []byte) int {
 	if found >= 0 {
 		return found
 	}
-	original := strings.ReplaceAll(strings.TrimSuffix(text, ".0"), "\u00a0", " ")
+	original := strings.TrimSuffix(text, ".0")
+	if strings.IndexByte(original, "\u00a0"[0]) >= 0 {
+		original = strings.ReplaceAll(original, "\u00a0", " ")
+	}
 	if len(original) == len(text) || original == "" {
 		return -1
 	}

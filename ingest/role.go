@@ -87,8 +87,11 @@ func columnNamed(t *table.Table, name string) int {
 		return column
 	}
 	return slices.IndexFunc(t.Columns, func(c string) bool {
+		if !strings.Contains(c, "(") {
+			return false
+		}
 		_, rest := headingUnit(c)
-		return strings.Contains(c, "(") && strings.Join(rest, "") == language.Fold(loose)
+		return strings.Join(rest, "") == language.Fold(loose)
 	})
 }
 

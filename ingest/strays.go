@@ -76,7 +76,7 @@ func (l *log) withoutStrayDurations(rows []uint32, durations *visitstore.Column[
 		leastRatio    = 100 // to the longest other duration
 		mostShare     = 0.05
 	)
-	if !durations.Used() {
+	if !visitstore.Reaches(durations, shortestStray) {
 		return rows
 	}
 	count, shortest, longestOther := 0, math.Inf(1), 0.0

@@ -32,7 +32,7 @@ func findCarry(first *textBlock) *carry {
 	column, rows, filled, repeats := -1, 0, 0, 0
 	var before []byte
 	first.rows(func(row *Row) {
-		if rows >= sampleRows || rows > 0 && column < 0 || row.Excuse() != "" && !isDate(row.Cells[0]) {
+		if rows >= sampleRows || repeats > 0 || rows > 0 && column < 0 || row.Excuse() != "" && !isDate(row.Cells[0]) {
 			return
 		}
 		for i := 0; rows == 0 && column < 0 && i < len(row.Cells); i++ {

@@ -37,6 +37,10 @@ var totalsLabel = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`(?i)^["\s,;|]*(grand |sub-? ?)?(` + words + `)(\s*($|[:",;|\t(])| \d| (for|of|für|pour|de|del|do|du|voor|за|по) )`)
 })
 
+func isTotalsLabel(text []byte) bool {
+	return len(text) > 0 && !cell.IsDigit(text[0]) && totalsLabel().Match(text)
+}
+
 // commentMarks begin lines that are not data, in the files of one program or another.
 var commentMarks = []string{"#", "//", "-- ", "%", ";", "```"}
 
@@ -47,11 +51,11 @@ func isComment(text []byte, delimiter byte) bool {
 }
 
 // IsTotal reports whether the row is one of a table's last and is labelled as its total.
-func (r *Row) IsTotal() bool { return r.nearEnd && r.isTable() && totalsLabel().Match(r.Text) }
+func (r *Row) IsTotal() bool { return r.nearEnd && r.isTable() && isTotalsLabel(r.Text) }
 
 // isSubtotal recognises a row such as "2026-03-02,Total,...".
 func (r *Row) isSubtotal() bool {
-	return len(r.Cells) > 1 && totalsLabel().Match(r.Cells[1]) && isDate(r.Cells[0])
+	return len(r.Cells) > 1 && isTotalsLabel(r.Cells[1]) && isDate(r.Cells[0])
 }
 
 func (r *Row) isTable() bool {
@@ -69,7 +73,7 @@ func (r *Row) Excuse() string {
 		return dayHeading
 	case bytes.HasPrefix(text, []byte("#")), r.table.Container != Lines && isComment(text, r.table.Delimiter):
 		return "comment"
-	case r.isTable() && (totalsLabel().Match(r.Text) || r.nearEnd && slices.ContainsFunc(r.Cells, totalsLabel().Match) || r.isSubtotal()):
+	case r.isTable() && (isTotalsLabel(r.Text) || r.nearEnd && slices.ContainsFunc(r.Cells, isTotalsLabel) || r.isSubtotal()):
 		return "totals row"
 	case r.isTable() && r.repeatsHeader():
 		return "repeated header"

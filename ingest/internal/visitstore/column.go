@@ -64,3 +64,18 @@ func (c *Column[T]) Take(rows []uint32) []T {
 	c.Drop()
 	return values
 }
+
+// Reaches reports whether any value of a column is at least limit.
+func Reaches(c *Column[float64], limit float64) bool {
+	for _, page := range c.pages {
+		if page == nil {
+			continue
+		}
+		for _, x := range page {
+			if x >= limit {
+				return true
+			}
+		}
+	}
+	return false
+}
