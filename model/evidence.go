@@ -13,6 +13,8 @@ type Evidence struct {
 	Note  string `json:"note,omitempty"`
 	// ServersAtLeast is set when the log showed only a lower bound on the servers.
 	ServersAtLeast bool `json:"servers_at_least,omitempty"`
+	// ServersDeduced is set when their number was deduced from when visits ended.
+	ServersDeduced bool `json:"servers_deduced,omitempty"`
 	// NoLimit is set when the model was tested with unlimited servers. A load is
 	// then the work offered to the whole system.
 	NoLimit bool `json:"no_limit,omitempty"`

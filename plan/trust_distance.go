@@ -12,8 +12,10 @@ import (
 
 const (
 	// Beyond farOutside times what the log showed an answer is at best fair, and
-	// beyond outOfReach times it is unknown: other limits may then bind.
+	// from outOfReach times it is unknown: other limits may then bind.
 	outOfReach = 3
+	// A lighter load brings no new limit into play, so it counts as at most farLighter.
+	farLighter = 2
 	// mostAttempts is the share of a plan's attempts that must be within a distance,
 	// so that a few odd intervals do not decide.
 	mostAttempts = 0.9
@@ -73,13 +75,24 @@ func (a *answer) byDistance() Verdict {
 	service := a.reached(func(i int) float64 {
 		return outside(cmp.Or(a.asked.Schedule[i].MeanService, m.MeanService()), a.servicesSeen())
 	})
-	// A lighter load brings no new limit into play, so it is never out of reach.
 	return worst(
+		a.byDeducedServers(),
 		distant(heavier, "The load is %s times that of the log's busiest intervals"),
 		distant(servers, "The number of servers is outside what the log showed by a factor of %s"),
 		distant(service, "The mean service time is outside what the log showed by a factor of %s"),
-		distant(min(lighter, outOfReach), "The load is lighter than in the log's quietest intervals by a factor of %s or more"),
+		distant(min(lighter, farLighter), "The load is lighter than in the log's quietest intervals by a factor of %s or more"),
 	)
+}
+
+// byDeducedServers doubts more servers where their number was deduced. That is the
+// number of whatever held visits back, which need not be what the user would add to.
+func (a *answer) byDeducedServers() Verdict {
+	seen := a.asked.Model.Fitted.Servers.High
+	most := a.reached(func(i int) float64 { return a.asked.Schedule[i].Servers })
+	if !a.evidence.ServersDeduced || a.evidence.NoLimit || most <= seen {
+		return Verdict{}
+	}
+	return Verdict{model.Fair, "The limit of " + units.Number(seen) + " at once was deduced, not logged. If you run more than that, the limit is something else, such as a lock or a pool of connections, and more servers will not give this."}
 }
 
 // servicesSeen is the range of the intervals' mean services. Slots and latency
@@ -98,7 +111,7 @@ func distant(factor float64, form string) Verdict {
 		return Verdict{}
 	}
 	note := fmt.Sprintf(form, units.Number(math.Round(10*min(factor, 1e6))/10))
-	if factor > outOfReach {
+	if factor >= outOfReach {
 		return Verdict{model.Unknown, note + ". A log taken nearer to that would tell."}
 	}
 	return Verdict{model.Fair, note + ", so keep a margin."}

@@ -64,16 +64,17 @@ func TestWhatLimitsTrustBesidesTheLoad(t *testing.T) {
 		change func(*model.Model)
 		trust  model.Trust
 	}{
-		"not fitted":           {func(m *model.Model) { m.Fitted = nil }, ""},
-		"first release":        {func(m *model.Model) { m.Fitted.Evidence = nil }, model.Unknown},
-		"untested":             {func(m *model.Model) { m.Evidence().ByLoad = nil }, model.Unknown},
-		"poor in time":         {func(m *model.Model) { m.Evidence().Trust = model.Poor }, model.Poor},
-		"swamped in time":      {func(m *model.Model) { m.Evidence().Trust = model.Unknown }, model.Fair},
-		"a new time-out":       {func(m *model.Model) { *m, _ = m.With(model.Changes{Timeout: new(60.0)}) }, model.Fair},
-		"another rate":         {func(m *model.Model) { *m, _ = m.With(model.Changes{ArrivalRate: new(0.05)}) }, model.Good},
-		"always full":          {func(m *model.Model) { m.Evidence().ByLoad[0].Occupancy, m.Servers = 1, 16 }, model.Unknown},
-		"within a lower bound": {func(m *model.Model) { m.Evidence().ServersAtLeast, m.Servers = true, 16 }, model.Fair},
-		"queues at the bound":  {func(m *model.Model) { m.Evidence().ServersAtLeast, m.Servers = true, 11 }, model.Unknown},
+		"not fitted":             {func(m *model.Model) { m.Fitted = nil }, ""},
+		"first release":          {func(m *model.Model) { m.Fitted.Evidence = nil }, model.Unknown},
+		"untested":               {func(m *model.Model) { m.Evidence().ByLoad = nil }, model.Unknown},
+		"poor in time":           {func(m *model.Model) { m.Evidence().Trust = model.Poor }, model.Poor},
+		"swamped in time":        {func(m *model.Model) { m.Evidence().Trust = model.Unknown }, model.Fair},
+		"a new time-out":         {func(m *model.Model) { *m, _ = m.With(model.Changes{Timeout: new(60.0)}) }, model.Fair},
+		"another rate":           {func(m *model.Model) { *m, _ = m.With(model.Changes{ArrivalRate: new(0.05)}) }, model.Good},
+		"more than were deduced": {func(m *model.Model) { m.Evidence().ServersDeduced, m.Servers = true, 12 }, model.Fair},
+		"always full":            {func(m *model.Model) { m.Evidence().ByLoad[0].Occupancy, m.Servers = 1, 16 }, model.Unknown},
+		"within a lower bound":   {func(m *model.Model) { m.Evidence().ServersAtLeast, m.Servers = true, 16 }, model.Fair},
+		"queues at the bound":    {func(m *model.Model) { m.Evidence().ServersAtLeast, m.Servers = true, 11 }, model.Unknown},
 		"one class is off": {func(m *model.Model) {
 			m.Classes = []model.Class{{Name: "sales", Share: 1}}
 			m.Evidence().ByClass = map[string][]model.LoadGroup{"sales": tested(0.005, [3]float64{0, -0.1, 0}).Evidence().ByLoad}

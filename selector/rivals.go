@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/queuefit/queuefit/identify"
 	"github.com/queuefit/queuefit/internal/tolerance"
 	"github.com/queuefit/queuefit/model"
 )
@@ -124,6 +125,7 @@ func (v *validation) completed(e model.Evidence, s *Selection) *model.Evidence {
 	}
 	e.Trust, e.Note = model.Trust(s.Trust), s.TrustNote
 	e.ServersAtLeast, e.NoLimit = v.ServersAtLeast, v.Model.UnlimitedServers
+	e.ServersDeduced = v.WaitsInferred && v.Status("servers") == identify.Found
 	if v.Model.Slots != nil {
 		e.Slots = v.Model.Slots.Limit
 	}

@@ -34,6 +34,8 @@ func (v *validation) untested() *Selection {
 		Reason: "It has the parts that the log shows. No other model could be scored against it.",
 	}
 	switch {
+	case v.log.Resolution >= calendar.Day:
+		s.TrustNote = "The log's stamps have no time of day, so the model could not be tested. Export it again with the time of each arrival."
 	case v.ServersAtLeast:
 		s.TrustNote = "The log shows no queueing, so there are no waits to test the model on, and its number of servers is only a lower bound."
 	case len(v.blocks) < fewestBlocks:
