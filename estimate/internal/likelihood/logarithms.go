@@ -88,7 +88,7 @@ func gammaLogarithms(d dist.Gamma) binned.Law {
 		}
 		return density(x) + math.Log(x/(z+1-d.Shape-fraction))
 	}
-	return binned.Law{withFarTail(d, binned.Law{LogSurvival: far}).LogSurvival, density}
+	return binned.Law{LogSurvival: withFarTail(d, binned.Law{LogSurvival: far}).LogSurvival, LogDensity: density}
 }
 
 func lognormalLogarithms(d dist.Lognormal) binned.Law {
