@@ -130,7 +130,8 @@ func (sc *schedule) placeLanes() error {
 	}
 	for _, l := range lanes {
 		own := *sc
-		own.rows, own.spans, own.lines = atIndexes(sc.rows, byLane[l]), atIndexes(sc.spans, byLane[l]), atIndexes(sc.lines, byLane[l])
+		own.rows, own.spans = atIndexes(sc.rows, byLane[l]), atIndexes(sc.spans, byLane[l])
+		own.lines = atIndexes(sc.lines, byLane[l])
 		if err := own.placeAndCheck(); err != nil {
 			return err
 		}
@@ -207,7 +208,8 @@ func (sc *schedule) addTo(sum *trace.PlanRow, i int) error {
 	if l.queue != "" && volume > 0 {
 		sum.Split.Queues = added(sum.Split.Queues, l.queue, volume)
 	}
-	sum.Servers, sum.Arrivals, sum.Demand = plus(sum.Servers, row.Servers), plus(sum.Arrivals, row.Arrivals), plus(sum.Demand, row.Demand)
+	sum.Servers = plus(sum.Servers, row.Servers)
+	sum.Arrivals, sum.Demand = plus(sum.Arrivals, row.Arrivals), plus(sum.Demand, row.Demand)
 	sum.Low, sum.High = plus(sum.Low, row.Low), plus(sum.High, row.High)
 	sum.DayShare, sum.RedialShare = cmp.Or(sum.DayShare, row.DayShare), cmp.Or(sum.RedialShare, row.RedialShare)
 	return nil

@@ -86,7 +86,8 @@ func writeSkills(out io.Writer, f *planFlags, s plan.Staffing) error {
 		if g.PlannedHours != nil && s.PlannedHours != nil {
 			planned = units.Number(*g.PlannedHours / hours)
 		}
-		groups.row(plan.Forecast{}, safetext.Line(g.Name), units.Number(g.ServerHours/hours), planned, units.Number(g.RelativeCost))
+		needed := units.Number(g.ServerHours / hours)
+		groups.row(plan.Forecast{}, safetext.Line(g.Name), needed, planned, units.Number(g.RelativeCost))
 	}
 	err := groups.Flush()
 	fmt.Fprintln(out)
