@@ -108,7 +108,7 @@ func (s *mixSearch) solve() error {
 		err = s.trim(s.runs())
 	}
 	if err == nil {
-		err = s.repair(s.runs())
+		err = s.repair(s.runs(), true)
 	}
 	if err != nil {
 		return err
@@ -127,7 +127,7 @@ func (s *mixSearch) solve() error {
 
 // searchFully tries every kind of move from a mix that keeps the targets.
 func (s *mixSearch) searchFully(runs int) error {
-	if err := s.repair(runs); err != nil {
+	if err := s.repair(runs, false); err != nil {
 		return err
 	}
 	return s.improve(s.moves(), runs, mostRounds*len(s.costs))
@@ -135,7 +135,7 @@ func (s *mixSearch) searchFully(runs int) error {
 
 // trim tries only one server more or fewer in each group.
 func (s *mixSearch) trim(runs int) error {
-	if err := s.repair(runs); err != nil {
+	if err := s.repair(runs, false); err != nil {
 		return err
 	}
 	single := slices.DeleteFunc(s.moves(), func(m move) bool { return len(m.from)+len(m.to) > 1 })
@@ -150,9 +150,33 @@ func (s *mixSearch) schedule(mixes [][]int) []sim.Interval {
 	return schedule
 }
 
-func (s *mixSearch) try(mixes [][]int, runs int) ([]mixOutcome, error) {
+// silence takes the arrivals out of the intervals that hardly bear on some, or on
+// their neighbours. The others meet the same customers as before.
+func (s *mixSearch) silence(schedule []sim.Interval, some []int) {
+	// memoryServices is the time, in mean services, for which a queue that keeps its targets is remembered.
+	const memoryServices = 8
+	memory := memoryServices * s.asked.Model.MeanService()
+	needed := make([]bool, len(schedule))
+	for _, i := range some {
+		first, last := max(0, i-1), min(len(schedule)-1, i+1)
+		for j := last; j >= 0 && schedule[j].End > schedule[first].Start-memory; j-- {
+			needed[j] = true
+		}
+	}
+	for j := range schedule {
+		if !needed[j] {
+			schedule[j].Rate = 0
+		}
+	}
+}
+
+// try simulates the mixes. Its outcomes hold for some intervals and their neighbours, or for all if some is nil.
+func (s *mixSearch) try(mixes [][]int, runs int, some []int) ([]mixOutcome, error) {
 	trial := s.simulated
 	trial.Schedule = s.schedule(mixes)
+	if some != nil {
+		s.silence(trial.Schedule, some)
+	}
 	byClass, err := trial.ByClass(runs, s.within)
 	if err != nil {
 		return nil, err
@@ -173,7 +197,7 @@ func (s *mixSearch) try(mixes [][]int, runs int) ([]mixOutcome, error) {
 
 // measure simulates the present answer.
 func (s *mixSearch) measure(runs int) (err error) {
-	s.seen, err = s.try(s.mixes, runs)
+	s.seen, err = s.try(s.mixes, runs, nil)
 	return err
 }
 
@@ -242,33 +266,60 @@ func (s *mixSearch) weighted(mix []int) (servers float64) {
 }
 
 // repair adds servers until every interval keeps the targets, or the best within reach.
-func (s *mixSearch) repair(runs int) error {
+// It follows up only the intervals that it has changed. With confirm it then looks at all again.
+func (s *mixSearch) repair(runs int, confirm bool) error {
 	misses := make([]int, len(s.mixes))
-	for again := true; again; {
+	for {
 		if err := s.measure(runs); err != nil {
 			return err
 		}
-		again = false
-		for i, mix := range s.mixes {
-			short := s.short(i, mix, &s.seen[i])
-			if short == nil {
-				continue
+		changed := slices.DeleteFunc(indexes(len(s.mixes)), func(i int) bool { return !s.mend(i, &misses[i]) })
+		if len(changed) == 0 {
+			return nil
+		}
+		for len(changed) > 0 {
+			seen, err := s.try(s.mixes, runs, changed)
+			if err != nil {
+				return err
 			}
-			g := s.mostUseful(i, short)
-			if g < 0 {
-				if s.loosen(i, short) {
-					// Far fewer come as close, so the interval starts again from its load.
-					s.mixes[i], misses[i], again = apportion(int(math.Ceil(s.load[i])), s.planned[i]), 0, true
-				}
-				continue
-			}
-			// Steps double after the first few, as a large centre may be far short.
-			mix[g] = min(s.plenty[i], mix[g]+1<<max(0, misses[i]-1))
-			misses[i]++
-			again = true
+			changed = slices.DeleteFunc(changed, func(i int) bool {
+				s.seen[i] = seen[i]
+				return !s.mend(i, &misses[i])
+			})
+		}
+		if !confirm {
+			return nil
 		}
 	}
-	return nil
+}
+
+func indexes(n int) []int {
+	list := make([]int, n)
+	for i := range list {
+		list[i] = i
+	}
+	return list
+}
+
+// mend adds to the mix of an interval that falls short, or loosens its targets. It reports whether it did.
+func (s *mixSearch) mend(i int, misses *int) bool {
+	mix := s.mixes[i]
+	short := s.short(i, mix, &s.seen[i])
+	if short == nil {
+		return false
+	}
+	if g := s.mostUseful(i, short); g >= 0 {
+		// Steps double after the first few, as a large centre may be far short.
+		mix[g] = min(s.plenty[i], mix[g]+1<<max(0, *misses-1))
+		*misses++
+		return true
+	}
+	if !s.loosen(i, short) {
+		return false
+	}
+	// Far fewer come as close, so the interval starts again from its load.
+	s.mixes[i], *misses = apportion(int(math.Ceil(s.load[i])), s.planned[i]), 0
+	return true
 }
 
 // mostUseful is the group that serves the most of the short queues for its cost; −1

@@ -125,7 +125,7 @@ func (s *mixSearch) improve(moves []move, runs, rounds int) error {
 		if len(tried) == 0 {
 			continue
 		}
-		seen, err := s.try(trial, runs)
+		seen, err := s.try(trial, runs, tried)
 		if err != nil {
 			return err
 		}

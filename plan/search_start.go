@@ -37,10 +37,7 @@ func (s *mixSearch) startFromPlan() {
 // startFromSamples finds the cheapest mix for a few intervals as if each lasted
 // long, and gives every interval that of the nearest in load, scaled to its own demand.
 func (s *mixSearch) startFromSamples() error {
-	byLoad := make([]int, len(s.load))
-	for i := range byLoad {
-		byLoad[i] = i
-	}
+	byLoad := indexes(len(s.load))
 	slices.SortStableFunc(byLoad, func(a, b int) int { return cmp.Compare(s.load[a], s.load[b]) })
 	var picked []int
 	for k := range mostSamples {
