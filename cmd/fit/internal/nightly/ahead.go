@@ -107,14 +107,12 @@ func forecastOf(r *analysis.Result) *Forecast {
 
 // scoreForecasts scores a queue's earlier forecasts of the days since the night before this one.
 func (j *jobRun) scoreForecasts(name string, log *trace.Trace) (scores []Score) {
-	if j.date >= dateOf(j.began.In(log.Origin.Location())) {
-		return nil // the day is not over
-	}
 	earlier := slices.DeleteFunc(datesOf(j.store.history), func(night date) bool { return night >= j.date })
 	if len(earlier) == 0 {
 		return nil
 	}
-	firstNew := max(j.window[0], earlier[len(earlier)-1].plus(1))
+	previous := j.store.history[earlier[len(earlier)-1]]
+	firstNew := max(j.window[0], j.lastEnded(previous.Date, previous.Finished).plus(1))
 	for _, night := range slices.Backward(earlier[max(0, len(earlier)-daysAhead):]) {
 		queues := j.store.history[night].Queues
 		at := slices.IndexFunc(queues, func(q Queue) bool { return q.Name == name && q.Forecast != nil })
@@ -125,7 +123,7 @@ func (j *jobRun) scoreForecasts(name string, log *trace.Trace) (scores []Score) 
 		rows := j.planOf(night, made.PlanFile, log.Origin.Location())
 		for _, d := range made.Days {
 			day := date(d.Date)
-			if day < firstNew || day > j.date {
+			if day < firstNew || day > j.lastEnded(j.date, j.began) {
 				continue
 			}
 			came := onDay(log, day)
@@ -140,6 +138,12 @@ func (j *jobRun) scoreForecasts(name string, log *trace.Trace) (scores []Score) 
 		}
 	}
 	return scores
+}
+
+// lastEnded is a night's own day, or the one before if it was run before that day was over.
+func (j *jobRun) lastEnded(night date, run time.Time) date {
+	zone, _ := ingest.ParseZone(j.Input.Zone) // checked with the settings
+	return min(night, dateOf(run.In(cmp.Or(zone, time.Local))).plus(-1))
 }
 
 // planOf is a night's plan, if that is still as it was written.

@@ -39,7 +39,7 @@ func (s site) forecasting(night string) *batch {
 }
 
 func TestForecastsAreScoredAgainstWhatCame(t *testing.T) {
-	s := newSite(t, oneJob+"    closed: [2026-03-09]\n    calendar: days.csv\nkeep_nights: 2\n")
+	s := newSite(t, oneJob+"    closed: [2026-03-09]\n    calendar: days.csv\n    input: {zone: UTC}\nkeep_nights: 2\n")
 	s.write("days.csv", "date,event\n2026-03-10,closed\n")
 	s.write("logs/2026-03-06.csv", calls("2026-03-06", 300, 1, "sales"))
 	s.runBatch(s.forecasting("2026-03-03"))
