@@ -87,7 +87,7 @@ func (q queue) forecastFigure() document.Figure {
 		Title:   capital(q.visit) + "s expected, interval by interval",
 		Caption: "Each interval lasts " + stepName(rows[0].End.Sub(rows[0].Start).Seconds()) + ". Closed hours are left out.",
 		Chart: chart.Plot{
-			X: intervalAxis(q.Data, each(rows, func(row trace.PlanRow) time.Time { return row.Start }), dayLayout),
+			X: intervalAxis(q.Data, each(rows, func(row trace.PlanRow) time.Time { return row.Start }), "Mon"),
 			Y: chart.Axis{Unit: chart.Whole}, Height: 150,
 			Series: []chart.Series{
 				{Name: "90% band", Style: chart.Band, Color: chart.PaleBlue, X: edges,

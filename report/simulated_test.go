@@ -142,7 +142,7 @@ func TestResultAloneGivesTheSameBytesAgain(t *testing.T) {
 		t.Fatal(err)
 	}
 	names := filesIn(t, first)
-	if len(names) != 6 {
+	if len(names) != 7 {
 		t.Errorf("wrote %q", names)
 	}
 	for _, name := range names {

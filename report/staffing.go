@@ -47,7 +47,7 @@ func (q queue) staffingFigure() document.Figure {
 		Title:   capital(q.server) + "s needed, interval by interval",
 		Caption: "Where the blue line is above the grey area, there are too few " + q.server + "s now. Closed hours are left out.",
 		Chart: chart.Plot{
-			X: intervalAxis(q.staffingData(), each(intervals, func(i plan.Staffed) time.Time { return i.Start }), q.weekdayLayout()),
+			X: intervalAxis(q.staffingData(), each(intervals, func(i plan.Staffed) time.Time { return i.Start }), "Mon"),
 			Y: chart.Axis{Unit: chart.Whole},
 			Series: []chart.Series{
 				{Name: "On duty now", Style: chart.Band, Color: chart.PaleGrey, X: edges, Low: make([]float64, len(intervals)),
