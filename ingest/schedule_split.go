@@ -167,7 +167,7 @@ func (sc *schedule) mergeLanes() error {
 	)
 	place := map[[2]int64]int{}
 	for i, row := range sc.rows {
-		key := [2]int64{row.Start.UnixNano(), row.End.UnixNano()}
+		key := spanKey(row)
 		k, seen := place[key]
 		if !seen {
 			k, place[key] = len(rows), len(rows)
@@ -183,8 +183,30 @@ func (sc *schedule) mergeLanes() error {
 			return fmt.Errorf("line %d: give this interval either arrivals or demand, in at least one of its rows", lines[k])
 		}
 	}
+	for i, row := range sc.rows {
+		merged := rows[place[spanKey(row)]]
+		if err := sc.checkGiven(sc.lanes[i], merged); err != nil {
+			return fmt.Errorf("line %d%w", sc.lines[i], err)
+		}
+	}
 	sc.rows, sc.lines = rows, lines
 	return sc.checkRows()
+}
+
+func spanKey(row trace.PlanRow) [2]int64 { return [2]int64{row.Start.UnixNano(), row.End.UnixNano()} }
+
+// checkGiven refuses a group or a queue that is named in an interval and has no figure
+// in any of its rows, which would else count as none.
+func (sc *schedule) checkGiven(l lane, merged trace.PlanRow) error {
+	_, staffed := merged.Split.Groups[l.group]
+	_, loaded := merged.Split.Queues[l.queue]
+	switch {
+	case l.group != "" && merged.Servers != nil && !staffed:
+		return fmt.Errorf(": the group %s has no servers in this interval; write 0 for none", quoted(l.group))
+	case l.queue != "" && !loaded:
+		return fmt.Errorf(": the queue %s has no volume in this interval; write 0 for none", quoted(l.queue))
+	}
+	return nil
 }
 
 // addTo adds row i to the row of its interval.
@@ -205,7 +227,7 @@ func (sc *schedule) addTo(sum *trace.PlanRow, i int) error {
 	if l.group != "" && row.Servers != nil {
 		sum.Split.Groups = added(sum.Split.Groups, l.group, *row.Servers)
 	}
-	if l.queue != "" && volume > 0 {
+	if l.queue != "" && cmp.Or(row.Arrivals, row.Demand) != nil {
 		sum.Split.Queues = added(sum.Split.Queues, l.queue, volume)
 	}
 	sum.Servers = plus(sum.Servers, row.Servers)

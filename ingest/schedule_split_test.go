@@ -46,6 +46,7 @@ func TestBadSplitsAreRefused(t *testing.T) {
 	for want, text := range map[string]string{
 		"line 3, column \"start\": the row overlaps": "start,end,queue,arrivals\n@1,x,1\n@1,x,2\n@1,y,2\n",
 		"overlaps the one at line 2":                 "start,end,queue,arrivals\n@1,x,1\n2026-03-02T08:30,2026-03-02T09:30,y,2\n",
+		"write 0 for none":                           "start,end,group,arrivals,servers\n@1,a,5,\n@1,b,,1\n",
 		"names no queue":                             "start,end,queue,arrivals\n@1,x,1\n@1,,2\n",
 		"in at least one of its rows":                "start,end,group,arrivals,servers\n@1,a,5,1\n@2,a,,1\n",
 		"add up to 3":                                "start,end,arrivals,servers,group:a,group:b\n@1,9,5,1,2\n",
