@@ -87,22 +87,23 @@ func (q queue) withoutStaffing() string {
 	if q.staffingTrust() == "" {
 		return q.why("staffing")
 	}
-	known := "The log cannot support a figure for " + q.targets(q.Staffing.Targets)
+	refusal := "The log cannot support a figure for " + q.targets(q.Staffing.Targets)
 	kpi := q.headlineKPI()
 	_, observed := q.Observed[kpi]
 	if !observed {
 		kpi = plan.MeanResponse
 	}
+	known := ""
 	if q.observed(q.Observed, kpi) != absent {
-		known += "; what it shows is " + lower(q.label(kpi)) + ": " + q.observed(q.Observed, kpi)
+		known = q.label(kpi) + ", as staffed in the log: " + q.observed(q.Observed, kpi)
 	}
 	collect := "A longer log with both quiet and busy periods would help"
 	if q.Structure.WaitsInferred {
 		collect += ", as would the time that each " + q.visit + " waited, or the number of " + q.server + "s (--servers)"
-	} else if q.Model.Staffing != nil || q.human {
-		collect += ", as would a roster (--roster) and any ringing and wrap-up times"
+	} else if q.human {
+		collect += ", as would any of these that it lacks: a roster (--roster), " + q.server + " ids, ringing and wrap-up times"
 	}
-	return sentences(known, collect) + " For the model's answer all the same, run fit staff."
+	return sentences(refusal, known, collect, "For the model's answer all the same, run fit staff")
 }
 
 // isInferred reports whether an observed KPI rests on more than what was logged.

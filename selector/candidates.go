@@ -20,6 +20,9 @@ type candidate struct {
 	tuning *tuning
 	tuned  [][]float64
 
+	// superseded is set when a later candidate has the same parts, better estimated.
+	superseded bool
+
 	// predicted and likelihoods are by held-out block.
 	predicted   []kpi.Tally
 	likelihoods []float64

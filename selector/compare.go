@@ -85,7 +85,7 @@ func (v *validation) weighCalibrated(c *candidate, before []*candidate) {
 		c.Note = "Its gain is within chance, and nothing else in the log calls for it."
 	case shown && gain >= -se:
 		for _, earlier := range before {
-			earlier.Note = cmp.Or(earlier.Note, c.tuning.supersedes)
+			earlier.Note, earlier.superseded = cmp.Or(earlier.Note, c.tuning.supersedes), true
 		}
 	}
 }

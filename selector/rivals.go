@@ -75,7 +75,8 @@ func (t *loadTest) testByLoad(contenders []*candidate) ([]*candidate, error) {
 }
 
 // rivals are the structure's own, but for those that do clearly worse by load than
-// the chosen candidate, and then the other candidates that were kept.
+// the chosen candidate, and then the other candidates that were kept. One that was
+// superseded is a rougher estimate of the same explanation, and so no rival.
 func (t *loadTest) rivals(kept []*candidate) []model.Rival {
 	var rivals []model.Rival
 	for _, rival := range t.untestedRivals() {
@@ -85,7 +86,8 @@ func (t *loadTest) rivals(kept []*candidate) []model.Rival {
 			rivals = append(rivals, rival)
 		}
 	}
-	for _, c := range kept[1:min(len(kept), 1+mostOwnRivals)] {
+	others := slices.DeleteFunc(slices.Clone(kept[1:]), func(c *candidate) bool { return c.superseded })
+	for _, c := range others[:min(len(others), mostOwnRivals)] {
 		rivals = append(rivals, model.Rival{
 			Name: "the candidate “" + c.Name + "”", Model: c.middle,
 			SettledBy: "A longer log, or one with some days of other staffing, would settle it.",
