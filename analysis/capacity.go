@@ -48,7 +48,8 @@ func (r *Result) findCapacity(o Options) {
 	}
 	targets := o.Targets
 	targets.Costs = plan.Costs{}
-	found, err := plan.FindCapacity(r.Model, targets, plan.CapacityOptions{Seed: o.Seed, Effort: capacityEffort * o.Effort})
+	options := plan.CapacityOptions{Seed: o.Seed, Effort: capacityEffort * o.Effort}
+	found, err := plan.FindCapacity(r.Model, targets, options)
 	if err != nil {
 		r.Unavailable[sectionCapacity] = "It could not be simulated: " + err.Error() + "."
 		return

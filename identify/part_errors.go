@@ -78,17 +78,20 @@ func (id *identifier) findErrors() {
 	if len(e.Timeouts) > 0 {
 		told += fmt.Sprintf(" %s came after one and the same time, and count as time-outs.", counted(len(e.Timeouts), "error"))
 	}
-	// A model can lose only some of those who find it empty.
-	if share.Value < leastErrorShare || e.Shares[0] == 1 {
+	// Errors cannot go with the keys of agents, which matter more.
+	m := id.Model
+	m.Errors = &model.Errors{Shares: e.Shares, AfterService: len(e.Slow) > len(e.Quick)}
+	if share.Value < leastErrorShare || id.log.Kind == trace.Calls || m.Validate() != nil {
 		id.record(partErrors, Absent, fmt.Sprintf("The model leaves out %s.%s", counted(count, "plain error"), told))
 		return
 	}
-	id.Model.Errors = &model.Errors{Shares: e.Shares, AfterService: len(e.Slow) > len(e.Quick)}
+	id.Model.Errors = m.Errors
 	when, byLoad := "at once", "whatever the load"
 	if id.Model.Errors.AfterService {
 		when = "after taking up a " + id.nouns.Server
 	}
-	if last := len(e.Shares) - 1; last > 0 {
+	last := len(e.Shares) - 1
+	if last > 0 {
 		byLoad = fmt.Sprintf("from %s of those that find few present to %s of those that find %d or more",
 			units.Percent(e.Shares[0]), units.Percent(e.Shares[last]), last)
 	}

@@ -116,7 +116,8 @@ func FindCapacity(m model.Model, t Targets, o CapacityOptions) (Capacity, error)
 		Targets: own.targets, Closed: m.Population > 0, Bottleneck: bottleneckOf(m),
 		PeakLoad: units.Round(peakLoad(m)), ResponseShare: own.share(),
 	}
-	if best := m.Slowdown.BestNumber(); m.Slowdown.Coherency > 0 && best < m.EffectiveServers() {
+	best := m.Slowdown.BestNumber()
+	if m.Slowdown.Coherency > 0 && best < m.EffectiveServers() {
 		c.BestConcurrency = int(best)
 	}
 	tests := append([]*loadTest{own}, own.variants()...)
@@ -133,6 +134,8 @@ func checkCapacityQuestion(m model.Model, t Targets, o CapacityOptions) error {
 	switch {
 	case len(m.Stations) > 0 || len(m.Sources) > 0 || m.BirthDeath != nil:
 		return errors.New(`capacity needs one queue with one load, so no "stations", "sources" or "birth_death"; "fit solve" gives the bottleneck and highest throughput of a network`)
+	case m.Autoscale != nil || len(m.Groups) > 0 || m.Environment != nil && m.Environment.ServiceFactors != nil:
+		return errors.New(`there is no one saturation throughput with "autoscale", "groups" or an environment that changes the service; try other loads with "fit predict --scale-volume"`)
 	case t.Costs != Costs{}:
 		return errors.New("costs choose a number of servers, not a load; use fit staff")
 	case !(o.Effort >= 0):

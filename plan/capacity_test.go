@@ -88,7 +88,8 @@ func TestBottlenecksThatMoreWorkersDoNotCure(t *testing.T) {
 		t.Errorf("under a lock: %s, %+v", got.Bottleneck, got.Growth[0].Servers)
 	}
 	got = capacityOf(t, cores, Targets{Occupancy: 0.99, ResponseShare: 0.95, ResponseWithin: 2}, 7)
-	if got.Bottleneck != BottleneckCores || !isAbout(got.SaturationThroughput, 20, 1e-6) || !isAbout(got.Growth[0].Servers, 4, 0) {
+	if got.Bottleneck != BottleneckCores || !isAbout(got.SaturationThroughput, 20, 1e-6) ||
+		!isAbout(got.Growth[0].Servers, 4, 0) {
 		t.Errorf("on two cores: %s, %+v, %+v", got.Bottleneck, got.SaturationThroughput, got.Growth[0].Servers)
 	}
 }
@@ -98,7 +99,8 @@ func TestPeakOfTheScalabilityLaw(t *testing.T) {
 	m := exponentialServer(math.Inf(1)).WithMeanService(1 / 89.9952273573)
 	m.Slowdown = model.Slowdown{Contention: 0.0277284704, Coherency: 0.0001043655}
 	c := capacityOf(t, m, Targets{})
-	if c.Bottleneck != BottleneckContention || c.BestConcurrency != 97 || !isAbout(c.SaturationThroughput, 1883.889224, 1e-6) {
+	if c.Bottleneck != BottleneckContention || c.BestConcurrency != 97 ||
+		!isAbout(c.SaturationThroughput, 1883.889224, 1e-6) {
 		t.Errorf("%s, best with %d at %+v", c.Bottleneck, c.BestConcurrency, c.SaturationThroughput)
 	}
 }

@@ -76,7 +76,7 @@ func (q queue) responseFigure(figures plan.Figures, kpi plan.KPI) string {
 		return ""
 	case kpi == plan.MeanResponse:
 		return "a mean " + q.words.response + " of " + units.Duration(value)
-	case kpi == plan.PSlow && q.Selection.SlowAfter > 0:
+	case kpi == plan.PSlow && q.Selection != nil && q.Selection.SlowAfter > 0:
 		return units.Percent(value) + " over " + units.Duration(q.Selection.SlowAfter)
 	case kpi == plan.PSlow:
 		return ""
@@ -158,7 +158,8 @@ func (c capacity) tiles() document.Tiles {
 	} else if c.Bottleneck == plan.BottleneckNone {
 		tiles = append(tiles, document.Tile{Label: "Saturates at", Value: "Not seen", Note: "somewhere beyond the peak"})
 	}
-	if largest := c.largest(); largest != nil {
+	largest := c.largest()
+	if largest != nil {
 		tiles = append(tiles,
 			document.Tile{Label: "Within target up to", Value: c.load(largest.Value), Note: bounds(largest, c.bareLoad)},
 			document.Tile{Label: "Headroom", Value: change(c.Headroom.Value), Note: bounds(c.Headroom, change)})
@@ -193,8 +194,9 @@ func (q queue) capacitySection() document.Section {
 }
 
 func (c capacity) observedTable(points []analysis.ObservedLoad) document.Table {
-	table := document.Table{Title: "What the log shows at each load", Folded: true, Columns: document.Columns(document.Numeric,
-		"Load", capital(c.visit)+"s", "Throughput", "Mean "+c.response, capital(c.percentile()), "Not served")}
+	table := document.Table{Title: "What the log shows at each load", Folded: true}
+	table.Columns = document.Columns(document.Numeric,
+		"Load", capital(c.visit)+"s", "Throughput", "Mean "+c.response, capital(c.percentile()), "Not served")
 	for _, p := range points {
 		table.Add(c.load(p.Load), units.Count(p.Visits), units.Rate(p.Throughput), units.Duration(p.MeanResponse),
 			units.Duration(p.ResponseQuantile), units.Percent(p.PLost))

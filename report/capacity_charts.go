@@ -37,13 +37,15 @@ func (q queue) loadFigures() document.Figures {
 			Y:   each(c.Curve, func(p plan.LoadPoint) float64 { return of(p).High })}
 	}
 	line := func(name string, color chart.Color, of func(plan.LoadPoint) plan.Bounded) chart.Series {
-		return chart.Series{Name: name, Color: color, X: loads, Y: each(c.Curve, func(p plan.LoadPoint) float64 { return of(p).Value })}
+		values := each(c.Curve, func(p plan.LoadPoint) float64 { return of(p).Value })
+		return chart.Series{Name: name, Color: color, X: loads, Y: values}
 	}
 	dots := func(name string, color chart.Color, of func(analysis.ObservedLoad) float64) chart.Series {
 		return chart.Series{Name: name, Style: chart.Dots, Color: color, X: seenLoads, Y: each(points, of)}
 	}
 	edge := func(top float64) chart.Series {
-		return chart.Series{Name: "End of the data", Style: chart.Dotted, Color: chart.Muted, X: []float64{lastSeen, lastSeen}, Y: []float64{0, top}}
+		return chart.Series{Name: "End of the data", Style: chart.Dotted, Color: chart.Muted,
+			X: []float64{lastSeen, lastSeen}, Y: []float64{0, top}}
 	}
 
 	tail := func(p plan.LoadPoint) plan.Bounded { return p.ResponseQuantile }
@@ -74,10 +76,11 @@ func (q queue) loadFigures() document.Figures {
 			Name: "Saturation", Style: chart.Dashed, Color: chart.Vermilion, X: []float64{0, x.Max}, Y: []float64{limit, limit},
 		})
 	}
+	times := chart.Axis{Unit: chart.Seconds, Max: slowest}
 	return document.Figures{{
 		Title:   capital(c.response) + " against load",
 		Caption: "Dots are stretches of the log. Lines are the model under a lasting load, with its range.",
-		Chart:   chart.Plot{X: x, Y: chart.Axis{Unit: chart.Seconds, Max: slowest}, Series: responses, Height: loadChartHeight},
+		Chart:   chart.Plot{X: x, Y: times, Series: responses, Height: loadChartHeight},
 	}, {
 		Title:   "Throughput against load",
 		Caption: capital(c.visit) + "s served a second. Beyond the dotted line there is only the model.",

@@ -33,13 +33,19 @@ const nearSaturation = 0.9
 
 func (c capacity) showsSaturation() bool {
 	x := c.SaturationThroughput
-	return x != nil && (c.shows(c.Verdict) || math.Abs(math.Log(c.seenThroughput/x.Value)) < -math.Log(nearSaturation))
+	if x == nil {
+		return false
+	}
+	reached := math.Abs(math.Log(c.seenThroughput/x.Value)) < -math.Log(nearSaturation)
+	// Under contention throughput bends so slowly that its peak can be far from where the fit puts it.
+	extrapolated := c.withholds && c.Bottleneck == plan.BottleneckContention
+	return reached || c.shows(c.Verdict) && !extrapolated
 }
 
 // largest is the load within the targets, if there is one to show.
 func (c capacity) largest() *plan.Bounded {
 	switch {
-	case !c.shows(c.Verdict):
+	case !c.shows(c.Verdict) || c.Headroom == nil:
 		return nil
 	case c.Closed:
 		return c.Clients
@@ -101,13 +107,14 @@ func (c capacity) makeUp() string {
 	switch {
 	case c.Bottleneck == plan.BottleneckNone:
 		text = fmt.Sprintf("a %s takes %s, however many there are", c.visit, service)
-	case c.Bottleneck == plan.BottleneckLock:
+	case c.Bottleneck == plan.BottleneckLock && !m.Latency.IsZero():
 		text = fmt.Sprintf("%s of each %s is done one at a time, as under a lock, and %s in parallel",
 			service, c.visit, units.Duration(m.Latency.Mean()))
 	case c.Bottleneck == plan.BottleneckCores && m.Slowdown.Cores > 0 && !m.UnlimitedServers:
 		text = fmt.Sprintf("%s of %s share %s", workers, service, quantity(tenths(m.Slowdown.Cores), "core"))
 	case c.Bottleneck == plan.BottleneckCores:
-		text = fmt.Sprintf("%ss of %s each share %s", c.visit, service, quantity(tenths(max(m.Servers, m.Slowdown.Cores)), "core"))
+		cores := quantity(tenths(max(m.Servers, m.Slowdown.Cores)), "core")
+		text = fmt.Sprintf("%ss of %s each share %s", c.visit, service, cores)
 	case m.UnlimitedServers:
 		text = fmt.Sprintf("a %s takes %s alone, and longer the more are in service", c.visit, service)
 	case m.Slowdown.Contention+m.Slowdown.Coherency > 0:
@@ -167,7 +174,7 @@ func (c capacity) limit() string {
 		return sentences(peak, fmt.Sprintf("no load meets the target (%s): even unloaded, the %s is %s",
 			c.target(), c.percentile(), units.Duration(c.Curve[0].ResponseQuantile.Value)))
 	case c.Bottleneck == plan.BottleneckNone && c.ArrivalRate == nil:
-		return sentences("no limit shows: "+peak+", and responses stayed flat", "it takes at least that; how much more is not known")
+		return sentences("no limit shows: "+peak+", and responses stayed flat", "it can take at least that much; how much more is not known")
 	case largest != nil:
 		room := "the headroom is " + change(c.Headroom.Value)
 		if c.Headroom.Value < 0 {
@@ -185,7 +192,9 @@ func (c capacity) limit() string {
 func (c capacity) percentile() string {
 	number, ending := units.Number(100*c.ResponseShare), "th"
 	endings := map[byte]string{'1': "st", '2': "nd", '3': "rd"}
-	if special, has := endings[number[len(number)-1]]; has && !(len(number) == 2 && number[0] == '1') {
+	special, has := endings[number[len(number)-1]]
+	teen := len(number) == 2 && number[0] == '1'
+	if has && !teen {
 		ending = special
 	}
 	return number + ending + " percentile"
@@ -242,7 +251,8 @@ func traffic(factor float64) string {
 
 // growthTable has no rows where more servers are no remedy for any load.
 func (c capacity) growthTable() document.Table {
-	table := document.Table{Title: capital(c.unit()) + "s needed to meet the target", Columns: document.Columns(document.Text, "Traffic", "Load", "Needs", "Range")}
+	table := document.Table{Title: capital(c.unit()) + "s needed to meet the target"}
+	table.Columns = document.Columns(document.Text, "Traffic", "Load", "Needs", "Range")
 	if c.Trust != "" {
 		table.Columns = append(table.Columns, document.Column{Title: "Trust", Kind: document.Badge})
 	}

@@ -48,7 +48,8 @@ func TestSoftwareKeysAgreeWithFormulas(t *testing.T) {
 				*m = m.WithServers(math.Inf(1))
 				m.Stalls = &model.Stalls{Rate: 0.2, Duration: dist.Spec{Distribution: dist.Deterministic{Value: 2}}}
 			}, 1 + 0.4 + 2.0/7, 0},
-		"quick errors take no server": {func(m *model.Model) { m.Errors = &model.Errors{Shares: []float64{0.2}} }, 1 / 0.6, 0.2},
+		"quick errors take no server": {
+			func(m *model.Model) { m.Errors = &model.Errors{Shares: []float64{0.2}} }, 1 / 0.6, 0.2},
 		"slow errors do": {
 			func(m *model.Model) { m.Errors = &model.Errors{Shares: []float64{0.2}, AfterService: true} }, 2, 0.2},
 		"errors on finding two are a capacity": {

@@ -70,7 +70,8 @@ func (l Log) SplitShared(servers int) *trace.Trace {
 // BusiestLoad is the mean number in service over the busiest stretch that is
 // long enough for the clock's tick not to matter.
 func (l Log) BusiestLoad() float64 {
-	grid := NewGrid(l.Arrival[0], l.Arrival[l.Len()-1], max(5*l.Tick, min(100*l.MeanService, l.Span()/4), l.Span()/50_000, 1e-6))
+	step := max(5*l.Tick, min(100*l.MeanService, l.Span()/4), l.Span()/50_000, 1e-6)
+	grid := NewGrid(l.Arrival[0], l.Arrival[l.Len()-1], step)
 	load := make([]float64, grid.Slots)
 	for row, at := range l.Arrival {
 		if l.reachedServer(row) {
