@@ -208,16 +208,18 @@ func (id *totalsIdentifier) findSystem() error {
 	if replay.Moments() <= len(parameters) {
 		return id.concludeUnfitted(base)
 	}
-	fit, err := replay.Fit(base, parameters...)
-	if err != nil {
-		return err
+	// Losses relieve the queue, so a fit without their cause would be no start for one with it.
+	fits := withEach(replay, strata.Fit{Base: base, Parameters: parameters}, id.causesOfLoss())
+	if len(fits) == 0 {
+		plain, err := replay.Fit(base, parameters...)
+		if err != nil {
+			return err
+		}
+		fits = append(fits, plain)
 	}
-	var others []strata.Fit
-	if causes := withEach(replay, fit, id.causesOfLoss()); len(causes) > 0 {
-		fit, others = causes[0], causes[1:]
-	}
+	fit, others := fits[0], fits[1:]
 	for extras := id.extraParameters(fit); len(extras) > 0; {
-		fits := withEach(replay, fit, extras)
+		fits = withEach(replay, fit, extras)
 		if len(fits) == 0 || gain(fits[0], fit) < evidentGain {
 			break
 		}
@@ -225,9 +227,11 @@ func (id *totalsIdentifier) findSystem() error {
 		extras = slices.DeleteFunc(extras, func(p strata.Parameter) bool { return p.Name == lastParameter(fit) })
 	}
 	if !id.rostered {
-		if fit, err = id.settleServers(replay, fit); err != nil {
+		settled, err := id.settleServers(replay, fit)
+		if err != nil {
 			return err
 		}
+		fit = settled
 	}
 	id.conclude(fit)
 	if !id.ServersAtLeast {

@@ -68,6 +68,10 @@ func (id *totalsIdentifier) readGauges() {
 				c.Values[row] = gauge[row] * (v.End[row] - v.Start[row]) / counts[row]
 			}
 		}
+		if m == trace.MeanService {
+			// One reading of the busy servers is mostly noise, which a replay would take for real changes of pace.
+			c.Values = slices.Repeat([]float64{v.Sum(c)}, v.Len())
+		}
 		v.Columns, deduced = append(v.Columns, c), true
 	}
 	deduce(trace.MeanWait, queued)
