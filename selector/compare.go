@@ -119,6 +119,9 @@ func (v *validation) structuralFault(c *candidate) string {
 	if c.reduce == nil {
 		return "A baseline only: it cannot answer what-if questions."
 	}
+	if v.reported != nil && c.formula {
+		return "A baseline only: totals have no likelihood by which its shapes could be checked."
+	}
 	m := c.reduce(v.Model, &v.folds[len(v.folds)-1].past)
 	has := v.partsOf(m)
 	lacks := slices.DeleteFunc(v.partsOf(v.Model), func(part string) bool { return slices.Contains(has, part) })

@@ -23,6 +23,8 @@ type source struct {
 	// log gives the clock and the kind. Its visits, if it has any, add the
 	// likelihood, the distribution of the wait and the classes.
 	log *trace.Trace
+	// reported is the totals as they were read, if the log has no visits.
+	reported *trace.Intervals
 	// within holds the thresholds by which the intervals were counted.
 	within kpi.Thresholds
 	// rostered is set when the intervals' servers are known.

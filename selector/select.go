@@ -53,7 +53,7 @@ func Select(log *trace.Trace, assumptions gof.Assessment, s identify.Structure, 
 		return Choice{}, errors.New("the structure has no log, as in a stored result; identify the log again")
 	}
 	if s.Trace.Intervals != nil {
-		return selectOnTotals(assumptions, s, o)
+		return selectOnTotals(log.Intervals, assumptions, s, o)
 	}
 	o.AnswerWithin = cmp.Or(o.AnswerWithin, threshold(log, s.Model))
 	within := kpi.Thresholds{Answer: o.AnswerWithin}

@@ -14,9 +14,37 @@ import (
 
 // selectOnTotals is Select for a log of intervals. Unless another is asked for, the
 // threshold of the service level is the report's own.
-func selectOnTotals(assumptions gof.Assessment, s identify.Structure, o Options) (Choice, error) {
+func selectOnTotals(reported *trace.Intervals, assumptions gof.Assessment, s identify.Structure, o Options) (Choice, error) {
 	o.AnswerWithin = cmp.Or(o.AnswerWithin, reportedThreshold(s.Trace.Intervals, threshold(s.Trace, s.Model)))
-	return selectOn(sourceOfTotals(s, kpi.Thresholds{Answer: o.AnswerWithin}), assumptions, s, o)
+	src := sourceOfTotals(s, kpi.Thresholds{Answer: o.AnswerWithin})
+	src.reported = reported
+	return selectOn(src, assumptions, s, o)
+}
+
+// samplingError is what a block's error gains when its times are deduced from readings of a gauge.
+// A reading's own variance is half the mean square step to the next (von Neumann, 1941).
+func (v *validation) samplingError() float64 {
+	var gauge trace.Measure
+	switch reported := v.reported; {
+	case reported == nil:
+		return 0
+	case reported.Values(trace.InQueue) != nil && reported.Values(trace.MeanWait) == nil:
+		gauge = trace.InQueue
+	case reported.Values(trace.MeanResponse) == nil:
+		gauge = trace.InSystem
+	}
+	var deviations, total float64
+	for _, b := range v.heldOut {
+		readings, squares := v.reported.Between(b.start(), b.end()).Values(gauge), 0.0
+		for i := 1; i < len(readings); i++ {
+			step := orZero(readings[i] - readings[i-1])
+			squares += step * step / 2
+			total += orZero(readings[i])
+		}
+		deviations += math.Sqrt(squares)
+	}
+	// The mean size of a normal error is √(2/π) deviations, and the gauge is behind one of the KPIs.
+	return orZero(math.Sqrt(2/math.Pi) * deviations / total / float64(len(v.kpis)))
 }
 
 // reportedThreshold is the threshold of the totals' own service level that is nearest to a usual one.

@@ -153,7 +153,7 @@ func (v *validation) chanceError(c *candidate) (chanceErrors, error) {
 		errors[run] = scoreOf(seen, simulated, v.kpis).mean
 	}
 	mean, deviation := stat.MeanStdDev(errors, nil)
-	return chanceErrors{mean, deviation}, nil
+	return chanceErrors{math.Hypot(mean, v.samplingError()), deviation}, nil
 }
 
 func (v *validation) errorInWords(s *Selection, chosen *candidate) string {
