@@ -23,7 +23,7 @@ func (h *History) complete() error {
 	h.End = h.End.In(h.Start.Location())
 	// Rows as short as a metric's are shared out among the slots, whatever their length.
 	const shortRow = 5 * time.Minute
-	if h.Step < shortRow && !(dividesDay(h.Step) && DefaultStep%h.Step == 0) {
+	if h.Step < shortRow && (!dividesDay(h.Step) || DefaultStep%h.Step != 0) {
 		h.Step = 0
 	}
 	switch span := h.End.Sub(h.Start); {
