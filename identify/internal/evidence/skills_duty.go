@@ -135,7 +135,8 @@ func (l Log) AvailabilityByGroup(queues Classes, s Skills, roster trace.Roster) 
 		weight := a.QueuedTime * float64(s.Groups[g].Visits)
 		weights += weight
 		shares += weight * a.Share.Value
-		variance += math.Pow(weight*(a.Share.High-a.Share.Value)/z95, 2)
+		standardError := weight * (a.Share.High - a.Share.Value) / z95
+		variance += standardError * standardError
 		if a.Found {
 			found += weight
 		}
