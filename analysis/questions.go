@@ -46,6 +46,9 @@ func (r *Result) answerQuestions(ctx context.Context, roster trace.Roster, o Opt
 	}
 	var err error
 	r.WhatIf, err = r.whatIf(ctx, o)
+	if err == nil {
+		r.Levers, err = r.levers(o)
+	}
 	if ctx.Err() != nil {
 		return
 	}

@@ -64,6 +64,7 @@ type Result struct {
 	Intervals []selector.Interval `json:"intervals"`
 	Classes   []selector.Class    `json:"classes,omitempty"`
 	WhatIf    *WhatIf             `json:"what_if,omitempty"`
+	Levers    *Levers             `json:"levers,omitempty"`
 	// Forecast is the demand of the week after the log, if that is long enough, and
 	// PlanFile the path of its plan below the output folder.
 	Forecast  *forecast.Forecast `json:"forecast,omitempty"`

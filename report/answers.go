@@ -44,6 +44,7 @@ func (q queue) system() string {
 			traits = append(traits, fmt.Sprintf(format, arguments...))
 		}
 	}
+	traits = append(traits, q.habits()...)
 	add(m.Population > 0, "there are only %s", count(m.Population, q.customer))
 	add(m.Capacity > 0, "there is room for %s at a time", count(m.Capacity, q.visit))
 	add(m.Balking > 0 || len(m.BalkingByQueue) > 0, "some %ss leave at once when no %s is free", q.customer, q.server)

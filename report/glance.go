@@ -48,7 +48,7 @@ func (q queue) glance(logWarnings []string) document.Section {
 		figures = figures[:min(1, len(figures))]
 	}
 	if q.Selection != nil {
-		s.Add(document.Heading("Staffing"), document.Paragraph(sentences(q.advice(), q.aheadSummary())))
+		s.Add(document.Heading("Staffing"), document.Paragraph(sentences(q.advice(), q.ceiling(), q.aheadSummary())))
 	}
 	q.addWarnings(&s, logWarnings)
 	s.Add(figures) // last, so that only they can spill from the first page

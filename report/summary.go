@@ -76,7 +76,7 @@ func (s *screen) answers(q queue) {
 		s.WriteString("\n")
 	}
 	if q.Selection != nil {
-		s.item("Staffing", q.advice())
+		s.item("Staffing", sentences(q.advice(), q.ceiling()))
 	}
 	s.ahead(q)
 }

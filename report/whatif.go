@@ -64,6 +64,7 @@ func (q queue) whatIf() document.Section {
 		}
 		s.Add(q.explorer(kpis[:min(len(kpis), mostTiles-1)]), figures)
 		s.Add(q.gridTables(kpis)...)
+		s.Add(q.levers(kpis[:min(len(kpis), mostTiles-1)])...)
 	} else {
 		s.Add(document.Note(q.why("what_if")))
 	}
