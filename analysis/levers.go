@@ -45,7 +45,8 @@ func (r *Result) levers(o Options) (*Levers, error) {
 	var options []option
 	halve := func(part string, delay func(*model.Model) *dist.Spec) {
 		m := now
-		if law := delay(&m); !law.IsZero() {
+		law := delay(&m)
+		if !law.IsZero() {
 			mean := law.Mean()
 			law.Distribution = law.Scaled(0.5)
 			options = append(options, option{Lever{Part: part, From: units.Round(mean), To: units.Round(mean / 2)}, m})
@@ -54,7 +55,8 @@ func (r *Result) levers(o Options) (*Levers, error) {
 	halve("pick_up", func(m *model.Model) *dist.Spec { return &m.PickUp })
 	halve("greeting", func(m *model.Model) *dist.Spec { return &m.Greeting })
 	halve("wrap_up", func(m *model.Model) *dist.Spec { return &m.WrapUp })
-	if limit := now.SlotLimit(); limit > 1 {
+	limit := now.SlotLimit()
+	if limit > 1 {
 		fewer := now
 		fewer.Slots = &model.Slots{Limit: limit - 1, Speeds: now.Slots.Speeds}
 		options = append(options, option{Lever{Part: "slots", From: float64(limit), To: float64(limit - 1)}, fewer})

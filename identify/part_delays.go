@@ -22,7 +22,7 @@ func delaysPart() part {
 		key:      partDelays,
 		place:    45,
 		optional: true,
-		applies:  (*identifier).hasAgents,
+		applies:  (*identifier).showsAgents,
 		find:     (*identifier).findDelays,
 		carry:    func(*model.Model, model.Model) {},
 		refit:    refitDelays,
@@ -34,10 +34,13 @@ func (p *prepared) servedByPeople() bool {
 	return p.log.Kind != trace.Requests && p.log.Kind != trace.Jobs
 }
 
-// hasAgents reports whether the log and the model so far leave room for the ways of agents.
-func (id *identifier) hasAgents() bool {
+// hasAgents reports whether the model so far leaves room for the ways of agents too.
+func (id *identifier) hasAgents() bool { return id.showsAgents() && id.Model.AdmitsAgentKeys() }
+
+// showsAgents reports whether the log can show the ways of agents.
+func (id *identifier) showsAgents() bool {
 	logged := id.oneAtATime() || id.overlap.kind == severalInHand
-	return logged && id.servedByPeople() && id.Missing == "" && id.Roster != nil && id.Model.AdmitsAgentKeys()
+	return logged && id.servedByPeople() && id.Missing == "" && id.Roster != nil
 }
 
 // delayKind ties a parameter of the search to its part.

@@ -100,7 +100,8 @@ func serviceFactorsOf(services evidence.Services) (*model.ServiceFactors, []stri
 		clauses = append(clauses, fmt.Sprintf("%s after a wait of %s or more than after none",
 			longerBy(toWait.At(toWait.Until)/toWait.At(0)), units.Duration(toWait.Until)))
 	}
-	if hours := services.ByHour(); hours.Spread >= leastFactorSpread {
+	hours := services.ByHour()
+	if hours.Spread >= leastFactorSpread {
 		const hour = 3600
 		f.ByTime = &model.Profile{Step: hour, Values: roundedAll(hours.Factors)}
 		slowest, fastest := floats.MaxIdx(hours.Factors), floats.MinIdx(hours.Factors)

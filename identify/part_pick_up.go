@@ -65,7 +65,8 @@ func ringSample(tr *trace.Trace, patience dist.Spec) estimate.Sample {
 		if !(ring >= 0) {
 			continue
 		}
-		if before := tr.Wait[row] - ring; before >= 0 && !patience.IsZero() && patience.Survival(before) > 0 {
+		before := tr.Wait[row] - ring
+		if before >= 0 && !patience.IsZero() && patience.Survival(before) > 0 {
 			staying = patience.Survival(tr.Wait[row]) / patience.Survival(before)
 		}
 		s.Values, s.Weights = append(s.Values, ring), append(s.Weights, 1/max(staying, leastStaying))
@@ -98,7 +99,8 @@ func (id *identifier) findLoggedPickUp() {
 
 func refitLoggedPickUp(r *refitting) {
 	sample := ringSample(r.log.Trace, r.Model.Patience)
-	if total, _ := exposureOf(sample); total > 0 {
+	total, _ := exposureOf(sample)
+	if total > 0 {
 		r.Model.PickUp = withSampleMean(refitShape(sample, estimate.RoundNearest, r.Model.PickUp), sample)
 	}
 }

@@ -87,7 +87,8 @@ func (id *identifier) findSlots() {
 	status := Found
 	why := fmt.Sprintf("Each %s holds up to %s at once; %s began beside another.",
 		id.nouns.Server, counted(found.Limit, visit), units.Percent(found.Shared))
-	if pin := id.pins.Slots; pin != nil {
+	pin := id.pins.Slots
+	if pin != nil {
 		status, why, id.Model.Slots.Limit = Pinned, givenInSettings, pin.Limit
 		if pin.Speeds != nil {
 			id.Model.Slots.Speeds = pin.Speeds

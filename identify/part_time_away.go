@@ -30,7 +30,9 @@ func breaksPart() part {
 				m.Breaks = p.Breaks
 				return p.Breaks != nil
 			},
-			settles: func(p Pins) []Estimate { return []Estimate{pointEstimate(breaksName, unitShare, p.Breaks.Share)} },
+			settles: func(p Pins) []Estimate {
+				return []Estimate{pointEstimate(breaksName, unitShare, p.Breaks.Share)}
+			},
 		},
 		carry:   func(to *model.Model, from model.Model) { to.Breaks = from.Breaks },
 		refit:   keptFromWholeLog,

@@ -206,12 +206,14 @@ func (c *checker) slots(s *Slots) {
 }
 
 func (c *checker) timeAway(m Model) {
-	if b := m.Breaks; b != nil {
+	b := m.Breaks
+	if b != nil {
 		c.require(b.Share > 0 && b.Share < 1, "breaks.share", "must be above 0 and below 1, but is %v", b.Share)
 		c.require(!b.Duration.IsZero(), "breaks.duration", "is missing")
 		c.duration("breaks.duration", b.Duration)
 	}
-	if w := m.OtherWork; w != nil {
+	w := m.OtherWork
+	if w != nil {
 		c.count("other_work.keep_idle", float64(w.KeepIdle))
 		c.share("other_work.probability", w.Probability)
 		c.require(!w.Duration.IsZero(), "other_work.duration", "is missing")

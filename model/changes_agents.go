@@ -70,11 +70,11 @@ func (c Changes) setSlots(m *Model) error {
 		speeds = slices.Clone(m.Slots.Speeds)
 	}
 	// step is the time that each further customer adds to a unit of work.
-	step := 0.0
+	step, last := 0.0, len(speeds)-1
 	if c.SlowDown != nil {
 		speeds = []float64{m.Slots.Speed(1)}
 		step = *c.SlowDown / speeds[0]
-	} else if last := len(speeds) - 1; last > 0 && last+1 >= m.SlotLimit() {
+	} else if last > 0 && last+1 >= m.SlotLimit() {
 		step = max(0, 1/speeds[last]-1/speeds[0]) / float64(last)
 	}
 	for step > 0 && len(speeds) < limit {

@@ -20,7 +20,8 @@ func (q queue) habits() []string {
 			clauses = append(clauses, fmt.Sprintf(format, noun, units.Duration(twoDigits(law.Mean()))))
 		}
 	}
-	if limit := m.SlotLimit(); limit > 1 {
+	limit := m.SlotLimit()
+	if limit > 1 {
 		clause := fmt.Sprintf("each %s holds up to %s at once", q.server, count(limit, q.visit))
 		if m.Slots.Speeds != nil {
 			clause += ", which then take " + units.Duration(m.MeanService()/m.Slots.Speed(limit)) + " each"
@@ -66,7 +67,8 @@ func (q queue) ceiling() string {
 	}
 	level := func(f plan.Figures) string { return q.predicted(f, plan.ServiceLevel) }
 	return sentences(text, fmt.Sprintf("Halving the %s to %s would take the service level from %s to %s; one more %s throughout would take it to %s",
-		leverNames[halved.Part], units.Duration(twoDigits(halved.To)), level(q.Levers.Now), level(halved.KPIs), q.server, level(hired.KPIs)))
+		leverNames[halved.Part], units.Duration(twoDigits(halved.To)),
+		level(q.Levers.Now), level(halved.KPIs), q.server, level(hired.KPIs)))
 }
 
 var leverNames = map[string]string{"pick_up": "pick-up", "greeting": "greeting", "wrap_up": "wrap-up"}

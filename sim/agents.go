@@ -103,7 +103,8 @@ func (e *engine) prepareTeams(st *station, key stream) {
 func (e *engine) addMember(st *station, t *team) *agent {
 	number := len(t.members)
 	a := &agent{team: t, id: int32(len(st.agents)), number: int32(number), pace: t.pace, speed: 1, listed: none}
-	if paces := e.model.Paces; len(paces) > 0 {
+	paces := e.model.Paces
+	if len(paces) > 0 {
 		a.pace *= paces[number%len(paces)]
 	}
 	a.freeSince = e.now
@@ -118,7 +119,8 @@ func (e *engine) staffTeams(st *station, level float64) {
 	st.level = level
 	for i := range st.teams {
 		own := 0.0
-		if share := e.groupShares[i]; share > 0 {
+		share := e.groupShares[i]
+		if share > 0 {
 			own = level * share
 		}
 		if !e.open {
@@ -146,7 +148,8 @@ func (e *engine) staffTeams(st *station, level float64) {
 
 func (e *engine) setTeamLevel(st *station, t *team, level float64) {
 	whole, fraction := splitLevel(level)
-	if b := e.model.Breaks; b != nil {
+	b := e.model.Breaks
+	if b != nil {
 		fraction *= 1 - b.Share // the part-timer's breaks are part of its time off
 	}
 	added := int(whole) - t.whole
@@ -155,7 +158,8 @@ func (e *engine) setTeamLevel(st *station, t *team, level float64) {
 	if fraction > 0 {
 		needed++
 	}
-	if needed > madeAtOnce && e.model.Breaks == nil && e.model.OtherWork == nil && fraction == 0 || needed > maxPresent {
+	alwaysReady := e.model.Breaks == nil && e.model.OtherWork == nil && fraction == 0
+	if needed > madeAtOnce && alwaysReady || needed > maxPresent {
 		needed = 0 // they are made as customers come
 	}
 	for len(t.members) < needed {

@@ -65,7 +65,8 @@ func (e *engine) join(st *station, id int32) {
 // offer fills a slot with a customer, who can give up until the agent answers.
 func (e *engine) offer(st *station, a *agent, id int32, handover float64) {
 	c, delay := &e.customers[id], handover
-	if law := e.model.PickUp; !law.IsZero() {
+	law := e.model.PickUp
+	if !law.IsZero() {
 		delay += e.dice.drawOnce(law.Distribution, c.key.fork(forPickUp))
 	}
 	c.state, c.target = ringing, a.id
@@ -115,7 +116,8 @@ func (e *engine) hangUp(st *station, a *agent, index int) {
 	e.emit(c)
 	e.retire(id)
 	st.present--
-	if law := e.model.WrapUp; law.IsZero() {
+	law := e.model.WrapUp
+	if law.IsZero() {
 		e.freeSlot(st, a, index)
 	} else {
 		wrapUp := e.dice.drawOnce(law.Distribution, key.fork(forWrapUp))
@@ -147,7 +149,8 @@ func (e *engine) setSpeed(a *agent) {
 		return
 	}
 	for i := range a.tasks {
-		if t := &a.tasks[i]; t.phase == talking {
+		t := &a.tasks[i]
+		if t.phase == talking {
 			t.due = e.now + math.Max(0, t.due-e.now)*a.speed/speed
 		}
 	}

@@ -56,7 +56,8 @@ var habits = []habit{
 		m.Breaks = &model.Breaks{Share: d.between(0.08, 0.25), Duration: constant(d.between(300, 900))}
 	}},
 	{"other work", func(m *model.Model, d draws) {
-		m.OtherWork = &model.OtherWork{KeepIdle: 1 + d.IntN(1+int(m.Servers)/6), Duration: d.skewed(d.between(100, 400))}
+		keepIdle := 1 + d.IntN(1+int(m.Servers)/6)
+		m.OtherWork = &model.OtherWork{KeepIdle: keepIdle, Duration: d.skewed(d.between(100, 400))}
 	}},
 	{"slower with a queue", func(m *model.Model, d draws) {
 		step := d.between(0.04, 0.1)

@@ -47,7 +47,8 @@ type moment struct {
 func moments(visits []visit, instant func(*visit) float64) []moment {
 	list := make([]moment, 0, len(visits)+1)
 	for row := range visits {
-		if v := &visits[row]; v.admitted {
+		v := &visits[row]
+		if v.admitted {
 			list = append(list, moment{instant(v), int32(row)})
 		}
 	}

@@ -122,7 +122,9 @@ const mostSteps = 3
 // solve is the least-squares move of the free parameters under the slopes, with
 // the parts in dropped set to 0. It gives the distance that the slopes predict.
 // The method is coordinate descent, which keeps each parameter in its range.
-func (p *problem) solve(x Explanation, misses []float64, s *slopes, free, dropped []Parameter, steps float64) (Explanation, float64) {
+func (p *problem) solve(
+	x Explanation, misses []float64, s *slopes, free, dropped []Parameter, steps float64,
+) (Explanation, float64) {
 	const sweeps, settled = 2000, 1e-6
 	from, misses := x, slices.Clone(misses)
 	for _, part := range dropped {
@@ -194,7 +196,8 @@ func (p *problem) descend(at point, parts []Parameter, rounds int) (point, *slop
 func withShapes(x Explanation, parts []Parameter) []Parameter {
 	free := slices.Clone(parts)
 	for shape := firstShape; shape < parameters; shape++ {
-		if part := partOf(shape); x.Values[part] > 0 && slices.Contains(parts, part) {
+		part := partOf(shape)
+		if x.Values[part] > 0 && slices.Contains(parts, part) {
 			free = append(free, shape)
 		}
 	}

@@ -137,7 +137,8 @@ func (r *replay) simulate(s *sim.Simulator, groups int, seed uint64) ([]visit, e
 	visits := make([]visit, len(r.visits))
 	err := s.Run(sim.Run{Seed: seed, Schedule: r.schedule}, func(v *sim.Visit) {
 		waited := v.Arrival + v.Wait
-		seen := visit{came: read(v.Arrival), waited: read(waited), left: read(waited + v.Service), interval: int32(v.Interval)}
+		seen := visit{came: read(v.Arrival), waited: read(waited), left: read(waited + v.Service)}
+		seen.interval = int32(v.Interval)
 		seen.admitted, seen.served = v.Outcome.Admitted(), v.Outcome == trace.Served
 		if seen.served && r.named {
 			seen.server = int32(1 + v.Server*groups + v.Group)

@@ -38,13 +38,18 @@ const FewestVisits = 200
 // ErrTooFew is the error for a log with fewer than FewestVisits in staffed time.
 var ErrTooFew = errors.New("too few visits")
 
-var errFiniteSource = errors.New("the search does not cover a finite source")
+var (
+	errFiniteSource = errors.New("the search does not cover a finite source")
+	errOtherParts   = errors.New("they cannot go with the other parts of this model")
+)
 
-// NewSearch reads the signs of a log that has waits and services. m is the model
-// so far, which must admit agent keys.
+// NewSearch reads the signs of a log that has waits and services. m is the model so far.
 func NewSearch(log evidence.Log, roster trace.Roster, m model.Model, o Options) (*Search, error) {
 	if m.Population+len(m.Sources) > 0 {
 		return nil, errFiniteSource
+	}
+	if !m.AdmitsAgentKeys() {
+		return nil, errOtherParts
 	}
 	r := newReplay(log, roster, m, o.Named)
 	for i := 0; o.Mix != nil && i < len(r.schedule); i++ {

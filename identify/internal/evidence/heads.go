@@ -109,10 +109,12 @@ func (l Log) coverShift(onDuty []float64, grid Grid, from, to float64) {
 		})
 		return index
 	}
-	if k := after(from); k < len(l.Open) && from-l.Open[k].Start < soon {
+	k := after(from)
+	if k < len(l.Open) && from-l.Open[k].Start < soon {
 		from = min(from, l.Open[k].Start)
 	}
-	if k := after(to); k < len(l.Open) && l.Open[k].Start < to && l.Open[k].End-to < soon {
+	k = after(to)
+	if k < len(l.Open) && l.Open[k].Start < to && l.Open[k].End-to < soon {
 		to = l.Open[k].End
 	}
 	grid.cover(onDuty, from, to)

@@ -135,7 +135,8 @@ func (l Log) SlotsByRoster(heads func(at float64) float64, most int) Slots {
 		onDuty = 1.0
 	)
 	for _, e := range l.serviceEdges() {
-		if now := heads(e.at); now >= 1 {
+		now := heads(e.at)
+		if now >= 1 {
 			onDuty = now
 		}
 		if len(spells) > mostSpells && e.begins {
