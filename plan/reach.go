@@ -25,6 +25,34 @@ func (s *search) targetsOf(interval int) Targets {
 	return s.targets
 }
 
+// nearCeiling is how far below a ceiling the service level is as good. It is wide
+// enough that the error of a simulation cannot put it out of reach.
+const nearCeiling = 0.02
+
+// ceiling is the service level that the greeting and the pick-up allow, and
+// whether that is below the target.
+func (s *search) ceiling() (float64, bool) {
+	m := &s.asked.Model
+	if m.PickUp.IsZero() && m.Greeting.IsZero() {
+		return 1, false
+	}
+	ceiling := m.ServiceLevelCeiling(s.asked.Within.Answer)
+	return ceiling, ceiling < s.targets.ServiceLevel
+}
+
+// loosenToCeiling spares the search from finding a known ceiling by trial.
+func (s *search) loosenToCeiling() {
+	ceiling, binds := s.ceiling()
+	if !binds {
+		return
+	}
+	loosened := s.targets
+	loosened.ServiceLevel = max(0, ceiling-nearCeiling)
+	for i := range s.servers {
+		s.withinReach[i] = loosened
+	}
+}
+
 // loosenedTo is t with each limit that the best tally misses moved to near that best.
 func (t Targets) loosenedTo(best *kpi.Tally) Targets {
 	least := func(limit *float64, count, of float64) {
@@ -57,6 +85,11 @@ func leavers(t *kpi.Tally) float64 {
 func (s *search) reachWarnings() []string {
 	if len(s.withinReach) == 0 {
 		return nil
+	}
+	ceiling, binds := s.ceiling()
+	if binds {
+		return []string{fmt.Sprintf("No number of servers meets the target: even with one always free, only %s are answered within %s. Shorten the pick-up or the greeting (try --pick-up and --greeting), or loosen the target.",
+			units.Percent(ceiling), units.Duration(s.asked.Within.Answer))}
 	}
 	where := ""
 	if !s.steady {

@@ -41,6 +41,7 @@ func newSearch(q *question, rows []trace.PlanRow, targets Targets) *search {
 	n, m := len(q.rows), &q.asked.Model
 	s := &search{question: q, plan: rows, targets: targets, servers: make([]int, n), load: make([]float64, n), plenty: make([]int, n)}
 	s.withinReach = map[int]Targets{}
+	s.loosenToCeiling()
 	for i, in := range q.asked.Schedule {
 		hold := m.HoldingTime(cmp.Or(in.MeanService, m.MeanService()))
 		s.load[i] = in.Rate * hold / cmp.Or(m.Availability, 1)

@@ -8,6 +8,7 @@ import (
 	"github.com/queuefit/queuefit/dist"
 	"github.com/queuefit/queuefit/internal/document"
 	"github.com/queuefit/queuefit/internal/units"
+	"github.com/queuefit/queuefit/model"
 	"github.com/queuefit/queuefit/plan"
 )
 
@@ -55,7 +56,10 @@ const lowCeiling = 0.95
 // ceiling says how far the pick-up caps the service level, and what halving it
 // would gain beside one more server. It is empty where there is no such cap.
 func (q queue) ceiling() string {
-	if q.Levers == nil || q.Levers.Ceiling == nil || *q.Levers.Ceiling >= lowCeiling || !q.staffed() {
+	if q.Selection == nil || q.Levers == nil || q.Levers.Ceiling == nil || *q.Levers.Ceiling >= lowCeiling {
+		return ""
+	}
+	if !model.Trust(q.Selection.Trust).Usable() {
 		return ""
 	}
 	text := fmt.Sprintf("However many %ss there are, at most %s can be answered within %s, because of the time it takes to reach one who is free",
