@@ -80,7 +80,12 @@ func (s *search) suffice() error {
 		s.servers[i] = min(s.plenty[i], int(math.Ceil(load+math.Sqrt(load))))
 	}
 	if s.targets.Costs == (Costs{}) {
-		err := s.bisect(max(2, s.runs()/6))
+		runs := max(2, s.runs()/6)
+		if len(s.withinReach) > 0 {
+			// Near their best the KPIs are flat, and only the runs that measured it can find the edge.
+			runs = s.runs()
+		}
+		err := s.bisect(runs)
 		if err != nil {
 			return err
 		}

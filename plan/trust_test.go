@@ -3,6 +3,7 @@ package plan
 import (
 	"bytes"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -156,6 +157,21 @@ func TestAnUnreachableTargetGivesTheBestWithinReach(t *testing.T) {
 	s, err = Staff(slow, Typical(slow), Targets{ResponseShare: 0.95, ResponseWithin: 1}, Options{Effort: 0.1})
 	if err != nil || !s.Intervals[0].Unreachable || s.Intervals[0].Servers > 18 || !strings.Contains(s.Warnings[0], "only 62.") {
 		t.Errorf("with slow service: %+v, %v", s, err)
+	}
+}
+
+func TestACeilingOnTheServiceLevelCallsForNoCrowdOfAgents(t *testing.T) {
+	m := model.Model{Service: memoryless(140), PickUp: memoryless(17), Servers: 4}
+	m.Arrivals.Profile = &model.Profile{Step: 7200, Values: slices.Repeat([]float64{0.02}, 12)}
+	s, err := Staff(m, Typical(m), Targets{}, Options{Effort: 0.05})
+	ceiling := 1 - math.Exp(-20.0/17)
+	if err != nil || !s.Unreachable || math.Abs(s.Expected[ServiceLevel]-ceiling) > 0.025 {
+		t.Fatalf("%v, %v", s.Expected, err)
+	}
+	for _, in := range s.Intervals {
+		if in.Servers > 10 {
+			t.Errorf("%d agents for the work of 3", in.Servers)
+		}
 	}
 }
 

@@ -303,7 +303,8 @@ func compare(name plan.KPI, seen, expected, runs []kpi.Tally) (c model.Compariso
 	}
 	mean, clustered := stat.Mean(residuals, weights), 0.0
 	for b, residual := range residuals {
-		clustered += math.Pow(weights[b]*(residual-mean)/observed.Attempts, 2)
+		part := weights[b] * (residual - mean) / observed.Attempts
+		clustered += part * part
 	}
 	clustered *= float64(len(residuals)) / float64(max(1, len(residuals)-1))
 	values := make([]float64, len(runs))
