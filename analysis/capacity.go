@@ -20,11 +20,12 @@ type Capacity struct {
 
 // ObservedLoad is the stretches of a log that had about one load. Times are of those served.
 type ObservedLoad struct {
-	Load             float64 `json:"load"`
-	Visits           int     `json:"visits"`
-	Throughput       float64 `json:"throughput"`
-	MeanResponse     float64 `json:"mean_response"`
-	ResponseQuantile float64 `json:"response_quantile"`
+	Load         float64 `json:"load"`
+	Visits       int     `json:"visits"`
+	Throughput   float64 `json:"throughput"`
+	MeanResponse float64 `json:"mean_response"`
+	// ResponseQuantile is 0 where a log of totals does not give it.
+	ResponseQuantile float64 `json:"response_quantile,omitempty"`
 	// PLost is the share that was refused, failed or gave up.
 	PLost float64 `json:"p_lost"`
 }
@@ -78,6 +79,9 @@ type window struct {
 }
 
 func observedLoads(log *trace.Trace, c plan.Capacity) []ObservedLoad {
+	if log.Intervals != nil {
+		return observedLoadsOfTotals(log.Intervals, c)
+	}
 	first, span := log.Arrival[0], log.Arrival[log.Len()-1]-log.Arrival[0]
 	length := max(windowVisits*span/float64(log.Len()), windowTicks*log.Resolution, span/mostWindows)
 	if len(c.Curve) > 0 {

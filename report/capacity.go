@@ -198,8 +198,12 @@ func (c capacity) observedTable(points []analysis.ObservedLoad) document.Table {
 	table.Columns = document.Columns(document.Numeric,
 		"Load", capital(c.visit)+"s", "Throughput", "Mean "+c.response, capital(c.percentile()), "Not served")
 	for _, p := range points {
+		quantile := absent
+		if p.ResponseQuantile > 0 {
+			quantile = units.Duration(p.ResponseQuantile)
+		}
 		table.Add(c.load(p.Load), units.Count(p.Visits), units.Rate(p.Throughput), units.Duration(p.MeanResponse),
-			units.Duration(p.ResponseQuantile), units.Percent(p.PLost))
+			quantile, units.Percent(p.PLost))
 	}
 	return table
 }

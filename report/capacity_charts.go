@@ -1,6 +1,8 @@
 package report
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/queuefit/queuefit/analysis"
@@ -50,9 +52,12 @@ func (q queue) loadFigures() document.Figures {
 
 	tail := func(p plan.LoadPoint) plan.Bounded { return p.ResponseQuantile }
 	mean := func(p plan.LoadPoint) plan.Bounded { return p.MeanResponse }
-	seenTail := dots("", chart.Blue, func(p analysis.ObservedLoad) float64 { return p.ResponseQuantile })
+	seenTail := dots("", chart.Blue, func(p analysis.ObservedLoad) float64 {
+		return cmp.Or(p.ResponseQuantile, math.NaN()) // a gap where the log has none
+	})
+	seenTimes := each(points, func(p analysis.ObservedLoad) float64 { return max(p.ResponseQuantile, p.MeanResponse) })
 	target := c.Targets.ResponseWithin
-	slowest := max(targetRoom*max(target, c.Curve[0].ResponseQuantile.High), observedRoom*slices.Max(seenTail.Y))
+	slowest := max(targetRoom*max(target, c.Curve[0].ResponseQuantile.High), observedRoom*slices.Max(seenTimes))
 	meanBand := band(mean)
 	meanBand.Color = chart.PaleGrey
 	responses := []chart.Series{

@@ -144,7 +144,8 @@ func (s *stageSearch) stageAt(places int, at stagePoint) Stage {
 	stage := Stage{Places: places, Mean: float64(places) / math.Exp(at[0]), CV: at[2]}
 	factor := math.Exp(at[1])
 	mean := max(0, factor*s.quietMean-stage.Mean)
-	deviation := math.Sqrt(max(0, math.Pow(factor*s.quietSD, 2)-math.Pow(stage.CV*stage.Mean, 2)))
+	wholeSD, stageSD := factor*s.quietSD, stage.CV*stage.Mean
+	deviation := math.Sqrt(max(0, wholeSD*wholeSD-stageSD*stageSD))
 	// The spread is narrowed where it would make the shortest times negative.
 	stretch := min(deviation/s.quietSD, mean/(s.quietMean-quantile(s.quiet, 0.01)))
 	for _, response := range s.quiet {
@@ -159,7 +160,8 @@ const steadyCV = 0.05
 // Times is a sorted sample of the time in the stage, which has a gamma law.
 func (s Stage) Times() []float64 {
 	const size = 200
-	times, shape := make([]float64, size), 1/math.Pow(max(s.CV, steadyCV), 2)
+	cv := max(s.CV, steadyCV)
+	times, shape := make([]float64, size), 1/(cv*cv)
 	for k := range times {
 		times[k] = distuv.Gamma{Alpha: shape, Beta: shape}.Quantile((float64(k) + 0.5) / size)
 	}
