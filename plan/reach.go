@@ -3,6 +3,7 @@ package plan
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/queuefit/queuefit/internal/units"
@@ -50,6 +51,11 @@ func (s *search) loosenToCeiling() {
 	loosened.ServiceLevel = max(0, ceiling-nearCeiling)
 	for i := range s.servers {
 		s.withinReach[i] = loosened
+		if s.targets.Occupancy == 0 {
+			// Three standard deviations above the load hardly anybody queues, and any miss is chance.
+			s.plenty[i] = min(s.plenty[i], int(math.Ceil(s.load[i]+3*math.Sqrt(s.load[i])))+1)
+			s.servers[i] = min(s.servers[i], s.plenty[i])
+		}
 	}
 }
 

@@ -41,7 +41,6 @@ func newSearch(q *question, rows []trace.PlanRow, targets Targets) *search {
 	n, m := len(q.rows), &q.asked.Model
 	s := &search{question: q, plan: rows, targets: targets, servers: make([]int, n), load: make([]float64, n), plenty: make([]int, n)}
 	s.withinReach = map[int]Targets{}
-	s.loosenToCeiling()
 	for i, in := range q.asked.Schedule {
 		hold := m.HoldingTime(cmp.Or(in.MeanService, m.MeanService()))
 		s.load[i] = in.Rate * hold / cmp.Or(m.Availability, 1)
@@ -51,6 +50,7 @@ func newSearch(q *question, rows []trace.PlanRow, targets Targets) *search {
 		most := in.Rate * hold / cmp.Or(targets.Occupancy, 1)
 		s.plenty[i] = int(min(1e9, (4*most+20*m.Arrivals.MeanBatch()+20)/cmp.Or(m.Availability, 1)))
 	}
+	s.loosenToCeiling()
 	return s
 }
 

@@ -97,5 +97,5 @@ func (q queue) levers(kpis []plan.KPI) []document.Block {
 		table.Rows = append(table.Rows, document.Row{Cells: cells(q.gridCell, l.KPIs, kpis, change)})
 	}
 	return []document.Block{table, document.Note(sentences(q.ceiling(),
-		"fit predict and fit staff take other values with --pick-up, --greeting, --wrap-up, --slots and --shrinkage"))}
+		"For other values, fit predict and fit staff take --pick-up, --greeting, --wrap-up, --slots and --shrinkage"))}
 }

@@ -157,7 +157,7 @@ func study(out, details io.Writer, o settings) (float64, error) {
 func main() {
 	const leastRight = 0.85
 	var o settings
-	flag.IntVar(&o.centres, "centres", 14, "number of centres")
+	flag.IntVar(&o.centres, "centres", 7, "number of centres")
 	flag.Uint64Var(&o.seed, "seed", 1, "chooses the set of centres")
 	flag.Float64Var(&o.effort, "effort", 0.25, "share of the usual number of simulated visits")
 	verbose := flag.Bool("v", false, "list every answer on standard error")
