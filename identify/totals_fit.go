@@ -233,11 +233,23 @@ func (id *totalsIdentifier) findSystem() error {
 		}
 		fit = settled
 	}
-	id.conclude(fit)
+	id.conclude(withoutSlightShortfall(fit))
 	if !id.ServersAtLeast {
 		id.addTotalsRivals(replay, others)
 	}
 	return id.Model.Validate()
+}
+
+// slightShortfall is a loss of availability too small to plan for or to tell from none.
+const slightShortfall = 0.01
+
+func withoutSlightShortfall(fit strata.Fit) strata.Fit {
+	for k, p := range fit.Parameters {
+		if p.Name == partAvailability && p.Value > 1-slightShortfall {
+			fit.Parameters[k].Value, fit.Trial.Staffing = 1, 1
+		}
+	}
+	return fit
 }
 
 func lastParameter(fit strata.Fit) string { return fit.Parameters[len(fit.Parameters)-1].Name }
