@@ -18,7 +18,7 @@ var (
 
 func manualPages() []string {
 	pages, _ := filepath.Glob("../../docs/*.md")
-	return append([]string{"../../README.md"}, pages...)
+	return append([]string{"../../README.md", "../../CHANGELOG.md"}, pages...)
 }
 
 // TestDocumentedCommandsRun runs every fit command of the sh blocks in the

@@ -73,14 +73,19 @@ func assemble(dir, version, goos, goarch string) error {
 			return err
 		}
 	}
-	readme, err := os.ReadFile("README.md")
-	if err != nil {
-		return err
+	for _, name := range []string{"README.md", "CHANGELOG.md"} {
+		text, err := os.ReadFile(name)
+		if err != nil {
+			return err
+		}
+		if err := os.WriteFile(filepath.Join(dir, name), text, 0o644); err != nil {
+			return err
+		}
 	}
 	build := exec.Command("go", "build", "-trimpath", "-o", dir+string(filepath.Separator),
 		"-ldflags", "-s -w -X github.com/queuefit/queuefit/internal/version.release="+version, "./cmd/fit")
 	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+goos, "GOARCH="+goarch), os.Stderr
-	return errors.Join(build.Run(), os.WriteFile(filepath.Join(dir, "README.md"), readme, 0o644))
+	return build.Run()
 }
 
 func packTar(w io.Writer, dir string) error {
