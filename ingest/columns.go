@@ -45,17 +45,17 @@ func ReadColumns(ctx context.Context, path string, names []string, options Optio
 	if err != nil {
 		return nil, nil, inFile(path, err)
 	}
-	if err := s.tally.check(options.MaxMalformed); err != nil {
+	if err := s.counted.check(options.MaxMalformed); err != nil {
 		return nil, nil, err
 	}
 	if len(reader.result[0].Values) == 0 {
-		return nil, nil, inFile(path, s.tally.nothingLeft())
+		return nil, nil, inFile(path, s.counted.nothingLeft())
 	}
 	for i, c := range reader.result {
 		reader.result[i].Resolution = tickOf(c.Values)
 	}
 	summary := s.summary
-	s.tally.report(&summary)
+	s.counted.report(&summary)
 	summary.Format, summary.Container, summary.Visits = tableFormat, string(in.Container), len(reader.result[0].Values)
 	summary.Outcomes, summary.DurationResolution = map[string]int{}, reader.result[0].Resolution
 	return reader.result, &summary, nil
@@ -112,16 +112,16 @@ func newColumnsReader(s *session, in *input, names []string) (*columnsReader, er
 
 type columnsWorker struct {
 	*columnsReader
-	tally  tally
-	values []float64 // row by row
+	counted rowCounts
+	values  []float64 // row by row
 }
 
 func (w *columnsWorker) Row(row *table.Row) {
-	w.tally.rows++
+	w.counted.rows++
 	before := len(w.values)
 	if no := w.read(row); no.reason != "" {
 		w.values = w.values[:before]
-		w.tally.reject(no, row, shownPath(w.session.paths[0]), w.columns)
+		w.counted.reject(no, row, shownPath(w.session.paths[0]), w.columns)
 	}
 }
 
@@ -163,6 +163,6 @@ func (w *columnsWorker) Commit(float64) error {
 		c.Values = append(c.Values, x)
 	}
 	w.values = w.values[:0]
-	w.session.tally.absorb(&w.tally)
+	w.session.counted.absorb(&w.counted)
 	return nil
 }

@@ -86,9 +86,9 @@ func (l *log) withoutDuplicates(rows []uint32) []uint32 {
 
 // warnOfSkipped names the rows that were dropped under a reason.
 func (l *log) warnOfSkipped(reason, why string) {
-	if s := l.tally.reasons[reason]; s != nil {
+	if s := l.counted.reasons[reason]; s != nil {
 		l.warn("%s of %s rows set aside: %s, first at line %d of %s; %s",
-			units.Count(s.count), units.Count(l.tally.rows), reason, s.examples[0].Line, s.examples[0].Path, why)
+			units.Count(s.count), units.Count(l.counted.rows), reason, s.examples[0].Line, s.examples[0].Path, why)
 	}
 }
 

@@ -25,7 +25,7 @@ func (l *log) finish() (*trace.Trace, error) {
 	}
 	rows := l.withoutStrays(l.visits(t, zone), !t.Undated)
 	if len(rows) == 0 {
-		return nil, kindError{inFile(l.paths[0], l.tally.nothingLeft()), ErrNoVisits}
+		return nil, kindError{inFile(l.paths[0], l.counted.nothingLeft()), ErrNoVisits}
 	}
 	l.line.Drop()
 	l.text.Drop()

@@ -51,14 +51,14 @@ func (s *session) readIntervals() (*trace.Trace, *Summary, error) {
 	if !s.options.AcceptIntervals {
 		return nil, nil, inFile(s.paths[0], errors.New("its rows are intervals, and this needs a row for each visit"))
 	}
-	s.tally, s.summary = tally{}, Summary{}
+	s.counted, s.summary = rowCounts{}, Summary{}
 	l := &intervalLog{session: s, offsets: map[offsetSeen]int64{}, seen: map[rowIdentity]bool{}}
 	for _, path := range s.paths {
 		if err := l.readFile(path); err != nil {
 			return nil, nil, err
 		}
 	}
-	if err := s.tally.check(s.options.MaxMalformed); err != nil {
+	if err := s.counted.check(s.options.MaxMalformed); err != nil {
 		return nil, nil, err
 	}
 	t, assembled, err := l.finish()
@@ -66,7 +66,7 @@ func (s *session) readIntervals() (*trace.Trace, *Summary, error) {
 		return nil, nil, inFile(s.paths[0], err)
 	}
 	result := s.summary
-	s.tally.report(&result)
+	s.counted.report(&result)
 	l.describe(&result, t, assembled)
 	return t, &result, nil
 }
@@ -181,10 +181,10 @@ func (l *intervalLog) readExport(path, format string, read func() (totals.Export
 	l.forms[cell.Instant] = true
 	l.series = append(l.series, export.Series...)
 	l.summary.Unused = append(l.summary.Unused, export.Unused...)
-	l.tally.rows += export.Samples
+	l.counted.rows += export.Samples
 	for reason, count := range map[string]int{"sample of an unused metric": export.Ignored, "sample with no value": export.Empty} {
 		if count > 0 {
-			l.tally.skip(reason, Place{Path: shownPath(path), Line: 1}).count += count - 1
+			l.counted.skip(reason, Place{Path: shownPath(path), Line: 1}).count += count - 1
 		}
 	}
 	if export.Samples > 0 && len(export.Series) == 0 && len(l.paths) > 1 && path != logfile.Stdin {
@@ -200,8 +200,8 @@ func (l *intervalLog) finish() (*trace.Trace, *totals.Table, error) {
 	settings.ServiceLevelWithin, _ = cell.Duration([]byte(l.options.ServiceLevelWithin), 1, '.')
 	assembled, err := totals.Assemble(l.series, settings)
 	switch {
-	case errors.Is(err, totals.ErrNoCounts) && l.tally.rows > 0 && len(l.tally.reasons) > 0 && l.series == nil:
-		return nil, nil, kindError{l.tally.nothingLeft(), ErrNoVisits}
+	case errors.Is(err, totals.ErrNoCounts) && l.counted.rows > 0 && len(l.counted.reasons) > 0 && l.series == nil:
+		return nil, nil, kindError{l.counted.nothingLeft(), ErrNoVisits}
 	case errors.Is(err, totals.ErrNoCounts):
 		return nil, nil, fmt.Errorf("%w; name the count with --map offered=NAME or the rate with --map rate=NAME. "+
 			"Samples of the queue's length alone go to 'fit samples'", err)

@@ -119,9 +119,9 @@ func (w *intervalWorker) Row(row *table.Row) {
 
 func (w *intervalWorker) Commit(float64) error {
 	for i := range w.pending {
-		w.tally.rows++
+		w.counted.rows++
 		if no := w.take(&w.pending[i]); no.reason != "" {
-			w.tally.reject(no, &w.pending[i], w.path, w.filters.columns)
+			w.counted.reject(no, &w.pending[i], w.path, w.filters.columns)
 		}
 	}
 	w.pending = w.pending[:0]

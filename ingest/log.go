@@ -79,12 +79,12 @@ func newLog(s *session) *log {
 
 // batch is a table.Worker that decodes a run of rows into columns of its own.
 type batch struct {
-	log    *log
-	part   *part
-	reader rowReader
-	record record
-	tally  tally
-	clocks clockNotes
+	log     *log
+	part    *part
+	reader  rowReader
+	record  record
+	counted rowCounts
+	clocks  clockNotes
 	// lastSeen saves looking up the offset of each row.
 	lastSeen offsetSeen
 
@@ -112,7 +112,7 @@ func (l *log) newBatch(p *part) *batch {
 }
 
 func (b *batch) Row(row *table.Row) {
-	b.tally.rows++
+	b.counted.rows++
 	no := rejection{row.Fault, true, -1}
 	if row.Fault == "" {
 		no = b.reader.read(row, &b.record)
@@ -121,7 +121,7 @@ func (b *batch) Row(row *table.Row) {
 		no = skip(outsideWindow)
 	}
 	if no.reason != "" {
-		b.tally.reject(no, row, shownPath(b.part.path), b.part.decoder.columns)
+		b.counted.reject(no, row, shownPath(b.part.path), b.part.decoder.columns)
 		return
 	}
 	b.noteClock()
@@ -247,7 +247,7 @@ func (b *batch) Commit(done float64) error {
 	}
 	b.repeated = b.repeated[:0]
 	l.clocks.absorb(&b.clocks)
-	l.tally.absorb(&b.tally)
+	l.counted.absorb(&b.counted)
 
 	read := l.bytesDone + int64(done*float64(p.size))
 	if l.options.Progress != nil {

@@ -174,7 +174,7 @@ func (l *log) finishNative(t *trace.Trace) {
 		t.Class = commonEndpoints(t.Class)
 	}
 	for _, reason := range sortedKeys(d.format.Warnings) {
-		if l.tally.reasons[reason] != nil {
+		if l.counted.reasons[reason] != nil {
 			l.warn("%s", d.format.Warnings[reason])
 		}
 	}

@@ -54,7 +54,7 @@ func Read(ctx context.Context, paths []string, options Options) (*trace.Trace, *
 	if l.parts == nil {
 		return nil, nil, fmt.Errorf("no file has any rows; %w", empty)
 	}
-	if err := s.tally.check(options.MaxMalformed); err != nil {
+	if err := s.counted.check(options.MaxMalformed); err != nil {
 		return nil, nil, withGuess(err, &s.summary)
 	}
 	t, err := l.finish()
@@ -62,7 +62,7 @@ func Read(ctx context.Context, paths []string, options Options) (*trace.Trace, *
 		return nil, nil, err
 	}
 	summary := s.summary // a copy, so that it holds none of the session's memory
-	s.tally.report(&summary)
+	s.counted.report(&summary)
 	describeTrace(&summary, t)
 	return t, &summary, nil
 }

@@ -15,7 +15,7 @@ func (l *log) partOf(row uint32) int {
 
 // drop counts a stored record as skipped.
 func (l *log) drop(row uint32, reason string) {
-	l.tally.skip(reason, l.placeOf(row))
+	l.counted.skip(reason, l.placeOf(row))
 }
 
 func (l *log) placeOf(row uint32) Place {

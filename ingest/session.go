@@ -37,7 +37,7 @@ type session struct {
 	order       cell.Order
 	orderRemedy string
 
-	tally   tally
+	counted rowCounts
 	summary Summary
 	warned  map[string]int
 }

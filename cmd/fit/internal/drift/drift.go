@@ -70,7 +70,10 @@ func Learn(log *trace.Trace, m model.Model, dates []string, earlier *Baseline) *
 			b.LongestService = 0
 		}
 	}
-	_, singleServers := servers.Latest(20_000).OnDuty()
+	singleServers := false
+	if log.Len() > 0 {
+		_, singleServers = servers.Latest(20_000).OnDuty()
+	}
 	switch {
 	case len(log.Roster) > 0:
 		b.DutyFrom = fromRoster

@@ -15,8 +15,8 @@ const (
 	defaultMaxMalformed = 0.05
 )
 
-// tally counts rows, and those that were skipped by reason.
-type tally struct {
+// rowCounts counts rows, and those that were skipped by reason.
+type rowCounts struct {
 	rows    int
 	reasons map[string]*skipped
 }
@@ -31,7 +31,7 @@ type skipped struct {
 	words []string
 }
 
-func (t *tally) entry(reason string) *skipped {
+func (t *rowCounts) entry(reason string) *skipped {
 	if t.reasons[reason] == nil {
 		if t.reasons == nil {
 			t.reasons = map[string]*skipped{}
@@ -41,7 +41,7 @@ func (t *tally) entry(reason string) *skipped {
 	return t.reasons[reason]
 }
 
-func (t *tally) skip(reason string, place Place) *skipped {
+func (t *rowCounts) skip(reason string, place Place) *skipped {
 	s := t.entry(reason)
 	s.count++
 	if len(s.examples) < examplesKept {
@@ -51,7 +51,7 @@ func (t *tally) skip(reason string, place Place) *skipped {
 }
 
 // reject counts a row that gave no record; one that is no data at all is not malformed.
-func (t *tally) reject(no rejection, row *table.Row, path string, columns []string) {
+func (t *rowCounts) reject(no rejection, row *table.Row, path string, columns []string) {
 	if no.malformed {
 		if excuse := row.Excuse(); excuse != "" {
 			no = skip(excuse)
@@ -75,7 +75,7 @@ func (t *tally) reject(no rejection, row *table.Row, path string, columns []stri
 }
 
 // absorb moves the counts of later rows into t.
-func (t *tally) absorb(later *tally) {
+func (t *rowCounts) absorb(later *rowCounts) {
 	t.rows += later.rows
 	for reason, from := range later.reasons {
 		s := t.entry(reason)
@@ -95,13 +95,13 @@ func (t *tally) absorb(later *tally) {
 }
 
 // byCount lists the reasons, commonest first.
-func (t *tally) byCount() []string {
+func (t *rowCounts) byCount() []string {
 	reasons := sortedKeys(t.reasons)
 	slices.SortStableFunc(reasons, func(a, b string) int { return t.reasons[b].count - t.reasons[a].count })
 	return reasons
 }
 
-func (t *tally) malformed() (count int) {
+func (t *rowCounts) malformed() (count int) {
 	for _, s := range t.reasons {
 		if s.malformed {
 			count += s.count
@@ -111,7 +111,7 @@ func (t *tally) malformed() (count int) {
 }
 
 // check fails if more than the allowed share of rows is malformed.
-func (t *tally) check(allowed *float64) error {
+func (t *rowCounts) check(allowed *float64) error {
 	limit, bad := defaultMaxMalformed, t.malformed()
 	if allowed != nil {
 		limit = *allowed
@@ -151,7 +151,7 @@ func remedy(reason string, words []string) string {
 }
 
 // report writes the counts into a summary, with a warning for each kind of malformed row.
-func (t *tally) report(summary *Summary) {
+func (t *rowCounts) report(summary *Summary) {
 	summary.Rows, summary.Malformed = t.rows, t.malformed()
 	summary.Skipped, summary.Examples = map[string]int{}, map[string][]Place{}
 	for _, reason := range t.byCount() {
@@ -165,7 +165,7 @@ func (t *tally) report(summary *Summary) {
 }
 
 // nothingLeft is the error for a log in which no row is of use.
-func (t *tally) nothingLeft() error {
+func (t *rowCounts) nothingLeft() error {
 	if t.rows == 0 {
 		return errNoRows
 	}
