@@ -127,8 +127,8 @@ func order(m model.Model) string {
 	return inOrderOfArrival
 }
 
-// rivals are the chosen candidate, then those that it is always compared with.
-func (q queue) rivals() []selector.Candidate {
+// comparedWith are the chosen candidate, then those that it is always compared with.
+func (q queue) comparedWith() []selector.Candidate {
 	if q.Selection == nil {
 		return nil
 	}
@@ -152,13 +152,13 @@ func (q queue) alias() string {
 
 // tested reports whether the model was scored on data that it had not seen.
 func (q queue) tested() bool {
-	rivals := q.rivals()
+	rivals := q.comparedWith()
 	return len(rivals) > 0 && rivals[0].Name == q.Selection.Chosen && len(q.Selection.Observed) > 0 && len(rivals[0].Errors) > 0
 }
 
 // comparison sets the KPIs of the held-out periods beside their predictions.
 func (q queue) comparison(mostKPIs int) document.Table {
-	rivals := q.rivals()
+	rivals := q.comparedWith()
 	table := document.Table{
 		Title:   "The test: " + q.heldOut() + " predicted from earlier data only",
 		Columns: append(document.Columns(document.Text, "Measure"), document.Columns(document.Numeric, "Observed", q.alias())...),

@@ -101,7 +101,7 @@ func (q queue) responseTest() string {
 	for _, kpi := range responseKPIs {
 		seen := q.responseFigure(q.Selection.Observed, kpi)
 		if seen != "" {
-			figures = append(figures, seen+" (the model: "+formatResponse(kpi, q.rivals()[0].Predicted[kpi])+")")
+			figures = append(figures, seen+" (the model: "+formatResponse(kpi, q.comparedWith()[0].Predicted[kpi])+")")
 		}
 	}
 	return sentence("the last " + q.heldOut() + " had " + series(figures))

@@ -90,7 +90,7 @@ func (q queue) observedTiles() document.Tiles {
 
 func (q queue) errorBars() chart.Bars {
 	var bars chart.Bars
-	for _, c := range q.rivals() {
+	for _, c := range q.comparedWith() {
 		bar := chart.Bar{Name: c.Name, Text: candidateError(c), Value: c.Error, Highlight: c.Name == q.Selection.Chosen}
 		if bar.Highlight {
 			bar.Name = q.alias()

@@ -116,7 +116,7 @@ func overviewTable(all []queue, mostKPIs int) document.Table {
 			need = units.Count(q.peak().Servers)
 		}
 		if q.tested() {
-			typicalError = candidateError(q.rivals()[0])
+			typicalError = candidateError(q.comparedWith()[0])
 		}
 		row := cells(q.observed, q.Observed, kpis, q.name(), kendall, units.Count(q.Data.Visits))
 		if i := slices.Index(kpis, plan.ServiceLevel); i >= 0 && w.answerWithin == 0 && row[3+i] != absent {

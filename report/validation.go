@@ -69,7 +69,7 @@ func (q queue) overTime(intervals []selector.Interval, kpi plan.KPI) (document.F
 	if inside, found := q.Selection.Coverage[kpi]; found {
 		coverage = "The band should hold 90% of the intervals, and held " + roughShare(inside)
 	}
-	if e := relativeError(q.rivals()[0].Errors, kpi); e != absent {
+	if e := relativeError(q.comparedWith()[0].Errors, kpi); e != absent {
 		typicalError = "The " + q.errorName() + " is " + e
 	}
 	return document.Figure{Title: q.label(kpi) + ", interval by interval", Chart: plot, Caption: sentences(coverage, typicalError)}, !plot.Empty()

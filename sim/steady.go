@@ -53,7 +53,7 @@ type Estimate struct {
 	Warnings  []string `json:"warnings,omitempty"`
 	Details   *Details `json:"-"`
 
-	total *tally
+	total *groupSums
 }
 
 // WaitBeyond is the share of those admitted who wait longer than t seconds.
@@ -139,7 +139,7 @@ func (s *Simulator) newWatch(o SteadyOptions) (*watch, error) {
 	}
 	w.placesOnDuty = s.model.PlacesPerServer() / cmp.Or(s.model.Availability, 1)
 	w.tallies = 1 + w.classCount + len(s.model.Stations)
-	w.current.tallies = make([]tally, w.tallies)
+	w.current.tallies = make([]groupSums, w.tallies)
 	for _, p := range s.allProfiles() {
 		w.period = commonPeriod(w.period, p.Period())
 	}
@@ -195,8 +195,8 @@ func (s *Simulator) slowest() float64 {
 	return slowest
 }
 
-func (w *watch) pooled(group int) *tally {
-	total := &tally{}
+func (w *watch) pooled(group int) *groupSums {
+	total := &groupSums{}
 	for _, b := range w.settled() {
 		total.merge(&b.tallies[group])
 	}

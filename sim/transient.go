@@ -139,7 +139,7 @@ func At(m model.Model, start Start, time float64) (Estimate, error) {
 	w.independent = true
 	reach := min(windowShare*time, r.meanService)
 	err = r.repeat(func(e *engine) func(float64) bool { return w.followTo(e, time, reach) }, func() {
-		w.batches, w.current = append(w.batches, w.current), batch{tallies: make([]tally, w.tallies)}
+		w.batches, w.current = append(w.batches, w.current), batch{tallies: make([]groupSums, w.tallies)}
 	})
 	if err != nil {
 		return Estimate{}, err

@@ -9,7 +9,7 @@ import (
 // batch is what happened in one of the equal stretches of a long run.
 type batch struct {
 	// tallies are of the whole system, then each class, then each station of a network.
-	tallies []tally
+	tallies []groupSums
 	// present is the time spent with each number present.
 	present histogram
 	encounters
@@ -121,7 +121,7 @@ func (w *watch) endBatch() {
 			t.sum[sumAvailable] = w.current.tallies[0].sum[sumAvailable]
 		}
 	}
-	w.batches, w.current = append(w.batches, w.current), batch{tallies: make([]tally, w.tallies)}
+	w.batches, w.current = append(w.batches, w.current), batch{tallies: make([]groupSums, w.tallies)}
 	w.start += w.length
 	if len(w.batches) < maxBatches {
 		return
@@ -173,7 +173,7 @@ func (w *watch) record(c *customer) {
 
 // orbits counts the time until a redial.
 func (w *watch) orbits(c *customer, delay float64) {
-	count := func(t *tally) {
+	count := func(t *groupSums) {
 		t.sum[sumOrbit] += delay
 		t.sum[sumRedials]++
 	}

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/queuefit/queuefit/internal/calendar"
 	"github.com/queuefit/queuefit/trace"
 )
@@ -168,7 +170,7 @@ func spread(column []float64, keep func(row int) bool) []float64 {
 
 // quantile reads a sorted, non-empty list.
 func quantile(sorted []float64, p float64) float64 {
-	return sorted[min(int(p*float64(len(sorted))), len(sorted)-1)]
+	return stat.Quantile(min(1, p), stat.Empirical, sorted, nil)
 }
 
 // grown is list with room for index i.

@@ -23,7 +23,7 @@ const (
 	// sumToService is the time from the first attempts of those served, and sumRedials the attempts to be repeated.
 	sumToService
 	sumRedials
-	// A tally of one moment has sumSnapshots of it, and the sums over those.
+	// The sums of one moment have sumSnapshots of it, and the sums over those.
 	sumSnapshots
 	sumPresentThen
 	sumWaitingThen
@@ -33,8 +33,8 @@ const (
 	sums
 )
 
-// tally adds up the visits of a class, a station or the whole system.
-type tally struct {
+// groupSums adds up the visits of a class, a station or the whole system.
+type groupSums struct {
 	visits kpi.Tally
 	sum    [sums]float64
 	// waits holds the waits above zero, by waitBin.
@@ -43,7 +43,7 @@ type tally struct {
 }
 
 // addLeg counts an attempt at one station, and the server time that it took.
-func (t *tally) addLeg(queued bool, busy float64) {
+func (t *groupSums) addLeg(queued bool, busy float64) {
 	t.sum[sumLegs]++
 	t.sum[sumBusy] += busy
 	if queued {
@@ -52,7 +52,7 @@ func (t *tally) addLeg(queued bool, busy float64) {
 }
 
 // add counts a visit. Its wait includes any delay after service began.
-func (t *tally) add(outcome trace.Outcome, wait, response float64, inTime bool, shortest float64) {
+func (t *groupSums) add(outcome trace.Outcome, wait, response float64, inTime bool, shortest float64) {
 	// Service that began in time is in time, whatever delay followed.
 	within := kpi.Thresholds{Answer: -1}
 	if inTime {
@@ -71,17 +71,17 @@ func (t *tally) add(outcome trace.Outcome, wait, response float64, inTime bool, 
 	}
 }
 
-func (t *tally) merge(other *tally) {
+func (t *groupSums) merge(other *groupSums) {
 	t.visits.Add(&other.visits, 1)
 	floats.Add(t.sum[:], other.sum[:])
 	t.waits.merge(&other.waits)
 	t.longest = max(t.longest, other.longest)
 }
 
-func (t *tally) admitted() float64 { return t.visits.Admitted }
+func (t *groupSums) admitted() float64 { return t.visits.Admitted }
 
 // quantile is that of the wait among those admitted.
-func (t *tally) quantile(p float64) float64 {
+func (t *groupSums) quantile(p float64) float64 {
 	rank := t.sum[sumWaited] - (1-p)*t.admitted()
 	if rank <= 0 {
 		return 0
@@ -100,7 +100,7 @@ func (t *tally) quantile(p float64) float64 {
 }
 
 // kpis takes the time averages from the visits, by Little's law.
-func (t *tally) kpis(frame float64) model.KPIs {
+func (t *groupSums) kpis(frame float64) model.KPIs {
 	s, v := &t.sum, &t.visits
 	attempts, served := v.Attempts, v.Outcomes[trace.Served]
 	ratios := v.Ratios()
