@@ -48,5 +48,7 @@ func (o Observer) Availability(roster trace.Roster, meanService float64) (share 
 		return Estimate{}, false
 	}
 	a := o.log.Availability(roster)
-	return intervalEstimate("availability", unitShare, a.Share), a.QueuedTime > leastQueuedServices*meanService
+	// A shortfall that identification would doubt, as when waits are only a delay, is no reading.
+	credible := a.Found || a.Share.Value >= doubtfulAvailability
+	return intervalEstimate("availability", unitShare, a.Share), credible && a.QueuedTime > leastQueuedServices*meanService
 }

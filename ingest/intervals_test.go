@@ -186,6 +186,15 @@ func TestPrometheusRatesTakeTheirFilesNames(t *testing.T) {
 	wantTotals(t, log, map[trace.Measure]float64{trace.Offered: 180, trace.ResponseQuantile: 0.5})
 }
 
+func TestRepeatedRampsAreNotACounter(t *testing.T) {
+	lines := []string{"time,requests,mean_response"}
+	for i := range 60 {
+		lines = append(lines, fmt.Sprintf("%d,%d,0.1", 1780000000+10*i, 10+i%30))
+	}
+	log, _ := mustReadIntervals(t, Options{}, saved(t, strings.Join(lines, "\n"))...)
+	wantTotals(t, log, map[trace.Measure]float64{trace.Offered: 60 * 24.5, trace.MeanResponse: 0.1})
+}
+
 // Each export holds twelve minutes of 20 requests a second, answered in 120 ms.
 func TestExportsOfDashboardsAgree(t *testing.T) {
 	minute := func(i int) time.Time { return time.Date(2026, 3, 2, 8, i, 0, 0, time.UTC) }

@@ -45,7 +45,7 @@
 - {match: '\basa\b|speed (of )?ans|\bans(wer)? (time|speed|delay|wait)|(time|wait|delay) to ans', role: speed_of_answer, kind: calls}
 - {match: '\b(staff(ed)?|log(ged)? ?in|online) (time|hours|duration)|agent hours', role: staffed_time, kind: calls}
 - {match: '\b(aht)\b|\bhandl(e|ing)\b', role: service, kind: calls}
-- {match: '\b(service|processing) time', role: service}
+- {match: '\b(service|processing) time|^(mean|avg|average) service$', role: service}
 - {match: '\b(acw|wrap\w*|after (call|contact) work|work time)\b', role: wrap_up, kind: calls}
 - {match: '\b(hold|held) (time|duration)|\b(time|duration)\b.* hold$|^(avg|average|total|mean) (hold|held)$', role: hold, kind: calls}
 - {match: '\b(talk|att|acd time|interaction time|call (duration|length)|conversation)\b', role: talk, kind: calls}
@@ -56,7 +56,7 @@
 - {match: '\b(latency|duration|response time|elapsed|response)\b( \w*seconds)? count$', role: offered, kind: requests, spare: true}
 - {match: '\b(p ?\d{2,3}|\d+ ?th( percentile)?|percentile \d+|median|quantile)\b', role: response_quantile, kind: requests}
 - {match: '^target response time', role: response, kind: requests, unit: s}
-- {match: '\b(latency|duration|response time|elapsed)\b', role: response, kind: requests}
+- {match: '\b(latency|duration|response time|elapsed)\b|^(mean|avg|average) response$', role: response, kind: requests}
 
 # Numbers of servers and customers.
 - {match: '\b(busy|active|working)\b.*\b(workers|threads|servers|processes)\b|\b(workers|threads)\b.*\bbusy\b|^(busy|in service)$', role: busy}

@@ -150,8 +150,15 @@ func (s *Series) isCounter() bool {
 		}
 	}
 	named := strings.HasSuffix(s.Name, "_total") || strings.HasSuffix(s.Name, "_count")
-	return s.Per == 0 && s.neverFalls() && (named || rises >= fewestCounterSteps && 2*rises > len(s.Points))
+	if s.Per > 0 || !s.neverFalls() {
+		return false
+	}
+	// Counts that ramp up again and again look like a counter with resets, so resets need a name that says "total".
+	mayReset := s.Total || s.Sampled
+	return named || rises >= fewestCounterSteps && 2*rises > len(s.Points) && (mayReset || slices.IsSortedFunc(s.Points, byValue))
 }
+
+func byValue(a, b Point) int { return cmp.Compare(a.Value, b.Value) }
 
 func (s *Series) hasFractions() bool {
 	return slices.ContainsFunc(s.Points, func(p Point) bool { return p.Value != math.Trunc(p.Value) })
