@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"regexp"
@@ -18,16 +17,11 @@ import (
 // ReadCalendar reads a table of date and event. A date may have several rows,
 // and a table may have none. A bad row is an error.
 func ReadCalendar(path string) ([]trace.Event, error) {
-	s, err := newSession(context.Background(), []string{path}, Options{Format: tableFormat})
+	s, in, err := openPlanningTable(path)
 	if err != nil {
 		return nil, err
 	}
 	defer s.close()
-	s.orderRemedy = "write dates with the year first, as in 2026-03-02"
-	in, err := s.open(path)
-	if err != nil {
-		return nil, err
-	}
 	defer in.close()
 	date, name := columnInEnglish(in.Table, "date", "day"), columnInEnglish(in.Table, "event", "name", "holiday")
 	if date < 0 || name < 0 {

@@ -44,17 +44,28 @@ type schedule struct {
 	lanes []lane
 }
 
-func readSchedule(path string, zone *time.Location, isPlan bool) (*schedule, error) {
+// openPlanningTable opens a roster, plan or calendar. No settings apply to these, so
+// the remedy for an unclear date lies in the file. The caller closes both results.
+func openPlanningTable(path string) (*session, *input, error) {
 	s, err := newSession(context.Background(), []string{path}, Options{Format: tableFormat})
+	if err != nil {
+		return nil, nil, err
+	}
+	s.orderRemedy = "write dates with the year first, as in 2026-03-02"
+	in, err := s.open(path)
+	if err != nil {
+		s.close()
+		return nil, nil, err
+	}
+	return s, in, nil
+}
+
+func readSchedule(path string, zone *time.Location, isPlan bool) (*schedule, error) {
+	s, in, err := openPlanningTable(path)
 	if err != nil {
 		return nil, err
 	}
 	defer s.close()
-	s.orderRemedy = "write dates with the year first, as in 2026-03-02"
-	in, err := s.open(path)
-	if err != nil {
-		return nil, err
-	}
 	defer in.close()
 	sc := &schedule{zone: zone}
 	if err = sc.bind(s, in.Table, isPlan); err == nil {
